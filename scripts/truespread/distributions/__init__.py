@@ -1,0 +1,1 @@
+"""Predictive distributions: what a calibrated method says about each time and place."""

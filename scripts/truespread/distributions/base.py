@@ -1,0 +1,45 @@
+"""What every predictive distribution can do."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+
+from xarray import DataArray
+
+
+@dataclass(frozen=True)
+class Distribution(ABC):
+    """One distribution per element of `centre`, censored at `bound`: all mass below the bound lies on it.
+
+    Every result has the dimensions of `centre`, and is missing where the forecast or the argument is.
+    """
+
+    centre: DataArray
+    bound: float = field(default=-math.inf, kw_only=True)
+
+    @abstractmethod
+    def uncensored_quantile(self, probability: float) -> DataArray: ...
+
+    @abstractmethod
+    def uncensored_cdf(self, value: DataArray, *, strict: bool) -> DataArray: ...
+
+    @abstractmethod
+    def crps(self, observed: DataArray) -> DataArray:
+        """Continuous ranked probability score, ∫ (F(x) − 1[x ≥ y])² dx, of the censored distribution."""
+
+    def censor(self, value: DataArray) -> DataArray:
+        return value if self.bound == -math.inf else value.clip(min=self.bound)
+
+    def quantile(self, probability: float) -> DataArray:
+        return self.censor(self.uncensored_quantile(probability))
+
+    def interval(self, confidence: float) -> tuple[DataArray, DataArray]:
+        """The range that leaves (1 − c)/2 in each tail."""
+        return self.quantile((1 - confidence) / 2), self.quantile((1 + confidence) / 2)
+
+    def cdf(self, value: DataArray, *, strict: bool = False) -> DataArray:
+        """P(X ≤ value), or with `strict` P(X < value)."""
+        probability = self.uncensored_cdf(value, strict=strict)
+        if self.bound == -math.inf:
+            return probability
+        return probability * ((value > self.bound) if strict else (value >= self.bound))

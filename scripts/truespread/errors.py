@@ -1,0 +1,26 @@
+"""Mistakes that a user can mend. They are shown as a few lines, never as a traceback."""
+
+from collections.abc import Iterable
+
+
+class UserError(Exception):
+    """Names the file or setting at fault, the cause and the cure."""
+
+    def __init__(self, where: object, cause: str, cure: str) -> None:
+        super().__init__(where, cause, cure)
+        self.where, self.cause, self.cure = str(where), cause, cure
+
+    def __str__(self) -> str:
+        return f"{self.where}: {self.cause.rstrip('.')}.\n  {self.cure}"
+
+
+class UserErrors(UserError):
+    """Several mistakes, reported together so that one round mends them all."""
+
+    def __init__(self, errors: Iterable[UserError]) -> None:
+        flat = (part for error in errors for part in (error.errors if isinstance(error, UserErrors) else [error]))
+        self.errors: list[UserError] = list({str(error): error for error in flat}.values())
+        super().__init__(*self.errors[0].args)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.errors))

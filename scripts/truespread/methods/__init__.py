@@ -1,0 +1,33 @@
+"""Calibration methods. Each is a module with the two halves that `truespread.methods.base.Method` describes."""
+
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING, cast
+
+if TYPE_CHECKING:
+    from truespread.methods.base import Method
+
+
+@dataclass(frozen=True)
+class Entry:
+    title: str
+    weighted: bool = True  # False: it needs no weighting, and runs once
+    pooling: str = "optional"  # whether it learns across sites: "optional" (with `pool`), "always" or "never"
+
+
+METHODS = {
+    "gaussian": Entry("Gaussian", pooling="never"),
+    "rmse": Entry("RMSE-corrected"),
+    "asymmetric": Entry("asymmetric"),
+    "conformal": Entry("conformal", pooling="always"),
+    "emos": Entry("EMOS"),
+    "bma": Entry("BMA", weighted=False),
+    "climatology": Entry("climatology", weighted=False, pooling="never"),
+}
+
+
+def method_named(name: str) -> "Method":
+    """Imported on demand, so that a job loads only the method that it runs."""
+    if name not in METHODS:
+        raise ValueError(f"unknown method {name!r}; choose from {', '.join(METHODS)}")
+    return cast("Method", import_module(f"{__name__}.{name}"))

@@ -1,0 +1,54 @@
+"""The one signature of all methods."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from xarray import DataArray, Dataset
+
+from truespread.distributions.base import Distribution
+
+
+@dataclass(frozen=True)
+class Options:
+    pool: bool = False  # one fit for all sites, in place of one each
+    bound: float = -math.inf  # the variable's physical lower bound
+    corrected: bool = True  # whether the forecast's climatology was corrected on the learning period
+    weighting: Callable[[DataArray, DataArray], DataArray] | None = None  # learns `weight` anew from other data
+    settings: Mapping[str, Any] = field(default_factory=dict)  # the method's own section of the study
+
+
+@dataclass(frozen=True)
+class Training:
+    """What a method may learn from.
+
+    `observed` (time, …) holds the learning times alone, so no method can see the validation period. `forecast`
+    (model, time, …) holds those times and may hold others. `weight` is (model, …); None means equal weights.
+
+    A large grid is learned block by block. What a method learns across sites is then learned first, from an even
+    sample of the cells, and comes back as `shared`: the variables of that calibration which have no spatial
+    dimension. The method must use them unchanged, so that no result depends on the blocks.
+    """
+
+    forecast: DataArray
+    observed: DataArray
+    weight: DataArray | None = None
+    shared: Dataset | None = None
+
+    @property
+    def paired(self) -> DataArray:
+        """The forecast at the learning times."""
+        return self.forecast.sel(time=self.observed["time"])
+
+    def case_dims(self, pool: bool) -> list[str]:
+        """The dimensions along which one fit finds its cases."""
+        return [str(dim) for dim in self.observed.dims] if pool else ["time"]
+
+
+class Method(Protocol):
+    def learn(self, training: Training, options: Options) -> Dataset:
+        """The calibration: numeric variables with a `long_name`, and no `time` dimension."""
+
+    def apply(self, calibration: Dataset, forecast: DataArray, weight: DataArray | None, options: Options) -> Distribution:
+        """The predictive distribution at every time of `forecast`."""

@@ -1,0 +1,59 @@
+"""Spans of time. Every time axis is `datetime64[s]`, and a monthly mean is stamped on the 15th."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Times = NDArray[np.datetime64]
+
+
+@dataclass(frozen=True)
+class Period:
+    """From the start of `first` to the end of `last`, each a year, month, day or instant in ISO spelling."""
+
+    first: str
+    last: str
+
+    @classmethod
+    def of(cls, ends: Sequence[object]) -> Self:
+        """The period that a study writes as `[1981, 1990]` or `["1981-01", "1990-12"]`."""
+        first, last = map(_iso, ends)
+        return cls(first, last)
+
+    @property
+    def start(self) -> np.datetime64:
+        return np.datetime64(self.first).astype("datetime64[s]")
+
+    @property
+    def stop(self) -> np.datetime64:
+        """The first instant after the period."""
+        return (np.datetime64(self.last) + 1).astype("datetime64[s]")
+
+    @property
+    def months(self) -> Times:
+        """Every month that the period touches, as `datetime64[M]`."""
+        return np.arange(self.start.astype("datetime64[M]"), (self.stop - 1).astype("datetime64[M]") + 1)
+
+    def contains(self, time: Times) -> NDArray[np.bool_]:
+        return (time >= self.start) & (time < self.stop)
+
+    def __str__(self) -> str:
+        return self.first if self.first == self.last else f"{self.first} to {self.last}"
+
+
+def mid_month(months: Times) -> Times:
+    """The time stamps of monthly means."""
+    return months.astype("datetime64[M]").astype("datetime64[s]") + np.timedelta64(14, "D")
+
+
+def _iso(end: object) -> str:
+    match = re.fullmatch(r"(\d{1,4})(?:[-/](\d\d?)(?:[-/](\d\d?)(?:[T ](\d\d(?::\d\d){0,2}))?)?)?", str(end).strip())
+    if not match:
+        raise ValueError(f"{end!r} is not a year, YYYY-MM or YYYY-MM-DD")
+    year, month, day, clock = match.groups()
+    date = "-".join([year.zfill(4), *(part.zfill(2) for part in (month, day) if part)])
+    return str(np.datetime64(f"{date}T{clock}" if clock else date))
