@@ -38,6 +38,15 @@ class Period:
         """Every month that the period touches, as `datetime64[M]`."""
         return np.arange(self.start.astype("datetime64[M]"), (self.stop - 1).astype("datetime64[M]") + 1)
 
+    @property
+    def is_whole_months(self) -> bool:
+        return all(end == end.astype("datetime64[M]") for end in (self.start, self.stop))
+
+    @property
+    def ends(self) -> list[str]:
+        """As `of` takes them."""
+        return [self.first, self.last]
+
     def contains(self, time: Times) -> NDArray[np.bool_]:
         return (time >= self.start) & (time < self.stop)
 
@@ -48,6 +57,20 @@ class Period:
 def mid_month(months: Times) -> Times:
     """The time stamps of monthly means."""
     return months.astype("datetime64[M]").astype("datetime64[s]") + np.timedelta64(14, "D")
+
+
+def within(periods: Sequence[Period], time: Times) -> NDArray[np.bool_]:
+    return np.logical_or.reduce([period.contains(time) for period in periods])
+
+
+def earlier(time: np.datetime64, lag: str) -> np.datetime64:
+    """`time` less a lag such as "2 days", "48 hours" or "1 month"."""
+    count, unit = re.findall(r"(\d+) ?(\w?)", lag)[0]
+    if unit in ("m", "y"):
+        month = time.astype("datetime64[M]")
+        target = month - int(count) * (12 if unit == "y" else 1)
+        return min(target + (time - month), target + 1 - np.timedelta64(1, "s"))
+    return time - np.timedelta64(int(count) * {"w": 168, "d": 24}.get(unit, 1), "h")
 
 
 def _iso(end: object) -> str:

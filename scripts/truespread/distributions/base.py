@@ -2,7 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Self
 
 from xarray import DataArray
 
@@ -26,6 +27,16 @@ class Distribution(ABC):
     @abstractmethod
     def crps(self, observed: DataArray) -> DataArray:
         """Continuous ranked probability score, ∫ (F(x) − 1[x ≥ y])² dx, of the censored distribution."""
+
+    @property
+    def parameters(self) -> dict[str, DataArray]:
+        values = {entry.name: getattr(self, entry.name) for entry in fields(self)}
+        return {name: value for name, value in values.items() if isinstance(value, DataArray)}
+
+    def isel(self, **indexers: Any) -> Self:
+        """The distributions at some of the times or places."""
+        chosen: dict[str, Any] = {n: p.isel(indexers, missing_dims="ignore") for n, p in self.parameters.items()}
+        return replace(self, **chosen)
 
     def censor(self, value: DataArray) -> DataArray:
         return value if self.bound == -math.inf else value.clip(min=self.bound)

@@ -1,0 +1,105 @@
+"""What a schema cannot say: whether a study's settings fit one another."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import combinations
+
+from truespread.errors import UserError
+from truespread.limits import MAX_MONTHS
+from truespread.methods import METHODS
+from truespread.periods import Period
+from truespread.study.model import TABLE, Study
+from truespread.study.schema import study_schema
+from truespread.suggestions import suggestion
+from truespread.weights import WEIGHTINGS
+
+Faults = Iterator[tuple[str, str]]
+
+
+def inconsistencies(study: Study) -> list[UserError]:
+    checks = (_periods, _data, _names, _options)
+    return [UserError(study.path, cause, cure) for check in checks for cause, cure in check(study)]
+
+
+def _periods(study: Study) -> Faults:
+    periods: dict[str, Period] = {}
+    for key in (key for key in ("learning", "validation", "prediction") if study[key]):
+        try:
+            periods[key] = period = Period.of(study[key])
+        except ValueError:
+            yield f"{key}: {study[key]} are not two dates", 'Write years, or dates such as "1981-01" or "2004-01-31".'
+            continue
+        if period.stop <= period.start:
+            yield f"{key}: {period} ends before it starts", "Give the earlier date first."
+        elif len(period.months) > MAX_MONTHS:
+            yield f"{key}: {period} is longer than {MAX_MONTHS:,} months", "Check the years."
+        elif not study["table"] and not period.is_whole_months:
+            yield f"{key}: {period} cuts through a month, but the data are monthly", "Give years or YYYY-MM."
+    for (one, first), (other, second) in combinations(periods.items(), 2):
+        if first.start < second.stop and second.start < first.stop:
+            yield (
+                f"the {one} period ({first}) and the {other} period ({second}) overlap",
+                "Both ends are inclusive: start one period after the other has ended.",
+            )
+    if not study["learning"] and not (study["window"] and study["table"]):
+        yield "there is no learning period", "Add one, such as `learning: [1981, 1990]`."
+    if not study["validation"] and not study["prediction"]:
+        yield "there is no validation or prediction period", "Add one, such as `validation: [1991, 2010]`."
+
+
+def _data(study: Study) -> Faults:
+    given = [key for key in ("models", "ensemble", "table") if study[key]]
+    if len(given) != 1:
+        yield f"it has {' and '.join(given) or 'no members'}", "Give exactly one of `models`, `ensemble` and `table`."
+    elif bool(study["table"]) == bool(study["references"]):
+        cause = "a table holds its own observations" if study["table"] else "there are no references"
+        yield cause, "Give `references` with `models` or `ensemble`, and none with `table`."
+    elif study["table"]:
+        if isinstance(files := study["table"].get("file"), dict):
+            yield from _unknown("table.file lacks the variable", study["variables"], files)
+        elif len(study["variables"]) > 1 and files:
+            yield "one table cannot be several variables", "Give `table.file` as a mapping: {tas: a.csv, pr: b.csv}."
+    else:
+        yield from _coverage_of_variables(study)
+
+
+def _coverage_of_variables(study: Study) -> Faults:
+    for variable in study["variables"]:
+        if not study.references_with(variable):
+            yield f"no reference has {variable}", f"Give one its files, or take {variable} out of `variables`."
+        if len(study.models_with(variable)) < (1 if study["ensemble"] else 2):
+            yield f"fewer than two members have {variable}", f"Add models, or take {variable} out of `variables`."
+    for source in (*study.models.values(), *study.references.values()):
+        if "members" in source.entry and source.role != "ensemble":
+            yield f"{source.owner} has `members`", "Put a file with several members under `ensemble`."
+        if "grid" in source.entry and source.role != "reference":
+            yield f"{source.owner} has a `grid`", "Models go to the reference's grid: set it there."
+
+
+def _names(study: Study) -> Faults:
+    if not re.match(study_schema()["properties"]["name"]["pattern"], study.name):
+        yield f"{study.name!r} cannot name a folder of results", "Set `name`."
+    yield from _unknown("unknown weighting", study["weightings"], WEIGHTINGS)
+    yield from _unknown("unknown method", study["methods"], METHODS)
+    yield from _unknown("use_references: unknown name", study["use_references"] or [], study["references"] or [TABLE])
+    if study["models"]:
+        yield from _unknown("skip_models: unknown model", study["skip_models"], study["models"])
+    if isinstance(study["regrid"], dict):
+        yield from _unknown("regrid: unknown variable", study["regrid"], study["variables"])
+    named = [event["variable"] for event in study["events"].values() if "variable" in event]
+    yield from _unknown("events: unknown variable", named, study["variables"])
+
+
+def _options(study: Study) -> Faults:
+    if isinstance(study["aggregate"], list) and len(study["aggregate"]) != len(study.aggregate):
+        yield "aggregate names two kinds of time mean", "Keep one, or use `seasonal` for all four seasons."
+    if study["aggregate"] and study["table"]:
+        yield "aggregate works on monthly files, not on a table", "Form the means in the table itself."
+    if study["window"] and study["perfect_model"]:
+        yield "perfect_model tests a fixed learning period", "Remove `window` or `perfect_model`."
+    if not study["window"] and int(re.split(r"\D", study["lag"])[0]):
+        yield "lag has no effect without a window", "Add `window`, or remove `lag`."
+
+
+def _unknown(cause: str, names: Iterable[str], known: Iterable[str]) -> Faults:
+    yield from ((f"{cause} {name!r}", suggestion(name, known)) for name in names if name not in known)

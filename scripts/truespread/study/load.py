@@ -1,0 +1,57 @@
+"""From the configuration to a checked study."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from truespread.errors import UserError, UserErrors
+from truespread.layout import CONFIG, STUDIES
+from truespread.study.consistency import inconsistencies
+from truespread.study.model import Study
+from truespread.study.schema import faults, study_schema, typed
+from truespread.study.yamlfile import read_yaml
+from truespread.suggestions import suggestion
+
+ARCHIVE_KEYS = ("downloads", "mirrors", "endpoints", "retries", "backoff", "offline")
+RUN_KEYS = ("study", "results", "defaults", "manifest", *ARCHIVE_KEYS)
+_DATA_KEYS = ("models", "references", "ensemble", "table")
+
+
+def configured(overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """config.yaml, with `overrides` in place of its keys."""
+    base = read_yaml(CONFIG)
+    return {**base, **overrides, "defaults": base["defaults"] | dict(overrides.get("defaults", {}))}
+
+
+def load_study(config: Mapping[str, Any]) -> Study:
+    """The study that `config` names. Keys of a study at the top of `config` override the file's."""
+    schema = study_schema()
+    overrides = {key: value for key, value in config.items() if key not in RUN_KEYS}
+    for key in overrides:
+        if key in _DATA_KEYS:
+            raise UserError("the configuration", f"{key!r} belongs in a study file", "Use --config study=FILE.")
+        if key not in schema["properties"]:
+            known = [*RUN_KEYS, *schema["properties"]]
+            raise UserError("the configuration", f"unknown key {key!r}", suggestion(key, known))
+
+    path = study_path(str(config["study"]))
+    content = read_yaml(path)
+    if not isinstance(content, dict):
+        raise UserError(path, "it holds no settings", "Write `key: value` lines; `truespread init` gives a start.")
+    if content.get("figures", "all") is None:
+        content["figures"] = []
+    settings = typed({**config["defaults"], **content, **overrides}, schema)
+    study = Study(path, settings)
+    if errors := list(faults(settings, path)) or inconsistencies(study):
+        raise UserErrors(errors)
+    return study
+
+
+def study_path(name: str) -> Path:
+    """A file of that name, or else a bundled study."""
+    bundled = {path.stem: path for path in sorted(STUDIES.glob("*.yaml"))}
+    if (path := Path(name).expanduser()).is_file():
+        return path.absolute()
+    if name in bundled:
+        return bundled[name]
+    raise UserError(name, "there is no such study file", f"Give a path, or one of: {', '.join(bundled)}.")

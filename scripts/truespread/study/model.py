@@ -1,0 +1,113 @@
+"""A checked study, and what follows from its settings."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from truespread.periods import Period, earlier
+from truespread.study.sources import Source, matching
+from truespread.variables import variable_named
+
+TABLE = "table"  # the reference's name in a study that reads a table
+
+
+@dataclass(frozen=True)
+class Study:
+    path: Path
+    settings: dict[str, Any]  # the defaults, then the file, then the command line
+
+    def __getitem__(self, key: str) -> Any:
+        """A setting, or None where there is none."""
+        return self.settings.get(key)
+
+    @property
+    def name(self) -> str:
+        return self.settings.get("name", self.path.stem)
+
+    def period(self, key: str) -> Period | None:
+        return Period.of(self[key]) if self[key] else None
+
+    @property
+    def later(self) -> list[Period]:
+        """The periods that get ranges."""
+        return [period for key in ("validation", "prediction") if (period := self.period(key))]
+
+    @property
+    def learning(self) -> Period:
+        """With a window and no learning period: all that is verified when the first forecast is issued."""
+        if learning := self.period("learning"):
+            return learning
+        first = min(period.start for period in self.later)
+        return Period("0001", str(min(earlier(first, self["lag"]), first - np.timedelta64(1, "s"))))
+
+    @property
+    def span(self) -> Period:
+        periods = [self.learning, *self.later]
+        return Period(min(periods, key=lambda p: p.start).first, max(periods, key=lambda p: p.stop).last)
+
+    @property
+    def ranged(self) -> list[Period]:
+        """All that follows the learning period, and a validation period that precedes it."""
+        if not self["learning"]:
+            return self.later
+        before = [period for period in self.later if period.start < self.learning.start]
+        after = [Period(str(self.learning.stop), self.span.last)] if len(before) < len(self.later) else []
+        return before + after
+
+    def required(self, source: Source) -> list[Period]:
+        """What a source must cover. A reference need not cover the prediction."""
+        keys = ("learning", "validation") if source.role == "reference" else ("learning", "validation", "prediction")
+        return [period for key in keys if (period := self.period(key))]
+
+    @cached_property
+    def references(self) -> dict[str, Source]:
+        entries = self["references"] or {}
+        return {
+            name: Source("reference", name, entries[name], self.path.parent)
+            for name in self["use_references"] or entries
+            if name in entries
+        }
+
+    @cached_property
+    def models(self) -> dict[str, Source]:
+        if self["ensemble"]:
+            return {"ensemble": Source("ensemble", "ensemble", self["ensemble"], self.path.parent)}
+        return {
+            name: Source("model", name, entry, self.path.parent)
+            for name, entry in (self["models"] or {}).items()
+            if name not in self["skip_models"]
+        }
+
+    def models_with(self, variable: str) -> list[Source]:
+        return [source for source in self.models.values() if source.offers(variable)]
+
+    def references_with(self, variable: str) -> list[str]:
+        return [TABLE] if self["table"] else [name for name, s in self.references.items() if s.offers(variable)]
+
+    def table_file(self, variable: str) -> tuple[str, list[str]]:
+        file = self["table"]["file"]
+        return matching(file[variable] if isinstance(file, dict) else file, self.path.parent)
+
+    def regrid_method(self, variable: str) -> str:
+        chosen = self["regrid"]
+        return chosen if isinstance(chosen, str) else chosen.get(variable, variable_named(variable).regrid)
+
+    @property
+    def aggregate(self) -> dict[str, Any]:
+        """`aggregate` in its long form, with the keys `time` and `area`."""
+        chosen = self["aggregate"] or {}
+        if isinstance(chosen, dict):
+            return chosen
+        words = [chosen] if isinstance(chosen, str) else chosen
+        return dict(("area", "mean") if word == "area" else ("time", word) for word in words)
+
+    def events(self, variable: str) -> dict[str, dict[str, Any]]:
+        return {name: event for name, event in self["events"].items() if event.get("variable", variable) == variable}
+
+    @property
+    def synthetic(self) -> bool:
+        entries = [source.entry for source in (*self.models.values(), *self.references.values())]
+        return any("synthetic" in entry for entry in (*entries, self["table"] or {}))

@@ -1,0 +1,61 @@
+"""The models and references of a study, and the files that each stands for."""
+
+import glob
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from truespread.archives.sources import variables_of
+
+REMOTE = ("esgf", "url", "cds")
+
+
+@dataclass(frozen=True)
+class Source:
+    role: str  # "model", "reference", or "ensemble" for files that hold all members
+    name: str
+    entry: dict[str, Any]
+    folder: Path  # of the study file, to which its paths are relative
+
+    @property
+    def owner(self) -> str:
+        return "the ensemble" if self.role == "ensemble" else f"{self.role} {self.name}"
+
+    @property
+    def title(self) -> str:
+        return self.entry.get("title", self.name)
+
+    @property
+    def kind(self) -> str:
+        return next(kind for kind in ("files", "synthetic", *REMOTE) if kind in self.entry)
+
+    def offers(self, variable: str) -> bool:
+        offered = variables_of(self.entry) if self.kind in REMOTE else self.entry.get("files")
+        return all(names is None or variable in names for names in (offered, self.entry.get("variables")))
+
+    def option(self, key: str, variable: str) -> Any:
+        """A key that holds one value, or one for each variable."""
+        value = self.entry.get(key)
+        return value.get(variable) if isinstance(value, dict) else value
+
+    def matches(self, variable: str) -> dict[str, list[str]]:
+        """For each path or glob under `files`, the files that it matches."""
+        patterns = self.option("files", variable) or []
+        return dict(matching(p, self.folder) for p in ([patterns] if isinstance(patterns, str) else patterns))
+
+
+def matching(pattern: str, folder: Path) -> tuple[str, list[str]]:
+    """The pattern as an absolute path, and its matches. A file of exactly that name wins over the glob."""
+    relative = Path(os.path.expandvars(pattern.replace("\\", "/"))).expanduser()
+    path = folder / relative
+    if path.is_file():
+        return str(path), [str(path)]
+    found = (folder / name for name in glob.glob(str(relative), root_dir=folder, recursive=True))  # noqa: PTH207
+    return str(path), sorted(str(match) for match in found if match.is_file())
+
+
+def stamp(path: str) -> str:
+    """Changes whenever the file is replaced, even by an older one, which Snakemake's own test would miss."""
+    status = Path(path).stat()
+    return f"{status.st_size} {status.st_mtime_ns}"

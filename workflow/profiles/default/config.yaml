@@ -1,0 +1,6 @@
+# Snakemake applies these to every run. It finds them through the link `profiles` beside the Snakefile.
+quiet: [rules, host]
+scheduler: greedy
+# A killed run resumes with the same command. The workflow holds its own lock, which dies with the process.
+rerun-incomplete: true
+nolock: true

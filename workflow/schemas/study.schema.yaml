@@ -1,0 +1,147 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+title: A truespread study
+type: object
+additionalProperties: false
+required: [variables]
+properties:
+  name: {$ref: "#/$defs/name", description: the folder under results}
+  title: {type: string, description: the heading of the report}
+  variables:
+    type: array
+    minItems: 1
+    maxItems: 100
+    uniqueItems: true
+    items: {$ref: "#/$defs/name"}
+  learning: {$ref: "#/$defs/period"}
+  validation: {$ref: "#/$defs/period"}
+  prediction: {$ref: "#/$defs/period"}
+  references: {$ref: "#/$defs/datasets"}
+  models: {$ref: "#/$defs/datasets"}
+  ensemble: {$ref: "#/$defs/dataset"}
+  table: {$ref: table.schema.yaml}
+  use_references: {$ref: "#/$defs/names", minItems: 1}
+  skip_models: {$ref: "#/$defs/names"}
+  weightings: {$ref: "#/$defs/names", minItems: 1}
+  methods: {$ref: "#/$defs/names", minItems: 1}
+  confidence: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, description: "a fraction, such as 0.9"}
+  figures: {$ref: "#/$defs/names"}
+  combinations: {enum: [all, figures]}
+  regrid:
+    type: [string, object]
+    pattern: ^(bilinear|conservative)$
+    description: "bilinear or conservative, or one of them for each variable"
+    additionalProperties: {enum: [bilinear, conservative]}
+  bias_correction: {enum: [climatology, none]}
+  pool: {type: boolean}
+  window: {type: integer, minimum: 2, description: a number of dates}
+  lag:
+    type: string
+    pattern: ^(0|\d{1,5} ?(h|hours?|d|days?|weeks?|months?|years?))$
+    description: "a whole number and a unit, such as 2 days, 48 hours or 1 month"
+  aggregate:
+    type: [string, array, object]
+    description: "annual, seasonal, DJF, MAM, JJA, SON or area; a list of two; or a mapping with time and area"
+    pattern: ^(annual|seasonal|DJF|MAM|JJA|SON|area)$
+    items: {enum: [annual, seasonal, DJF, MAM, JJA, SON, area]}
+    additionalProperties: false
+    properties:
+      time: {enum: [annual, seasonal, DJF, MAM, JJA, SON]}
+      area:
+        type: [string, object]
+        pattern: ^mean$
+        description: "mean, or named areas, each a box {lat: [south, north], lon: [west, east]} or a list of sites"
+        minProperties: 1
+        additionalProperties:
+          type: [array, object]
+          items: {type: string}
+          additionalProperties: false
+          properties:
+            lat: {$ref: "#/$defs/pair"}
+            lon: {$ref: "#/$defs/pair"}
+  diagnostics: {type: boolean}
+  events:
+    type: object
+    maxProperties: 20
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      description: "one of above, below or tercile, and optionally variable"
+      oneOf: [{required: [above]}, {required: [below]}, {required: [tercile]}]
+      properties:
+        variable: {type: string}
+        above: {type: number}
+        below: {type: number}
+        tercile: {enum: [lower, middle, upper]}
+  perfect_model: {type: boolean}
+  tiles: {type: integer, minimum: 1, maximum: 1000}
+  ega:
+    type: object
+    additionalProperties: false
+    properties:
+      stability: {type: number, minimum: 0}
+  bma:
+    type: object
+    additionalProperties: false
+    properties:
+      bias: {enum: [regression, additive, none]}
+      sigma: {enum: [common, member]}
+      groups: {type: array, items: {$ref: "#/$defs/names"}}
+
+$defs:
+  name:
+    type: string
+    maxLength: 120
+    pattern: ^[^./\\{}\x00-\x1f][^/\\{}\x00-\x1f]*$(?!\n)
+    description: "a name that can be a folder's: no slash, backslash or curly bracket, and no dot at the start"
+  names: {type: array, uniqueItems: true, items: {type: string}}
+  pair: {type: array, minItems: 2, maxItems: 2, items: {type: number}}
+  period:
+    type: array
+    minItems: 2
+    maxItems: 2
+    items: {type: string}
+    description: 'the first and the last year, month or day, such as [1981, 1990] or ["1981-01", "1990-12"]'
+  per_variable:
+    type: [string, object]
+    additionalProperties: {type: string}
+  datasets:
+    type: object
+    minProperties: 1
+    maxProperties: 1000
+    propertyNames: {$ref: "#/$defs/name"}
+    additionalProperties: {$ref: "#/$defs/dataset"}
+  dataset:
+    type: object
+    additionalProperties: false
+    description: "exactly one of files, esgf, url, cds or synthetic"
+    oneOf: [{required: [files]}, {required: [esgf]}, {required: [url]}, {required: [cds]}, {required: [synthetic]}]
+    properties:
+      title: {type: string}
+      files:
+        type: object
+        minProperties: 1
+        description: "a path, a glob or a list for each variable, such as {tas: tas_*.nc}"
+        additionalProperties: {type: [string, array], minItems: 1, minLength: 1, items: {type: string, minLength: 1}}
+      esgf: {$ref: "sources.schema.yaml#/$defs/esgf"}
+      url: {$ref: "sources.schema.yaml#/$defs/url"}
+      cds: {$ref: "sources.schema.yaml#/$defs/cds"}
+      synthetic:
+        type: object
+        additionalProperties: false
+        required: [grid]
+        properties:
+          grid: {type: array, minItems: 2, maxItems: 2, items: {type: integer, minimum: 4, maximum: 3600}}
+          gaussian: {type: boolean}
+          calendar: {enum: [standard, gregorian, proleptic_gregorian, noleap, 365_day, 360_day]}
+          years_per_file: {type: integer, minimum: 1}
+          style: {enum: [ncep, era]}
+      variables: {$ref: "#/$defs/names"}
+      variable: {$ref: "#/$defs/per_variable"}
+      units: {$ref: "#/$defs/per_variable"}
+      members: {$ref: "#/$defs/names", minItems: 2}
+      grid:
+        type: [number, object]
+        minimum: 0.1
+        maximum: 90
+        description: "a spacing in degrees, or one for each variable"
+        additionalProperties: {type: number, minimum: 0.1, maximum: 90}
