@@ -1,0 +1,5 @@
+"""Sizes past which an input is refused from its header alone. All lie well above real use."""
+
+MAX_MEMBERS = 1_000
+MAX_CELLS = 30_000_000  # a global grid of 0.05° has 26 million
+MAX_MONTHS = 60_000

@@ -1,0 +1,62 @@
+"""What all figures share: type, colours, panel letters, and users' text that stays text."""
+
+from dataclasses import dataclass
+from string import ascii_lowercase
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+from pandas import DataFrame
+
+WIDTH = 7.5  # inches: two columns of a journal page
+DIVERGING = "RdBu_r"  # ColorBrewer; safe for the common kinds of colour blindness
+# Okabe and Ito's palette, likewise safe.
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+GUIDE = "#555555"  # diagonals and other lines that show the ideal
+
+mpl.rcParams.update(
+    {
+        "text.parse_math": False,  # a "$" in a name is a dollar sign
+        "font.size": 8,
+        "axes.titlesize": 8,
+        "figure.titlesize": 9,
+        "legend.fontsize": 7,
+        "legend.frameon": False,
+        "axes.linewidth": 0.6,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.prop_cycle": mpl.cycler(color=PALETTE),
+        "lines.linewidth": 1.1,
+        "pdf.fonttype": 42,  # journals ask for embedded TrueType
+        "savefig.dpi": 300,
+    }
+)
+
+
+@dataclass(frozen=True)
+class Drawing:
+    figure: Figure
+    numbers: DataFrame  # all that the figure plots
+
+
+def panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figure, NDArray[Any]]:
+    """A figure of the page's width with a (rows, columns) array of axes, each `height` inches high."""
+    figure = Figure(figsize=(WIDTH, 0.7 + rows * height), layout="constrained")
+    return figure, np.asarray(figure.subplots(rows, columns, squeeze=False, **options))
+
+
+def lettered(axes: Axes, index: int, title: str, **options: Any) -> None:
+    rounds, letter = divmod(index, len(ascii_lowercase))
+    axes.set_title(f"({ascii_lowercase[letter] * (rounds + 1)}) {title}", loc="left", **options)
+
+
+def colour(index: int) -> str:
+    return PALETTE[index % len(PALETTE)]
+
+
+def unit_label(units: str) -> str:
+    """CF's spelling as print has it."""
+    return {"degC": "°C"}.get(units, units.replace("-1", "⁻¹").replace("-2", "⁻²"))
