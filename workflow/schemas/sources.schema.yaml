@@ -1,0 +1,97 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+title: Where in an archive a model or reference is found (docs/archives.md)
+
+$defs:
+  esgf:
+    type: object
+    additionalProperties: false
+    required: [project]
+    properties:
+      project: {enum: [CMIP5, CMIP6]}
+      # Each facet in the spelling of CMIP5, then of CMIP6. Either serves for both.
+      model: {$ref: "#/$defs/facet"}
+      source_id: {$ref: "#/$defs/facet"}
+      experiment: {$ref: "#/$defs/experiments"}
+      experiment_id: {$ref: "#/$defs/experiments"}
+      ensemble: {$ref: "#/$defs/member"}
+      member_id: {$ref: "#/$defs/member"}
+      variant_label: {$ref: "#/$defs/member"}
+      cmor_table: {$ref: "#/$defs/facet"}
+      table_id: {$ref: "#/$defs/facet"}
+      institute: {$ref: "#/$defs/facet"}
+      institution_id: {$ref: "#/$defs/facet"}
+      grid_label: {$ref: "#/$defs/facet"}
+    allOf:
+      - description: "the experiment once, as experiment or experiment_id"
+        oneOf: [{required: [experiment]}, {required: [experiment_id]}]
+      - description: "the model once, as model or source_id"
+        oneOf: [{not: {required: [model, source_id]}}]
+      - description: "the member once, as ensemble, member_id or variant_label"
+        oneOf: [{required: [ensemble]}, {required: [member_id]}, {required: [variant_label]}]
+      - description: "the table once, as cmor_table or table_id"
+        oneOf: [{not: {required: [cmor_table, table_id]}}]
+      - description: "the institute once, as institute or institution_id"
+        oneOf: [{not: {required: [institute, institution_id]}}]
+
+  url:
+    type: object
+    minProperties: 1
+    description: "an address for each variable, or a list of the pieces of its series"
+    additionalProperties:
+      $ref: "#/$defs/download"
+      type: [string, object, array]
+      minItems: 1
+      items: {$ref: "#/$defs/download"}
+
+  cds:
+    type: object
+    additionalProperties: false
+    required: [dataset, variables]
+    properties:
+      dataset:
+        type: string
+        pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$(?!\n)
+        description: "the name in the address of the data set's page, such as reanalysis-era5-single-levels-monthly-means"
+      request: {$ref: "#/$defs/cds_keys"}
+      variables:
+        type: object
+        minProperties: 1
+        description: "the keys of the request that select each variable, such as {tas: {variable: [2m_temperature]}}"
+        additionalProperties: {$ref: "#/$defs/cds_keys", minProperties: 1}
+
+  facet:
+    type: string
+    maxLength: 100
+    pattern: ^[A-Za-z0-9][A-Za-z0-9.() -]*$(?!\n)
+    description: "one value as ESGF spells it, without wildcards or commas"
+  experiments: {type: array, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/facet"}}
+  member:
+    type: string
+    pattern: ^(s\d{4}-)?r\d+i\d+p\d+(f\d+)?$(?!\n)
+    description: "one member, such as r1i1p1 (CMIP5) or r1i1p1f1 (CMIP6)"
+  address:
+    type: string
+    pattern: ^https?://[^\s/]+/\S+$(?!\n)
+    description: "a file's address, which starts with https:// or http://"
+  download:
+    $ref: "#/$defs/address"
+    type: [string, object]
+    description: "a file's address, which starts with https:// or http://, or {address: ..., sha256: ...}"
+    additionalProperties: false
+    required: [address]
+    properties:
+      address:
+        $ref: "#/$defs/address"
+        type: [string, array]
+        minItems: 1
+        items: {$ref: "#/$defs/address"}
+      sha256: {type: string, pattern: "^[0-9a-fA-F]{64}$(?!\\n)", description: 64 hexadecimal digits}
+  cds_keys:
+    type: object
+    description: "keys as the data set's page shows them under `API request`, less year, month and date, which follow from the periods"
+    propertyNames:
+      pattern: ^(?!(year|month|date)$)
+      description: "neither year, month nor date: they follow from the study's periods"
+    additionalProperties:
+      type: [string, number, array]
+      items: {type: [string, number]}
