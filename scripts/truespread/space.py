@@ -1,12 +1,15 @@
 """Where data lies: on a rectilinear grid, or at named sites (regions, stations, or the one site of a bare series)."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+ROUNDING = 1e-4  # degrees: positions this close are the same, as float32 holds a longitude to 3e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +21,28 @@ class Grid:
     lat_bounds: Floats
     lon_bounds: Floats
     dims: ClassVar[tuple[str, ...]] = ("lat", "lon")
+
+    @classmethod
+    def around(cls, lat: Floats, lon: Floats) -> Self:
+        """The grid whose edges lie halfway between these centres.
+
+        A row less than one spacing from a pole reaches it. The cells of a lone row or column are square, and a lone
+        cell is 1° wide.
+        """
+        spacing = next((float(axis[1] - axis[0]) for axis in (lat, lon) if len(axis) > 1), 1.0)
+        lat_edges, lon_edges = _edges(lat, spacing), _edges(lon, spacing)
+        for end, pole in ((0, -90.0), (-1, 90.0)):
+            if abs(pole - lat[end]) < 2 * abs(lat_edges[end] - lat[end]) - ROUNDING:
+                lat_edges[end] = pole
+        if is_periodic(lon):
+            lon_edges[0] = (lon[0] + lon[-1] - 360) / 2
+            lon_edges[-1] = lon_edges[0] + 360
+        lat_bounds, lon_bounds = (np.column_stack([edges[:-1], edges[1:]]) for edges in (lat_edges, lon_edges))
+        return cls(lat, lon, lat_bounds.clip(-90, 90), lon_bounds)
+
+    def __str__(self) -> str:
+        extent = f"lat {self.lat[0]:.4g} to {self.lat[-1]:.4g}, lon {self.lon[0]:.4g} to {self.lon[-1]:.4g}"
+        return f"{len(self.lat)}×{len(self.lon)} cells ({extent})"
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -39,6 +64,10 @@ class Sites:
     lon: Floats | None = None
     dims: ClassVar[tuple[str, ...]] = ("site",)
 
+    def __str__(self) -> str:
+        count = len(self.labels)
+        return f"{count} site{'s' * (count != 1)} ({', '.join(self.labels[:4])}{', …' * (count > 4)})"
+
     @property
     def shape(self) -> tuple[int, ...]:
         return (len(self.labels),)
@@ -50,3 +79,22 @@ class Sites:
 
 
 Space = Grid | Sites
+
+
+def regular_grid(spacing: float) -> Grid:
+    """A global grid with a row on each pole and longitudes from 0; 2.5 gives the 73×144 of the NCEP reanalysis.
+
+    A spacing that does not divide the circle is rounded to the nearest that does.
+    """
+    rows, columns = max(round(180 / spacing), 1), max(round(360 / spacing), 2)
+    return Grid.around(np.linspace(-90, 90, rows + 1), np.arange(columns) * 360 / columns)
+
+
+def is_periodic(lon: Floats) -> bool:
+    """Whether ascending longitudes go round the globe, with no column lacking between the last and the first."""
+    return len(lon) > 1 and bool(lon[0] + 360 - lon[-1] < 1.5 * np.diff(lon).max())
+
+
+def _edges(centres: Floats, lone_width: float) -> Floats:
+    steps = np.diff(centres) if len(centres) > 1 else np.array([lone_width])
+    return np.r_[centres[0] - steps[0] / 2, (centres[:-1] + centres[1:]) / 2, centres[-1] + steps[-1] / 2]

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 
 @dataclass(frozen=True)
@@ -13,26 +14,30 @@ class Variable:
     aliases: tuple[str, ...] = ()  # its names in reanalyses and observation sets
     bound: float = -math.inf  # the least value that is physically possible
     regrid: str = "bilinear"
+    possible: tuple[float, float] = (-math.inf, math.inf)  # no value on Earth lies outside, rounding errors included
 
 
-_RAIN_RATE = "lwe_precipitation_rate"
+_temperature = partial(Variable, units="degC", possible=(-98.0, 90.0))
+_air_temperature = partial(_temperature, standard_name="air_temperature")
+_wind = partial(Variable, units="m s-1", possible=(-98.0, 98.0))
 KNOWN = {
     variable.name: variable
     for variable in (
-        Variable("tas", "temperature", "degC", "air_temperature", ("air", "t2m", "2t", "tmp", "temp", "tmean", "tg")),
-        Variable("tasmin", "minimum temperature", "degC", "air_temperature", ("tmin", "tmn", "tn", "mn2t")),
-        Variable("tasmax", "maximum temperature", "degC", "air_temperature", ("tmax", "tmx", "tx", "mx2t")),
-        Variable("ts", "surface temperature", "degC", "surface_temperature", ("skt",)),
-        Variable("uas", "zonal wind", "m s-1", "eastward_wind", ("uwnd", "u10", "10u")),
-        Variable("vas", "meridional wind", "m s-1", "northward_wind", ("vwnd", "v10", "10v")),
+        _air_temperature("tas", "temperature", aliases=("air", "t2m", "2t", "tmp", "temp", "tmean", "tg", "trefht")),
+        _air_temperature("tasmin", "minimum temperature", aliases=("tmin", "tmn", "tn", "mn2t")),
+        _air_temperature("tasmax", "maximum temperature", aliases=("tmax", "tmx", "tx", "mx2t")),
+        _temperature("ts", "surface temperature", standard_name="surface_temperature", aliases=("skt",)),
+        _wind("uas", "zonal wind", standard_name="eastward_wind", aliases=("uwnd", "u10", "10u", "u10m")),
+        _wind("vas", "meridional wind", standard_name="northward_wind", aliases=("vwnd", "v10", "10v", "v10m")),
         Variable(
             "pr",
             "precipitation",
             "mm day-1",
-            _RAIN_RATE,
-            ("prate", "tp", "precip", "precipitation", "pre", "rr", "mtpr", "avg_tprate"),
+            "lwe_precipitation_rate",
+            ("prate", "tp", "precip", "precipitation", "pre", "rr", "mtpr", "avg_tprate", "precipitation_flux"),
             bound=0.0,
             regrid="conservative",
+            possible=(-0.9, 5000.0),
         ),
     )
 }

@@ -1,10 +1,14 @@
 """A variable of one model or reference, as it leaves the door: checked, repaired and in truespread's units."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from truespread.periods import Times
+import numpy as np
+
+from truespread.errors import UserError
+from truespread.periods import Period, Times
 from truespread.space import Floats, Space
 
 
@@ -36,3 +40,47 @@ class Field(ABC):
     @abstractmethod
     def read(self, months: Times, member: str | None = None) -> Floats:
         """Values as (month, *space.shape). Missing values, and months that the files do not hold, are NaN."""
+
+    def batches(self, months: Times, size: int, member: str | None = None) -> Iterator[tuple[slice, Floats]]:
+        """What `read` returns, `size` months at a time, each batch with its place in `months`."""
+        for place in slices(len(months), size):
+            yield place, self.read(months[place], member)
+
+    def require(self, periods: Sequence[Period]) -> None:
+        """Raise unless the files hold every month of the periods."""
+        wanted = np.concatenate([period.months for period in periods] or [self.months])
+        if len(lacking := np.setdiff1d(wanted, self.months)):
+            raise UserError(
+                f"{self.owner} ({file_names(self.paths)})",
+                f"no data for {spans(lacking)}; the files hold {spans(self.months)}",
+                "Add the files with these months, or choose periods that the files cover.",
+            )
+
+    def describe(self) -> dict[str, str]:
+        """What was found in the headers, in a few words each."""
+        return {
+            "files": file_names(self.paths),
+            "variable": self.name_in_file,
+            "period": spans(self.months),
+            "calendar": self.calendar,
+            "grid": str(self.space),
+            "units": self.units if self.units_found in ("", self.units) else f"{self.units_found} → {self.units}",
+            "members": str(len(self.members) or 1),
+        }
+
+
+def slices(count: int, size: int) -> Iterator[slice]:
+    """`range(count)` in pieces of at most `size`."""
+    return (slice(start, min(start + size, count)) for start in range(0, count, size))
+
+
+def file_names(paths: Sequence[Path]) -> str:
+    names = [path.name for path in paths]
+    return ", ".join(names) if len(names) <= 3 else f"{len(names)} files, {names[0]} … {names[-1]}"
+
+
+def spans(months: Times, shown: int = 5) -> str:
+    """Ascending months as runs: "1980-01 to 1980-06, 1981-03"."""
+    runs = np.split(months, np.flatnonzero(np.diff(months).astype(int) > 1) + 1)
+    text = ", ".join(str(Period(str(run[0]), str(run[-1]))) for run in runs[:shown])
+    return text if len(runs) <= shown else f"{text}, … ({len(months)} months in all)"
