@@ -1,0 +1,152 @@
+"""Panels that show a signed quantity at every place, on one colour scale: as maps, or as one mark per site."""
+
+import textwrap
+from collections.abc import Sequence
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
+from pandas import DataFrame
+from xarray import DataArray
+
+from truespread.plots.sites import dot_plots, draw_marks, name_marks
+from truespread.plots.style import DIVERGING, WIDTH, Drawing, lettered, panels
+from truespread.plots.views import SEAM, Box, View, view_of
+from truespread.space import Floats, Grid, Sites, Space
+
+MISSING = "#b0b0b0"
+FEW_SITES = 72  # up to here a dot plot, which names every site, says more than a map
+UNSATURATED = 0.98  # the share of the values that the colour scale must span
+
+
+def map_panels(values: DataArray, space: Space, *, titles: Sequence[Sequence[str]], label: str) -> Drawing:
+    """`values` has the dimensions `row`, `column` and those of `space`; `label` is the colour bar's, with units."""
+    rows, columns = values.sizes["row"], values.sizes["column"]
+    ordered = values.transpose("row", "column", *space.dims).values
+    fields = np.asarray(ordered, dtype=np.float64).reshape(rows * columns, space.area.size)
+    colours = colour_scale(fields)
+    notes = [] if np.isfinite(fields).all() else ["grey: no value"]
+    if isinstance(space, Grid):
+        figure, axes = _grid_maps(fields, space, columns, colours)
+    elif (placed := _placed(space)).sum() > FEW_SITES:
+        figure, axes = _site_maps(fields, space, columns, colours)
+        notes += [] if placed.all() else [f"sites with no position, not drawn: {(~placed).sum()}"]
+    else:
+        figure, axes = dot_plots(fields, space.labels, columns, colours)
+    numbers = _places(space)
+    for index, (panel, field, title) in enumerate(zip(axes, fields, (t for row in titles for t in row), strict=True)):
+        _add_heading(panel, index, title, *mean_and_deviation(field, space.area.ravel()))
+        numbers[" ".join(panel.get_title("left").split())] = field
+    _add_colour_bar(figure, axes, colours, fields, "; ".join([label, *notes]))
+    return Drawing(figure, numbers)
+
+
+def colour_scale(fields: Floats) -> ScalarMappable:
+    """Symmetric about zero, up to a round number that a few outliers do not move."""
+    sizes = np.abs(fields[np.isfinite(fields)])
+    reach = (np.quantile(sizes, UNSATURATED) or sizes.max()) if sizes.any() else 1.0
+    limit = MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]).tick_values(0, reach)[-1]
+    return ScalarMappable(Normalize(-limit, limit), mpl.colormaps[DIVERGING].with_extremes(bad=MISSING))
+
+
+def mean_and_deviation(field: Floats, area: Floats) -> tuple[float, float]:
+    """Weighted by area, over the places that have a finite value."""
+    known = np.isfinite(field)
+    if not known.any():
+        return np.nan, np.nan
+    values, weights = field[known], area[known]
+    mean = np.average(values, weights=weights)
+    return float(mean), float(np.sqrt(np.average((values - mean) ** 2, weights=weights)))
+
+
+def cells_at(grid: Grid, lon: Floats, lat: Floats) -> NDArray[np.intp]:
+    """The flat index of the cell that holds each point; −1 where none does."""
+    row = _interval_at(grid.lat_bounds, lat)
+    west = grid.lon_bounds[0, 0]
+    column = _interval_at(grid.lon_bounds, west + (lon - west) % 360)
+    return np.where((row < 0) | (column < 0), -1, row * len(grid.lon) + column)
+
+
+def _interval_at(bounds: Floats, points: Floats) -> NDArray[np.intp]:
+    index = np.searchsorted(bounds[:, 0], points, side="right") - 1
+    return np.where(points <= bounds[index, 1] + SEAM, index, -1)
+
+
+def _grid_maps(fields: Floats, grid: Grid, columns: int, colours: ScalarMappable) -> tuple[Figure, list[Axes]]:
+    """Each pixel looks up its cell, once for all panels. So there is no seam, and a fine grid costs little more."""
+    view = view_of(Box.around(grid.lat_bounds, grid.lon_bounds))
+    figure, maps, inches = _empty_maps(view, len(fields) // columns, columns)
+    cells = cells_at(grid, *view.pixels(round(inches * mpl.rcParams["savefig.dpi"])))
+    shown, pixels = np.unique(cells, return_inverse=True)
+    for axes, field in zip(maps, fields, strict=True):
+        palette = colours.to_rgba(np.ma.masked_invalid(np.append(field, np.nan)[shown]), bytes=True)
+        image = palette.take(pixels, axis=0)
+        axes.imshow(image, extent=view.extent, origin="lower", interpolation="none", aspect=view.stretch)
+    return figure, maps
+
+
+def _site_maps(fields: Floats, sites: Sites, columns: int, colours: ScalarMappable) -> tuple[Figure, list[Axes]]:
+    """The sites with the largest values are the first to be named."""
+    order = np.argsort(-np.abs(np.where(np.isfinite(fields), fields, 0)).max(axis=0), kind="stable")
+    order = order[_placed(sites)[order]]
+    lat, lon = np.asarray(sites.lat)[order], np.asarray(sites.lon)[order]
+    box = Box.around(np.column_stack([lat, lat]), np.column_stack([lon, lon]))
+    view = view_of(box.grown(1.1 * box.width + 0.01, 1.1 * box.height + 0.01))
+    figure, maps, inches = _empty_maps(view, len(fields) // columns, columns)
+    points = view.project(lon, lat)
+    for axes, field in zip(maps, fields, strict=True):
+        draw_marks(axes, points, field[order], colours)
+    name_marks(maps, view, inches, points, [sites.labels[site] for site in order])
+    return figure, maps
+
+
+def _empty_maps(view: View, rows: int, columns: int) -> tuple[Figure, list[Axes], float]:
+    """The figure, its maps, and their width in inches: as large as a page allows, but never too small to read."""
+    widest = min((WIDTH - 0.4) / columns, 6.0)
+    inches = float(np.clip(min(7.8 / rows, 4.0) / view.shape, 2.2, widest))
+    figure, grid = panels(rows, columns, inches * view.shape + 0.45, subplot_kw={"projection": view.projection})
+    figure.set_layout_engine("compressed")
+    for axes in grid.flat:
+        view.frame(axes)
+    return figure, list(grid.flat), inches
+
+
+def _add_heading(axes: Axes, index: int, title: str, mean: float, deviation: float) -> None:
+    inches = axes.get_position().width * WIDTH
+    lines = textwrap.wrap(title, max(round(17 * inches), 32), break_on_hyphens=False, break_long_words=False)
+    lettered(axes, index, "\n".join(lines), pad=13, y=1)
+    for x, side, text in ((0, "left", f"mean {_printed(mean)}"), (1, "right", f"s.d. {_printed(deviation)}")):
+        axes.annotate(text, (x, 1), (0, 3.5), xycoords="axes fraction", textcoords="offset points", ha=side, size=7)
+
+
+def _add_colour_bar(figure: Figure, axes: list[Axes], colours: ScalarMappable, fields: Floats, label: str) -> None:
+    """An arrow marks each end that some value exceeds."""
+    low, high = colours.get_clim()
+    finite = np.isfinite(fields)
+    below, above = (finite & (fields < low)).any(), (finite & (fields > high)).any()
+    extend = "both" if below and above else "min" if below else "max" if above else "neither"
+    shape = {"location": "bottom", "shrink": 0.6, "aspect": 36, "pad": 0.1 / figure.get_figheight()}
+    bar = figure.colorbar(colours, ax=axes, extend=extend, label=textwrap.fill(label, 110), **shape)
+    bar.ax.tick_params(labelsize=7, length=2, width=0.5)
+
+
+def _places(space: Space) -> DataFrame:
+    if isinstance(space, Grid):
+        return DataFrame({"lat": np.repeat(space.lat, len(space.lon)), "lon": np.tile(space.lon, len(space.lat))})
+    position = {} if space.lat is None or space.lon is None else {"lat": space.lat, "lon": space.lon}
+    return DataFrame({"site": space.labels, **position})
+
+
+def _placed(sites: Sites) -> NDArray[np.bool_]:
+    if sites.lat is None or sites.lon is None:
+        return np.zeros(sites.shape, dtype=bool)
+    return (np.abs(sites.lat) <= 90) & np.isfinite(sites.lon)
+
+
+def _printed(number: float) -> str:
+    return "n/a" if np.isnan(number) else f"{number:#.3g}".rstrip(".").replace("-", "−")

@@ -1,0 +1,103 @@
+"""One mark per site: in a dot plot, or on a map with as many names as stay legible."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.figure import Figure
+
+from truespread.plots.style import GUIDE, panels
+from truespread.plots.views import View
+from truespread.space import Floats
+
+_NAMES_ACROSS = 72  # upright names that fit the width of the page
+_NAME_SIZE = 5.5  # points, on a map
+_MOST_NAMES = 30  # on a map
+_LONGEST_NAME = 32
+
+
+def dot_plots(
+    fields: Floats, labels: Sequence[str], columns: int, colours: ScalarMappable
+) -> tuple[Figure, list[Axes]]:
+    """A panel for each row of `fields`. Where the names need the whole width, the panels form one column."""
+    if len(labels) > _NAMES_ACROSS // columns:
+        columns = 1
+    step = math.ceil(len(labels) / _NAMES_ACROSS)
+    names = [_shortened(label) for label in labels[::step]]
+    longest, rows = max(map(len, names)), len(fields) // columns
+    upright = (longest + 2) * len(names) > 120 / columns
+    depth = 0.06 * longest if upright else 0.1  # inches that the names take
+    repeated = depth < 0.4
+    height = (1.8 if rows <= 3 else 1.15) + depth / (1 if repeated else rows)
+    figure, grid = panels(rows, columns, height, sharey=True)
+    for index, (axes, field) in enumerate(zip(grid.flat, fields, strict=True)):
+        _draw_dots(axes, field, colours, size=np.clip(1500 / (columns * len(labels)), 4, 30))
+        named = repeated or index >= len(fields) - columns
+        axes.set_xticks(*((range(0, len(labels), step), names) if named else ([], [])))
+        axes.tick_params("x", labelsize=6.5, labelrotation=90 * upright, length=0)
+        axes.tick_params("y", labelsize=7)
+        guides = np.arange(0, len(labels), step)
+        axes.vlines(guides, 0, 1, transform=axes.get_xaxis_transform(), color="#e6e6e6", linewidth=0.4, zorder=0)
+    return figure, list(grid.flat)
+
+
+def draw_marks(axes: Axes, points: Floats, field: Floats, colours: ScalarMappable) -> None:
+    """The largest values lie on top."""
+    order = np.argsort(np.where(np.isfinite(field), np.abs(field), -1))
+    style = {"s": _mark_size(len(points)) ** 2, "edgecolors": GUIDE, "linewidths": 0.2, "zorder": 3}
+    axes.scatter(*points[order].T, c=colours.to_rgba(np.ma.masked_invalid(field[order])), **style)
+
+
+def name_marks(maps: Sequence[Axes], view: View, inches: float, points: Floats, labels: Sequence[str]) -> None:
+    """Name the sites, in the order given, whose name covers no mark and no other name on a map `inches` wide."""
+    left, right, bottom, _ = view.extent
+    on_paper = (points - (left, bottom)) * (1, view.stretch) * 72 * inches / (right - left)
+    names = [_shortened(label) for label in labels]
+    for site, offset in _free_places(on_paper, names, 72 * inches * np.array([1, view.shape])).items():
+        for axes in maps:
+            style = {"size": _NAME_SIZE, "ha": "center", "va": "center_baseline", "in_layout": False, "zorder": 4}
+            axes.annotate(names[site], points[site], offset, textcoords="offset points", **style)
+
+
+def _draw_dots(axes: Axes, field: Floats, colours: ScalarMappable, size: float) -> None:
+    """A site with no value gets a grey band, since a mark anywhere would read as a number."""
+    known, unknown = np.flatnonzero(np.isfinite(field)), np.flatnonzero(~np.isfinite(field))
+    bands = [(site - 0.4, 0.8) for site in unknown]
+    axes.broken_barh(bands, (0, 1), transform=axes.get_xaxis_transform(), color=colours.cmap.get_bad(), linewidth=0)
+    axes.axhline(0, color=GUIDE, linewidth=0.6)
+    axes.vlines(known, 0, field[known], color=GUIDE, linewidth=size / 50)
+    axes.scatter(known, field[known], size, colours.to_rgba(field[known]), edgecolors=GUIDE, linewidths=0.4, zorder=3)
+    axes.set_xlim(-0.7, len(field) - 0.3)
+    axes.margins(y=0.1)
+
+
+def _free_places(marks: Floats, names: Sequence[str], page: Floats) -> dict[int, Floats]:
+    """By site, the offset of the centre of its name: right of the mark, left, above or below. All in points."""
+    radius = _mark_size(len(marks)) / 2
+    centres, halves = marks, np.full_like(marks, radius)
+    places: dict[int, Floats] = {}
+    for site, name in enumerate(names):
+        half = _NAME_SIZE * np.array([0.35 * len(name), 0.55])
+        for offset in np.array([(1, 0), (-1, 0), (0, 1), (0, -1)]) * (half + radius + 0.5):
+            centre = marks[site] + offset
+            inside = (np.abs(centre - page / 2) < page / 2 - half).all()
+            if inside and (np.abs(centres - centre) >= halves + half).any(axis=1).all():
+                places[site] = offset
+                centres, halves = np.vstack([centres, centre]), np.vstack([halves, half + 2])
+                break
+        if len(places) == _MOST_NAMES:
+            break
+    return places
+
+
+def _mark_size(count: int) -> float:
+    """The diameter in points."""
+    return float(np.clip(80 / math.sqrt(count), 1.5, 5))
+
+
+def _shortened(label: str) -> str:
+    """The end is kept, because that is where long names tend to differ."""
+    line = " ".join(label.split())
+    return line if len(line) <= _LONGEST_NAME else f"{line[: _LONGEST_NAME - 11]}…{line[-10:]}"

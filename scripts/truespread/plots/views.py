@@ -1,0 +1,195 @@
+"""Which part of the Earth a map shows, in which projection, with its coastlines and graticule."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from cartopy import crs
+from cartopy.mpl.geoaxes import GeoAxes
+from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
+
+from truespread.coastlines import Resolution, coastlines
+from truespread.space import Floats
+
+SEAM = 0.01  # degrees: a smaller gap between cells is the rounding of their bounds
+_SHAPES = (1 / 8, 1.4)  # the least and the greatest ratio of a regional map's height to its width
+_DEGREES = crs.PlateCarree()
+
+
+@dataclass(frozen=True)
+class Box:
+    """In degrees. Across the date line, `east` exceeds 180."""
+
+    west: float
+    east: float
+    south: float
+    north: float
+
+    @classmethod
+    def around(cls, lat_bounds: Floats, lon_bounds: Floats) -> Self:
+        """The smallest box that holds all (n, 2) intervals: it leaves out the widest gap between longitudes."""
+        order = np.argsort(lon_bounds[:, 0] % 360)
+        starts = lon_bounds[order, 0] % 360
+        gaps = np.append(starts[1:], starts[0] + 360) - (starts + np.diff(lon_bounds[order])[:, 0])
+        widest = int(gaps.argmax())
+        west = wrapped(starts[(widest + 1) % len(starts)])
+        sides = (west, west + 360 - gaps[widest]) if gaps[widest] > SEAM else (-180, 180)
+        return cls(*sides, max(lat_bounds.min(), -90), min(lat_bounds.max(), 90))
+
+    @property
+    def width(self) -> float:
+        return self.east - self.west
+
+    @property
+    def height(self) -> float:
+        return self.north - self.south
+
+    @property
+    def stretch(self) -> float:
+        """The length of a degree of latitude over that of a degree of longitude, in the middle of the box."""
+        return 1 / max(np.cos(np.radians(self.south + self.north) / 2), 0.1)
+
+    def grown(self, width: float, height: float) -> Self:
+        """To at least this size, as far as the globe allows."""
+        across, up = (max(min(width, 360) - self.width, 0) / 2, max(height - self.height, 0) / 2)
+        return type(self)(self.west - across, self.east + across, max(self.south - up, -90), min(self.north + up, 90))
+
+
+@dataclass(frozen=True)
+class View:
+    """A rectangle in a projection's coordinates. Whatever is projected here serves all panels."""
+
+    projection: crs.Projection
+    extent: tuple[float, float, float, float]  # left, right, bottom, top
+    kilometres: float  # across the map
+    stretch: float = 1.0
+
+    @property
+    def shape(self) -> float:
+        """Height over width, on paper."""
+        left, right, bottom, top = self.extent
+        return self.stretch * (top - bottom) / (right - left)
+
+    def project(self, lon: Floats, lat: Floats) -> Floats:
+        """As rows of (x, y); NaN stays NaN."""
+        return self.projection.transform_points(_DEGREES, lon, lat)[:, :2]
+
+    def pixels(self, columns: int) -> tuple[Floats, Floats]:
+        """The longitude and latitude of each pixel of an image that fills the map, bottom row first."""
+        left, right, bottom, top = self.extent
+        x = np.linspace(left, right, 2 * columns + 1)[1::2]
+        y = np.linspace(bottom, top, 2 * round(columns * self.shape) + 1)[1::2]
+        points = _DEGREES.transform_points(self.projection, *np.meshgrid(x, y))
+        return points[..., 0], points[..., 1]
+
+    def frame(self, axes: GeoAxes) -> None:
+        axes.set(xlim=self.extent[:2], ylim=self.extent[2:], aspect=self.stretch)
+        axes.spines["geo"].set_linewidth(0.6)
+        axes.plot(*self._graticule.T, color="black", alpha=0.2, linewidth=0.3, transform=axes.transData)
+        axes.plot(*self._shores.T, color="#222222", linewidth=0.35, transform=axes.transData)
+
+    @property
+    def meridians(self) -> Floats:
+        return np.arange(-180.0, 180, 60)
+
+    @property
+    def parallels(self) -> Floats:
+        return np.arange(-60.0, 61, 30)
+
+    @cached_property
+    def _graticule(self) -> Floats:
+        steps = np.append(np.linspace(-1, 1, 181), np.nan)
+        lines = [(np.full_like(steps, lon), 89.99 * steps) for lon in self.meridians]
+        lines += [(180 * steps, np.full_like(steps, lat)) for lat in self.parallels]
+        return self._visible(self.project(*np.concatenate(lines, axis=1)))
+
+    @cached_property
+    def _shores(self) -> Floats:
+        """Detail and islands as far as print can show them."""
+        finer: Resolution = "low" if self.kilometres > 2500 else "intermediate"
+        lines = coastlines("crude" if self.kilometres > 12000 else finer, least_area=(self.kilometres / 350) ** 2)
+        return self._visible(self.project(*lines.T))
+
+    def _visible(self, line: Floats) -> Floats:
+        """The segments that touch the map, less those that leave by one edge of the projection and enter by the other."""
+        left, right, bottom, top = self.extent
+        low, high = np.minimum(line[:-1], line[1:]), np.maximum(line[:-1], line[1:])
+        shown = ((high >= (left, bottom)) & (low <= (right, top))).all(axis=1)
+        shown &= (high - low)[:, 0] < self.projection.x_limits[1] / 2
+        starts, ends = np.append(shown, False), np.insert(shown, 0, False)
+        kept = starts | ends
+        return np.insert(line[kept], np.flatnonzero(~starts[kept]) + 1, np.nan, axis=0)
+
+
+class Cap(View):
+    """The surroundings of a pole, as a disc."""
+
+    def frame(self, axes: GeoAxes) -> None:
+        axes.set_boundary(Path.circle((0.5, 0.5), 0.5), transform=axes.transAxes)
+        super().frame(axes)
+
+    @property
+    def parallels(self) -> Floats:
+        return np.arange(-80.0, 81, 10)
+
+
+class Region(View):
+    """An equirectangular map, true to scale along its middle parallel, with a labelled graticule."""
+
+    def frame(self, axes: GeoAxes) -> None:
+        super().frame(axes)
+        place = axes.get_subplotspec()
+        if place.is_last_row():
+            axes.set_xticks(self.meridians - self._centre)
+            axes.set_xticklabels([_bearing(wrapped(lon), "E", "W") for lon in self.meridians])
+        if place.is_first_col():
+            axes.set_yticks(self.parallels)
+            axes.set_yticklabels([_bearing(lat, "N", "S") for lat in self.parallels])
+        axes.tick_params(labelsize=7, length=2, width=0.5)
+
+    @property
+    def meridians(self) -> Floats:
+        return _round_degrees(self._centre + self.extent[0], self._centre + self.extent[1], 5)
+
+    @property
+    def parallels(self) -> Floats:
+        return _round_degrees(*self.extent[2:], 5 if self.shape > 0.3 else 3)
+
+    @property
+    def _centre(self) -> float:
+        return float(_DEGREES.transform_point(0, 0, self.projection)[0])
+
+
+def view_of(box: Box) -> View:
+    """The world and the polar caps in equal-area projections, as the means above the panels weigh them; or a region."""
+    if box.width > 300 and box.height > 120:
+        world = crs.EqualEarth()
+        return View(world, (*world.x_limits, *world.y_limits), kilometres=40000)
+    if box.width > 300 and (box.south >= 30 or box.north <= -30):
+        pole, rim = (90, box.south) if box.south > 0 else (-90, box.north)
+        polar = crs.LambertAzimuthalEqualArea(central_latitude=pole)
+        radius = float(np.hypot(*polar.transform_point(0, rim, _DEGREES)))
+        return Cap(polar, (-radius, radius, -radius, radius), kilometres=radius / 500)
+    flattest, tallest = _SHAPES
+    box = box.grown(box.height * box.stretch / tallest, box.width / box.stretch * flattest)
+    flat = crs.PlateCarree(central_longitude=wrapped((box.west + box.east) / 2))
+    return Region(
+        flat, (-box.width / 2, box.width / 2, box.south, box.north), 111 * box.width / box.stretch, box.stretch
+    )
+
+
+def wrapped(lon: float) -> float:
+    return (lon + 180) % 360 - 180
+
+
+def _round_degrees(low: float, high: float, most: int) -> Floats:
+    steps = [1, 1.5, 2, 3, 6, 9, 10] if high - low > 10 * most else [1, 2, 5, 10]
+    ticks = np.round(MaxNLocator(most, steps=steps).tick_values(low, high), 6)
+    return ticks[(ticks >= low - 1e-6) & (ticks <= high + 1e-6)]
+
+
+def _bearing(degrees: float, positive: str, negative: str) -> str:
+    side = "" if degrees % 180 == 0 else positive if degrees > 0 else negative
+    return f"{abs(degrees):g}°{side}"
