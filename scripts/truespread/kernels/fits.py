@@ -1,0 +1,52 @@
+"""Labelled learning data as the plain arrays that the fitting kernels take, and their results labelled again."""
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import xarray as xr
+from xarray import DataArray
+
+from truespread.space import Floats
+
+
+@dataclass(frozen=True)
+class Fits:
+    """Independent fits: one for each place with a single site in it or, when pooled, one with all the sites."""
+
+    forecast: Floats  # (fit, time, site, model)
+    observed: Floats  # (fit, time, site)
+    places: DataArray  # has the dimensions and coordinates of one number per fit
+    members: DataArray  # has those of one number per member
+
+    @classmethod
+    def of(cls, forecast: DataArray, observed: DataArray, *, pool: bool) -> Self:
+        forecast, observed = xr.align(forecast, observed, join="exact", copy=False)
+        space = [dim for dim in forecast.dims if dim not in ("model", "time")]
+        members, times, cells = forecast.sizes["model"], forecast.sizes["time"], [forecast.sizes[d] for d in space]
+        shape = (times, 1, math.prod(cells)) if pool else (times, math.prod(cells), 1)
+        f = forecast.transpose("model", "time", *space).values.reshape(members, *shape)
+        y = observed.variable.set_dims({dim: forecast.sizes[dim] for dim in ("time", *space)}).values.reshape(shape)
+        return cls(
+            f.transpose(2, 1, 3, 0),
+            y.swapaxes(0, 1),
+            _frame(forecast, [] if pool else space),
+            _frame(forecast, ["model"]),
+        )
+
+    def labelled(self, values: Floats, long_name: str, **attrs: str) -> DataArray:
+        """From (fit) to the places, or from (fit, model) to (model, places)."""
+        frames = [self.members, self.places] if values.ndim == 2 else [self.places]
+        return DataArray(
+            values.T.reshape([size for frame in frames for size in frame.shape]),
+            {name: coordinate.variable for frame in frames for name, coordinate in frame.coords.items()},
+            [dim for frame in frames for dim in frame.dims],
+            attrs={"long_name": long_name, **attrs},
+        )
+
+
+def _frame(array: DataArray, dims: list[Hashable]) -> DataArray:
+    coords = {name: c.variable for name, c in array.coords.items() if c.dims and set(c.dims) <= set(dims)}
+    return DataArray(np.empty([array.sizes[dim] for dim in dims]), coords, dims)

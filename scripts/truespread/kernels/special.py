@@ -1,0 +1,63 @@
+"""The exponential and the normal distribution on `Lanes`, without branches or calls."""
+
+import math
+
+import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
+
+from truespread.compiled import inlined
+from truespread.kernels.lanes import Lanes, as_exponent, splat, where
+from truespread.space import Floats
+
+_ROUNDER = 1.5 * 2**52 + 1023  # adding it leaves the nearest integer, plus the exponent's bias, in the lowest bits
+_LN2_HEAD = 0.693145751953125  # has few bits, so that its multiples are exact
+_LN2_TAIL = 1.4286068203094173e-06
+_TAYLOR = np.array([1 / math.factorial(k) for k in range(13)])
+_LOWEST = -700.0
+
+_FAR = 37.0  # the normal density is 1e-298 here
+_BEND = 5.0
+
+
+def _mills_coefficients() -> Floats:
+    """Φ(−z) / φ(z) × (z + 5) for 0 ≤ z ≤ 37, as a polynomial in t = (z − 5)/(z + 5), in which it is nearly straight."""
+
+    def scaled_ratio(t: float) -> float:
+        z = _BEND * (1 + t) / (1 - t)
+        return math.erfc(z / math.sqrt(2)) * math.exp(z * z / 2) * math.sqrt(math.pi / 2) * (z + _BEND)
+
+    fit = Chebyshev.interpolate(np.vectorize(scaled_ratio), 18, domain=[-1, (_FAR - _BEND) / (_FAR + _BEND)])
+    return fit.convert(kind=Polynomial).coef
+
+
+_MILLS = _mills_coefficients()
+
+
+@inlined
+def _polynomial(coefficients: Floats, x: Lanes) -> Lanes:
+    """Of even degree. Horner's rule on the even and the odd powers apart, which the processor overlaps."""
+    last = len(coefficients) - 1
+    square = x * x
+    even, odd = coefficients[last] * square + coefficients[last - 2], splat(coefficients[last - 1])
+    for k in range(last - 4, -1, -2):
+        even, odd = even * square + coefficients[k], odd * square + coefficients[k + 1]
+    return even + odd * x
+
+
+@inlined
+def exp(x: Lanes) -> Lanes:
+    """eˣ = 2ⁿ eʳ with |r| ≤ ln 2 / 2, for x < 709. It never underflows: below −700 it stays at e⁻⁷⁰⁰."""
+    x = max(x, _LOWEST)
+    shifted = x * (1 / math.log(2)) + _ROUNDER
+    n = shifted - _ROUNDER
+    return _polynomial(_TAYLOR, x - n * _LN2_HEAD - n * _LN2_TAIL) * as_exponent(shifted)
+
+
+@inlined
+def normal(z: Lanes) -> tuple[Lanes, Lanes]:
+    """Φ(z) and φ(z), to a relative error of 1e-12 for |z| ≤ 37."""
+    distance = min(abs(z), _FAR)
+    density = exp(-0.5 * distance * distance) * (1 / math.sqrt(2 * math.pi))
+    inverse = 1 / (distance + _BEND)
+    tail = density * inverse * _polynomial(_MILLS, (distance - _BEND) * inverse)
+    return where(z > 0, 1 - tail, tail), density
