@@ -1,0 +1,72 @@
+"""The site of each row, and where each site lies."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from truespread.errors import UserError
+from truespread.inputs.tables.numbers import read_numbers
+from truespread.inputs.tables.sheet import NAME_THE_ENCODING, Indices, Sheet
+from truespread.space import Floats, Sites
+from truespread.text import UNDECODED, undecoded
+
+ONLY_SITE = "site"
+LATITUDE = ("latitude", "lat")
+LONGITUDE = ("longitude", "lon", "long", "lng")
+_SAME_PLACE = 0.1  # degrees
+
+
+def site_labels(sheet: Sheet, column: int | None) -> list[str]:
+    """The label of each row."""
+    if column is None:
+        return [ONLY_SITE] * len(sheet.cells)
+    texts, codes = sheet.distinct(column)
+    for code, (label,) in enumerate(texts):
+        if not label:
+            raise UserError(sheet.where(np.argmax(codes == code), column), "the site is empty", "Name it in every row.")
+        if UNDECODED in label:
+            raise undecoded(sheet.where(np.argmax(codes == code), column), label, NAME_THE_ENCODING)
+    return [texts[code][0] for code in codes.tolist()]
+
+
+def row_positions(sheet: Sheet) -> Floats | None:
+    """Latitude and longitude as (row, 2). They only place sites on maps, so unreadable ones are no error."""
+    try:
+        lat, lon = sheet.first_column(LATITUDE), sheet.first_column(LONGITUDE)
+        if lat is None or lon is None:
+            return None
+        positions = read_numbers(sheet, [lat, lon], guess_codes=False)
+    except UserError as error:
+        sheet.note("unreadable positions", f"{error.where}: {error.cause}", warning=True)
+        return None
+    if (outside := (np.abs(positions) > (90, 360)).any(axis=1)).any():
+        sheet.note("impossible positions", f"left out in {outside.sum():,} rows", warning=True)
+    positions[outside | np.isnan(positions).any(axis=1)] = np.nan
+    return positions
+
+
+def site_numbers(labels: list[str], ordered: Iterable[str]) -> Indices:
+    index = {label: number for number, label in enumerate(ordered)}
+    return np.array([index[label] for label in labels], np.intp)
+
+
+def placed_sites(ordered: tuple[str, ...], site: Indices, positions: Floats | None) -> tuple[Sites, int]:
+    """The sites, each where it is first seen, and how many of them move."""
+    if positions is None or not (known := ~np.isnan(positions[:, 0])).any():
+        return Sites(ordered), 0
+    placed, first = np.unique(site[known], return_index=True)
+    place = np.full((len(ordered), 2), np.nan)
+    place[placed] = positions[known][first]
+    moving = np.unique(site[(np.abs(positions - place[site]) > _SAME_PLACE).any(axis=1)])
+    return Sites(ordered, place[:, 0].copy(), place[:, 1].copy()), len(moving)
+
+
+def natural_order(labels: Iterable[str]) -> tuple[str, ...]:
+    """Numbers by their value, also within text: -1, 0.25, 0.5, 10, lead 6, lead 12."""
+
+    def key(label: str) -> tuple[list[str | float], str]:
+        parts = re.split(r"((?:^-)?[0-9]+(?:[.,][0-9]+)?)", label.casefold())
+        return [float(part.replace(",", ".")) if odd % 2 else part for odd, part in enumerate(parts)], label
+
+    return tuple(sorted(set(labels), key=key))

@@ -1,0 +1,134 @@
+"""One model or reference as a table of monthly or daily values."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from truespread.errors import UserError
+from truespread.files import PathLike
+from truespread.inputs.calendars import days_in
+from truespread.inputs.field import Field
+from truespread.inputs.tables.dense import check_size, repeats, scattered
+from truespread.inputs.tables.layouts import Layout, is_series_header, layout_of
+from truespread.inputs.tables.numbers import read_numbers
+from truespread.inputs.tables.places import placed_sites, site_numbers
+from truespread.inputs.tables.quantities import MONTHLY, converted, stated_units, usual_step
+from truespread.inputs.tables.sheet import Indices, Sheet, read_sheet
+from truespread.periods import Times
+from truespread.space import Floats
+from truespread.variables import Variable
+
+LEAST_SHARE = 0.8  # of a month's records, for it to have a mean
+
+
+@dataclass(kw_only=True)
+class Series(Field):
+    values: Floats  # (month, site)
+
+    def read(self, months: Times, member: str | None = None) -> Floats:
+        months = months.astype("datetime64[M]")
+        index = np.searchsorted(self.months, months).clip(max=len(self.months) - 1)
+        return np.where((self.months[index] == months)[:, None], self.values[index], np.nan)
+
+
+def open_series(
+    paths: Sequence[PathLike],
+    variable: Variable,
+    *,
+    owner: str,
+    name_in_file: str | None = None,
+    units: str | None = None,
+) -> Field:
+    """The files may split the series by time or by site. A table has no header to stop at, so all of it is read."""
+    sheets = [read_sheet(Path(path), {}, is_series_header) for path in paths]
+    layouts = [layout_of(sheet, variable, name_in_file) for sheet in sheets]
+    labels = [label for layout in layouts for label in layout.labels]
+    ordered = tuple(dict.fromkeys(labels))
+    site = site_numbers(labels, ordered)
+    space, _ = placed_sites(ordered, site, _positions(layouts))
+    time = np.concatenate([layout.time for layout in layouts])
+    step = usual_step(time, site) or MONTHLY
+    if step > 31:
+        raise UserError(paths[0], f"its records are {step:.0f} days apart", "Give monthly or daily values.")
+    finer = step if step < MONTHLY else None
+
+    found = [units or stated_units(sheet, layout.columns) for sheet, layout in zip(sheets, layouts, strict=True)]
+    parts = [_values(*file, variable, finer) for file in zip(sheets, layouts, found, strict=True)]
+    if len({part_units for _, part_units in parts}) > 1:
+        raise UserError(owner, f"its files have different units: {found}", "Convert them to one unit.")
+    values = np.concatenate([part.ravel() for part, _ in parts])
+
+    months, month = np.unique(time.astype("datetime64[M]"), return_inverse=True)
+    check_size(paths[0], len(months), len(space.labels), 1)
+    kept = _single_records(sheets, layouts, np.unique(time, return_inverse=True)[1] if finer else month, site, values)
+    if not kept.size:
+        raise UserError(paths[0], f"it has no values of {variable.name}", "Name another column with `variable:`.")
+    shape = (len(months), len(space.labels))
+    if finer:
+        dense = _monthly_means(sheets[0], months, month[kept] * shape[1] + site[kept], values[kept], shape, finer)
+    else:
+        dense = scattered(month[kept], site[kept], values[kept, None], shape)[0]
+    return Series(
+        owner=owner,
+        paths=[sheet.path for sheet in sheets],
+        name_in_file=layouts[0].name,
+        space=space,
+        months=months,
+        calendar="standard",
+        units_found=found[0] or "",
+        units=parts[0][1],
+        repairs=[repair for sheet in sheets for repair in sheet.repairs],
+        values=dense,
+    )
+
+
+def _values(
+    sheet: Sheet, layout: Layout, found: str | None, variable: Variable, step: float | None
+) -> tuple[Floats, str]:
+    numbers = read_numbers(sheet, layout.columns)
+    return converted(sheet, numbers, layout.time.reshape(numbers.shape), variable, found, step)
+
+
+def _positions(layouts: list[Layout]) -> Floats:
+    return np.concatenate(
+        [np.full((len(part.time), 2), np.nan) if part.positions is None else part.positions for part in layouts]
+    )
+
+
+def _single_records(
+    sheets: list[Sheet], layouts: list[Layout], time: Indices, site: Indices, values: Floats
+) -> Indices:
+    """The records that have a value, less copies. Two values for one time and site are an error."""
+    present = np.flatnonzero(~np.isnan(values))
+    if not present.size:
+        return present
+    copies, ranks = repeats(time[present], site[present], values[present, None])
+    if ranks.any():
+        second = present[ranks.argmax()]
+        first = present[np.argmax((time[present] == time[second]) & (site[present] == site[second]))]
+        cause = f"its value differs from that for the same time and site at {_place(sheets, layouts, first)}"
+        raise UserError(_place(sheets, layouts, second), cause, "Keep one, or name the sites in a column `site`.")
+    if copies.any():
+        sheets[0].note("copied rows", f"{copies.sum():,} values are given twice, and counted once")
+    return present[~copies]
+
+
+def _place(sheets: list[Sheet], layouts: list[Layout], record: int) -> str:
+    starts = np.cumsum([0, *(len(layout.time) for layout in layouts)])
+    file = int(np.searchsorted(starts, record, side="right")) - 1
+    row, index = divmod(record - starts[file], len(layouts[file].columns))
+    return sheets[file].where(row, layouts[file].columns[index])
+
+
+def _monthly_means(
+    sheet: Sheet, months: Times, cell: Indices, values: Floats, shape: tuple[int, int], step: float
+) -> Floats:
+    counts, sums = (np.bincount(cell, weights, shape[0] * shape[1]).reshape(shape) for weights in (None, values))
+    enough = counts * step >= LEAST_SHARE * days_in(months, "standard")[:, None]
+    sheet.note("monthly means", f"formed from records {24 * step:g} hours apart")
+    if sparse := np.count_nonzero(counts[~enough]):
+        detail = f"{sparse:,} have under {LEAST_SHARE:.0%} of their records, and are missing"
+        sheet.note("incomplete months", detail, warning=True)
+    return np.divide(sums, counts, out=np.full(shape, np.nan), where=enough)
