@@ -1,0 +1,101 @@
+"""Cross-conformal ranges about the forced signal: y = m + s z, with z ranked among errors of years left out.
+
+docs/conformal.md has the formulas. This file only takes the labels off the arrays and puts them on again.
+"""
+
+import math
+
+import numpy as np
+import xarray as xr
+from xarray import DataArray, Dataset
+
+from truespread.distributions.base import Distribution
+from truespread.distributions.empirical import Empirical
+from truespread.methods.base import Options, Training
+from truespread.methods.conformal.grouped import Grouped
+from truespread.methods.conformal.model import Forecast, fit, predict
+from truespread.methods.conformal.shape import group_of
+from truespread.space import Floats
+
+# By name: the dimensions besides those of space, and the long name.
+LOCAL = {
+    "member_bias": (("model", "season"), "mean distance of the member from the ensemble mean"),
+    "baseline_centre": (("season",), "mean of the ensemble's centre in the learning period"),
+    "baseline_variance": (("season",), "variance of the members in the learning period"),
+    "baseline_dates": (("season",), "number of learning times with a forecast"),
+    "slope": ((), "share of the ensemble's departure from its forced signal that is kept"),
+    "bias": (("season",), "shift of the centre"),
+    "error_variance": (("season",), "variance of the held-out errors"),
+}
+COMMON = {
+    "calendar": (("calendar_term",), "first learning month since January 1970, months spanned, and dates a year"),
+    "common_slope": ((), "slope of a typical site"),
+    "common_bias": (("bias_term",), "mean and variance of the sites' biases, and variance of errors about them"),
+    "common_level": ((), "log ratio of the errors' variance to the members' at a typical site"),
+    "common_variance": ((), "variance of the held-out errors of all sites"),
+    "spread_trust": ((), "share of the error variance that follows the date's own ensemble variance"),
+    "z": (("rank", "group"), "quantiles of the standardised held-out errors, at steps of 0.001"),
+}
+
+
+def learn(training: Training, options: Options) -> Dataset:
+    paired = training.paired
+    space = paired.isel(model=0, time=0, drop=True)
+    forecast = _forecast(paired, _held_out_weight(training, options), space)
+    shared = {} if training.shared is None else {str(name): v.values for name, v in training.shared.items()}
+    learned = fit(forecast, _flat(training.observed, ("time",), space), shared, options)
+
+    calibration = Dataset(coords={**space.coords, "season": np.arange(1, len(learned["bias"]) + 1)})
+    for name, values in learned.items():
+        dims, long_name = (LOCAL | COMMON)[name]
+        if name in LOCAL:
+            dims, values = (*dims, *map(str, space.dims)), values.reshape(values.shape[:-1] + space.shape)
+        calibration[name] = dims, values, {"long_name": long_name}
+    return calibration.assign_coords(model=paired["model"]) if "model" in calibration.dims else calibration
+
+
+def apply(calibration: Dataset, forecast: DataArray, weight: DataArray | None, options: Options) -> Distribution:
+    """The forced signal is smoothed over the times of `forecast`, so a long series should be given whole."""
+    xr.align(calibration, forecast, join="exact", copy=False)
+    space = forecast.isel(model=0, time=0, drop=True)
+    learned = {name: _flat(calibration[name], dims, space) for name, (dims, _) in LOCAL.items() if name in calibration}
+    learned |= {name: calibration[name].values for name in COMMON if name in calibration}
+    centre, scale = predict(learned, _forecast(forecast, weight, space), options)
+
+    template = forecast.isel(model=0, drop=True)
+    ordered = template.transpose("time", ...)
+
+    def labelled(values: Floats) -> DataArray:
+        return DataArray(values.reshape(ordered.shape), ordered.coords, ordered.dims).transpose(*template.dims)
+
+    if options.bound == -math.inf:
+        return Empirical(labelled(centre), labelled(scale), calibration["z"].isel(group=0))
+    group = labelled(group_of(centre, scale, options.bound))
+    return Grouped(labelled(centre), labelled(scale), calibration["z"], group, bound=options.bound)
+
+
+def _held_out_weight(training: Training, options: Options) -> DataArray | None:
+    """For each half of the learning period, weights from the other half: fitted ones would show skill by chance."""
+    weight, observed = training.weight, training.observed
+    if weight is None or options.weighting is None or observed.sizes["time"] < 4:
+        return weight
+    early = DataArray(np.arange(observed.sizes["time"]) < observed.sizes["time"] // 2, {"time": observed["time"]})
+    first, second = (options.weighting(training.paired.sel(time=t), observed.sel(time=t)) for t in (early, ~early))
+    held_out = xr.where(early, second, first)
+    return held_out.where(held_out.sum("model") > 0, weight)
+
+
+def _forecast(forecast: DataArray, weight: DataArray | None, space: DataArray) -> Forecast:
+    members = _flat(forecast, ("model", "time"), space)
+    if weight is None:
+        return Forecast(forecast["time"].values, members, np.ones((len(members), 1, 1)))
+    xr.align(forecast, weight, join="exact", copy=False)
+    return Forecast(forecast["time"].values, members, _flat(weight, ("model", "time"), space))
+
+
+def _flat(array: DataArray, dims: tuple[str, ...], space: DataArray) -> Floats:
+    """The values with `dims` first, of length 1 if the array lacks them, and all places along one last axis."""
+    xr.align(array, space, join="exact", copy=False)
+    sizes = {dim: array.sizes.get(dim, 1) for dim in dims}
+    values = array.variable.set_dims({**sizes, **space.sizes}).values
+    return values.reshape(*sizes.values(), space.size).astype(float, copy=False)
