@@ -1,12 +1,71 @@
-"""How the hot loops are compiled."""
+"""How the hot loops are compiled, and where their machine code is kept."""
 
-from functools import partial
+import hashlib
+import os
+import stat
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
 
+import llvmlite.binding as llvm
 import numba
 
-# The cache lies beside the source or, if that is read-only, in the user's cache folder.
-# The thread count is NUMBA_NUM_THREADS, which every job sets from its rule.
-kernel = partial(numba.njit, cache=True, error_model="numpy")
+from truespread.layout import PACKAGE
 
 # For the small functions that kernels call. They are merged into the caller, and cached as a part of it.
 inlined = partial(numba.njit, error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
+def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
+    """`numba.njit`, cached in `cache_folder()`. Where there is none, each process compiles for itself."""
+    if function is None:
+        return partial(kernel, **options)
+    folder = cache_folder()
+    config: Any = numba.config
+    previous, config.CACHE_DIR = config.CACHE_DIR, str(folder or "")  # numba reads it once, as it wraps a function
+    try:
+        return numba.njit(function, cache=folder is not None, error_model="numpy", **options)
+    finally:
+        config.CACHE_DIR = previous
+
+
+@cache
+def cache_folder() -> Path | None:
+    """A folder named by `_fingerprint`, in the first of `_cache_roots` that can be written."""
+    for root in _cache_roots():
+        with suppress(OSError):
+            folder = root / f"truespread-{_fingerprint()}"
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return folder
+    return None
+
+
+def _cache_roots() -> Iterator[Path]:
+    """NUMBA_CACHE_DIR, the package itself, the user's cache folder, and a private folder among the temporary files."""
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen)
+    yield PACKAGE / "__pycache__"
+    with suppress(RuntimeError):  # there is no home folder
+        yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    with suppress(OSError):
+        private = Path(tempfile.gettempdir()) / f"truespread-{os.getuid()}"
+        private.mkdir(mode=0o700, exist_ok=True)
+        found = private.lstat()
+        # What lies in the cache is run, so nobody else may be able to write there.
+        if stat.S_ISDIR(found.st_mode) and found.st_uid == os.getuid() and not found.st_mode & 0o022:
+            yield private
+
+
+def _fingerprint() -> str:
+    """Of the kernels' source and the processor.
+
+    Numba notices a change in a kernel's own file alone, not in what it calls. And unlike nodes of a cluster that
+    compiled at the same moment into one folder could leave it with one's code under the other's name.
+    """
+    sources = [path.read_bytes() for path in (Path(__file__), *sorted((PACKAGE / "kernels").glob("*.py")))]
+    processor = llvm.get_host_cpu_name() + llvm.get_host_cpu_features().flatten()
+    return hashlib.sha256(b"".join(sources) + processor.encode()).hexdigest()[:16]

@@ -1,6 +1,8 @@
 """The fits in plain NumPy and SciPy, straight from their definitions: the tests' reference, the benchmarks' baseline."""
 
 import numpy as np
+from scipy import optimize
+from scipy.special import logsumexp, ndtr
 
 
 def ega(forecast, observed, stability=1.0):
@@ -62,3 +64,53 @@ def _searched(cost, start):
         best = start + step * np.nanargmin([cost(start + k * step) for k in range(trials)], axis=0)
         start = np.maximum(best - 9 * next_step, next_step)
     return best
+
+
+def bma(forecast, observed, tolerance=1e-8):
+    """w, a, b and one σ by plain EM, from forecast (model, case), until a step gains under `tolerance` per case."""
+    f, y = forecast - forecast.mean(axis=1, keepdims=True), observed - observed.mean()
+    slope = f @ y / (f * f).sum(axis=1)
+    squares = (y - slope[:, None] * f) ** 2
+    weight, variance, last = np.full(len(f), 1 / len(f)), squares.mean(), -np.inf
+    while True:
+        with np.errstate(divide="ignore"):
+            logs = np.log(weight)[:, None] - squares / (2 * variance)
+        top = logs.max(axis=0)
+        share = np.exp(logs - top)
+        density = share.sum(axis=0)
+        likelihood = np.mean(top + np.log(density)) - np.log(variance) / 2
+        if likelihood - last < tolerance:
+            return weight, observed.mean() - slope * forecast.mean(axis=1), slope, np.sqrt(variance)
+        share /= density
+        weight, variance, last = share.mean(axis=1), (share * squares).sum() / len(y), likelihood
+
+
+def log_likelihood(forecast, observed, weight, intercept, slope, sigma):
+    """The mean over cases, with the weights renormalised over the members that are present."""
+    sigma = np.reshape(sigma, (-1, 1))
+    z = (observed - intercept[:, None] - slope[:, None] * forecast) / sigma
+    weight = weight[:, None] * np.isfinite(z)
+    logs = np.nan_to_num(-z * z / 2 - np.log(sigma * np.sqrt(2 * np.pi)), nan=-np.inf)
+    return np.mean(logsumexp(logs, b=weight / weight.sum(axis=0), axis=0))
+
+
+def emos(centre, spread, observed, bound=-np.inf):
+    """a, b, c and d by BFGS from the least-squares line, with c and d as squares (Gneiting et al. 2005)."""
+    slope, intercept = np.polyfit(centre, observed, 1)
+    start = [intercept, slope, np.std(observed - slope * centre) / np.sqrt(2), 0.5]
+    a, b, c, d = optimize.minimize(
+        lambda t: mean_crps(centre, spread, observed, t[0], t[1], t[2] ** 2, t[3] ** 2, bound), start, method="BFGS"
+    ).x
+    return a, b, c**2, d**2
+
+
+def mean_crps(centre, spread, observed, a, b, c, d, bound=-np.inf):
+    mean, scale = a + b * centre, np.sqrt(c + d * spread**2)
+    z = (observed - mean) / scale
+    score = z * (2 * ndtr(z) - 1) + np.sqrt(2 / np.pi) * np.exp(-z * z / 2) - 1 / np.sqrt(np.pi)
+    if bound > -np.inf:
+        low = (bound - mean) / scale
+        below = ndtr(low)
+        score -= low * below**2 + np.sqrt(2 / np.pi) * np.exp(-low * low / 2) * below
+        score += ndtr(np.sqrt(2) * low) / np.sqrt(np.pi)
+    return np.mean(scale * score)

@@ -16,7 +16,7 @@ from truespread.space import Floats
 class Fits:
     """Independent fits: one for each place with a single site in it or, when pooled, one with all the sites."""
 
-    forecast: Floats  # (fit, time, site, model)
+    forecast: Floats  # (fit, model, time, site)
     observed: Floats  # (fit, time, site)
     places: DataArray  # has the dimensions and coordinates of one number per fit
     members: DataArray  # has those of one number per member
@@ -30,11 +30,16 @@ class Fits:
         f = forecast.transpose("model", "time", *space).values.reshape(members, *shape)
         y = observed.variable.set_dims({dim: forecast.sizes[dim] for dim in ("time", *space)}).values.reshape(shape)
         return cls(
-            f.transpose(2, 1, 3, 0),
+            f.transpose(2, 0, 1, 3),
             y.swapaxes(0, 1),
             _frame(forecast, [] if pool else space),
             _frame(forecast, ["model"]),
         )
+
+    @property
+    def cases(self) -> tuple[Floats, Floats]:
+        """Forecast (fit, model, case) and observed (fit, case), for fits to which the order of cases is nothing."""
+        return self.forecast.reshape(*self.forecast.shape[:2], -1), self.observed.reshape(len(self.observed), -1)
 
     def labelled(self, values: Floats, long_name: str, **attrs: str) -> DataArray:
         """From (fit) to the places, or from (fit, model) to (model, places)."""

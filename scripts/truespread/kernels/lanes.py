@@ -13,11 +13,14 @@ from collections.abc import Callable
 from itertools import product
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model, type_callable
 from numba.np.arrayobj import populate_array
+
+from truespread.space import Floats
 
 WIDTH = 8
 
@@ -28,6 +31,14 @@ _DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
 _INTEGERS = ir.VectorType(ir.IntType(64), WIDTH)
 _FLAGS = ir.VectorType(ir.IntType(1), WIDTH)
 _FUSED = ("contract",)  # a × b + c may be rounded once; nothing is ever reordered
+
+
+def padded(values: Floats, fill: float = 0.0) -> Floats:
+    """A contiguous copy whose last axis is filled up to a whole number of `Lanes`."""
+    length = values.shape[-1]
+    result = np.full((*values.shape[:-1], length + -length % WIDTH), fill)
+    result[..., :length] = values
+    return result
 
 
 class _LanesType(types.Type):

@@ -13,14 +13,14 @@ _ROUNDER = 1.5 * 2**52 + 1023  # adding it leaves the nearest integer, plus the 
 _LN2_HEAD = 0.693145751953125  # has few bits, so that its multiples are exact
 _LN2_TAIL = 1.4286068203094173e-06
 _TAYLOR = np.array([1 / math.factorial(k) for k in range(13)])
-_LOWEST = -700.0
+_LOWEST = -600.0
 
-_FAR = 37.0  # the normal density is 1e-298 here
+_FAR = 34.0  # the normal density is 1e-251 here
 _BEND = 5.0
 
 
 def _mills_coefficients() -> Floats:
-    """Φ(−z) / φ(z) × (z + 5) for 0 ≤ z ≤ 37, as a polynomial in t = (z − 5)/(z + 5), in which it is nearly straight."""
+    """Φ(−z) / φ(z) × (z + 5) for 0 ≤ z ≤ 34, as a polynomial in t = (z − 5)/(z + 5), in which it is nearly straight."""
 
     def scaled_ratio(t: float) -> float:
         z = _BEND * (1 + t) / (1 - t)
@@ -46,7 +46,7 @@ def _polynomial(coefficients: Floats, x: Lanes) -> Lanes:
 
 @inlined
 def exp(x: Lanes) -> Lanes:
-    """eˣ = 2ⁿ eʳ with |r| ≤ ln 2 / 2, for x < 709. It never underflows: below −700 it stays at e⁻⁷⁰⁰."""
+    """eˣ = 2ⁿ eʳ with |r| ≤ ln 2 / 2, for x < 709. It never underflows: below −600 it stays at e⁻⁶⁰⁰."""
     x = max(x, _LOWEST)
     shifted = x * (1 / math.log(2)) + _ROUNDER
     n = shifted - _ROUNDER
@@ -55,7 +55,7 @@ def exp(x: Lanes) -> Lanes:
 
 @inlined
 def normal(z: Lanes) -> tuple[Lanes, Lanes]:
-    """Φ(z) and φ(z), to a relative error of 1e-12 for |z| ≤ 37."""
+    """Φ(z) and φ(z), to a relative error of 1e-12 for |z| ≤ 34."""
     distance = min(abs(z), _FAR)
     density = exp(-0.5 * distance * distance) * (1 / math.sqrt(2 * math.pi))
     inverse = 1 / (distance + _BEND)

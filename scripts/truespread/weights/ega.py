@@ -17,7 +17,9 @@ def learn(forecast: DataArray, observed: DataArray, *, pool: bool = False, stabi
     observation is skipped. With `pool` all sites share the weights, and each update follows their mean gradient.
     """
     fits = Fits.of(forecast, observed, pool=pool)
-    weight, rate = in_blocks(lambda f, y: searched_weights(f, y, float(stability)), fits.forecast, fits.observed)
+    weight, rate = in_blocks(
+        lambda f, y: searched_weights(f, y, float(stability)), fits.forecast.transpose(0, 2, 3, 1), fits.observed
+    )
     return Dataset(
         {
             "weight": fits.labelled(weight, "weight of the member", units="1"),
