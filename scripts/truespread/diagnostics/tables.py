@@ -1,0 +1,84 @@
+"""The diagnostics of several forecasts side by side, as flat rows that end in a verdict."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from truespread.diagnostics import verdicts
+from truespread.diagnostics.verdicts import Scores
+
+Results = Mapping[str, Scores]  # what `diagnose` gave for each label, the raw ensemble first
+Row = dict[str, Any]
+
+CAPTIONS = {
+    "spread_skill": (
+        "Error against spread, in classes of spread with equally many cases. The error is the RMSE of the forecast's "
+        "mean, and the spread the root of its mean variance. A calibrated forecast follows the dashed line; above it "
+        "the forecast is overconfident. For M members that line has the slope √((M + 1)/M)."
+    ),
+    "ranks": (
+        "Rank histogram of the raw ensemble and PIT histograms of the methods; ties are shared evenly. A U means "
+        "forecasts too narrow, a dome too wide, a slope biased. Each bar of a calibrated forecast ends in the grey "
+        "band 19 times in 20. Band and p-value (χ²) allow for dependence between places and between neighbouring "
+        "times, unless they are marked as taking all cases as independent."
+    ),
+    "event_reliability": (
+        "How often each event happened against the probability that it was given, in ten classes, with the number of "
+        "cases below. Reliable probabilities follow the diagonal. Open symbols rest on fewer than 20 cases. BSS is "
+        "the Brier skill score against the event's frequency in the learning period at that place and time of year."
+    ),
+    "members": (
+        "RMSE of each member and of the ensemble mean in the validation period, and the RMSE and CRPS of every "
+        "forecast. The member that was best in the learning period is a fair rival to the mean; the best in "
+        "hindsight is not, as nobody could have picked it beforehand."
+    ),
+    "crps": (
+        "Continuous ranked probability score, in the units of the variable; lower is better. The fair score is what "
+        "the raw ensemble would reach with endless members of the same kind."
+    ),
+}
+
+
+def tables(results: Results) -> dict[str, list[Row]]:
+    """The rows of one table share their columns. Without events, `event_reliability` has no rows."""
+    raw = next(iter(results.values()))
+    return {
+        "spread_skill": [
+            _row({"forecast": label}, result["spread_skill"], verdicts.spread_verdict(result["spread_skill"]))
+            for label, result in results.items()
+        ],
+        "ranks": [
+            _row({"forecast": label}, result["ranks"], verdicts.rank_verdict(result["ranks"]))
+            for label, result in results.items()
+        ],
+        "event_reliability": [
+            _row({"event": event, "forecast": label}, scores, verdicts.event_verdict(scores))
+            for event in raw["events"]
+            for label, result in results.items()
+            for scores in [result["events"][event]["brier"]]
+        ],
+        "members": _member_rows(raw) if "members" in raw else [],
+        "crps": [_crps_row(label, result, raw) for label, result in results.items()],
+    }
+
+
+def _row(names: Row, scores: Scores, verdict: str) -> Row:
+    single = {name: value for name, value in scores.items() if name != "count" and not isinstance(value, list)}
+    return {**names, "cases": scores["count"], **single, "verdict": verdict}
+
+
+def _crps_row(label: str, result: Scores, raw: Scores) -> Row:
+    scores = {"count": result["spread_skill"]["count"], "crps": result["crps"], "fair_crps": result.get("fair_crps")}
+    return _row({"forecast": label}, scores, verdicts.crps_verdict(result, raw))
+
+
+def _member_rows(raw: Scores) -> list[Row]:
+    """The mean, then the members from the best to the worst."""
+    members = raw["members"]
+    mean = {"count": raw["spread_skill"]["count"], "rmse": members["mean_rmse"], "ratio_to_mean": None}
+    rows = [_row({"forecast": "ensemble mean"}, mean, verdicts.mean_verdict(members["ratio"]))]
+    ratio = members["ratio"]
+    for i in sorted(range(len(ratio)), key=lambda i: (ratio[i] is None, ratio[i])):
+        scores = {"count": members["count"][i], "rmse": members["rmse"][i], "ratio_to_mean": ratio[i]}
+        roles = {"in_learning": members["best_in_learning"][i], "in_hindsight": members["best_in_hindsight"][i]}
+        rows.append(_row({"forecast": members["name"][i]}, scores, verdicts.member_verdict(ratio[i], **roles)))
+    return rows
