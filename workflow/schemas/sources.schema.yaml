@@ -16,10 +16,8 @@ $defs:
       ensemble: {$ref: "#/$defs/member"}
       member_id: {$ref: "#/$defs/member"}
       variant_label: {$ref: "#/$defs/member"}
-      cmor_table: {$ref: "#/$defs/facet"}
-      table_id: {$ref: "#/$defs/facet"}
-      institute: {$ref: "#/$defs/facet"}
-      institution_id: {$ref: "#/$defs/facet"}
+      cmor_table: {$ref: "#/$defs/table"}
+      table_id: {$ref: "#/$defs/table"}
       grid_label: {$ref: "#/$defs/facet"}
     allOf:
       - description: "the experiment once, as experiment or experiment_id"
@@ -30,8 +28,6 @@ $defs:
         oneOf: [{required: [ensemble]}, {required: [member_id]}, {required: [variant_label]}]
       - description: "the table once, as cmor_table or table_id"
         oneOf: [{not: {required: [cmor_table, table_id]}}]
-      - description: "the institute once, as institute or institution_id"
-        oneOf: [{not: {required: [institute, institution_id]}}]
 
   url:
     type: object
@@ -65,14 +61,18 @@ $defs:
     pattern: ^[A-Za-z0-9][A-Za-z0-9.() -]*$(?!\n)
     description: "one value as ESGF spells it, without wildcards or commas"
   experiments: {type: array, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/facet"}}
+  table:
+    type: string
+    pattern: ^[A-Za-z]*mon[A-Za-z]*$(?!\n)
+    description: "a table of monthly means, such as Amon"
   member:
     type: string
     pattern: ^(s\d{4}-)?r\d+i\d+p\d+(f\d+)?$(?!\n)
     description: "one member, such as r1i1p1 (CMIP5) or r1i1p1f1 (CMIP6)"
   address:
     type: string
-    pattern: ^https?://[^\s/]+/\S+$(?!\n)
-    description: "a file's address, which starts with https:// or http://"
+    pattern: ^https?://[^\s/@]+/\S+$(?!\n)
+    description: "a file's address, which starts with https:// or http:// (a password belongs in ~/.netrc)"
   download:
     $ref: "#/$defs/address"
     type: [string, object]

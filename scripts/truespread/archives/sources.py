@@ -23,6 +23,13 @@ class Request:
     def kind(self) -> str:
         return next(kind for kind in KINDS if kind in self.entry)
 
+    @property
+    def way_round(self) -> str:
+        """The end of a cure: how to go on if the archive cannot deliver."""
+        if self.role == "model":
+            return f"give it local `files`, or go on without it: `skip_models: [{self.name}]`."
+        return "give it local `files`, or name only other references in `use_references`."
+
     def __str__(self) -> str:
         return f"{self.owner}, {self.variable}"
 

@@ -1,0 +1,42 @@
+"""Whether a study will need a key that the user lacks, known before any job starts."""
+
+from collections.abc import Iterable
+
+from truespread.archives import cds
+from truespread.archives.account import HOW_TO_GET_A_KEY, Account
+from truespread.archives.cache import recorded
+from truespread.archives.settings import Archives
+from truespread.archives.sources import Request
+from truespread.errors import UserError
+
+
+def missing_credentials(requests: Iterable[Request], archives: Archives) -> UserError | None:
+    """The error to show if something must still come from the Climate Data Store and there is no usable key."""
+    requests = list(requests)
+    blocked = [request for request in requests if request.kind == "cds" and not _cached(request, archives)]
+    if not blocked or not (fault := Account.find(archives).fault):
+        return None
+    example = f"files: {{{blocked[0].variable}: /path/to/*.nc}}"
+    cures = [
+        HOW_TO_GET_A_KEY,
+        f"Or, if you have the data, write `{example}` in place of `cds:` in a copy of the study.",
+        f"Or go on without them: {_without(blocked, requests)}",
+    ]
+    return UserError(", ".join(dict.fromkeys(request.owner for request in blocked)), fault, "\n  ".join(cures))
+
+
+def _cached(request: Request, archives: Archives) -> bool:
+    return all(recorded(file.path) for file in cds.wanted(request, archives, None))
+
+
+def _without(blocked: list[Request], requests: list[Request]) -> str:
+    def names(among: list[Request], role: str) -> list[str]:
+        return list(dict.fromkeys(request.name for request in among if request.role == role))
+
+    settings = []
+    if references := names(blocked, "reference"):
+        others = [name for name in names(requests, "reference") if name not in references]
+        settings.append(f"use_references={','.join(others) or 'NAME'}")
+    if models := names(blocked, "model"):
+        settings.append(f"skip_models={','.join(models)}")
+    return f"--config {' '.join(settings)}"

@@ -1,0 +1,144 @@
+"""CMIP's data reference syntax: what a run's files are called, and which of them make up a series."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from truespread.archives.months import SPAN, months_between
+from truespread.archives.sources import Request
+from truespread.archives.wanted import PLAIN_NAME, Copy
+from truespread.errors import UserError
+
+# CMIP5 models that the index spells otherwise than their files and folders do.
+INDEX_SPELLING = {
+    "ACCESS1-0": "ACCESS1.0",
+    "ACCESS1-3": "ACCESS1.3",
+    "bcc-csm1-1": "BCC-CSM1.1",
+    "bcc-csm1-1-m": "BCC-CSM1.1(m)",
+    "CESM1-BGC": "CESM1(BGC)",
+    "CESM1-CAM5": "CESM1(CAM5)",
+    "CESM1-CAM5-1-FV2": "CESM1(CAM5.1,FV2)",
+    "CESM1-FASTCHEM": "CESM1(FASTCHEM)",
+    "CESM1-WACCM": "CESM1(WACCM)",
+    "CSIRO-Mk3-6-0": "CSIRO-Mk3.6.0",
+    "GFDL-CM2p1": "GFDL-CM2.1",
+    "inmcm4": "INM-CM4",
+    "MRI-AGCM3-2H": "MRI-AGCM3.2H",
+    "MRI-AGCM3-2S": "MRI-AGCM3.2S",
+}
+_FILE_SPELLING = {name.lower(): file for file, facet in INDEX_SPELLING.items() for name in (file, facet)}
+_PRODUCTS = ("output1", "output2", "output")  # CMIP5's, in order of preference
+
+
+@dataclass(frozen=True)
+class File:
+    """One file in one version, as one index, mirror or cache lists it."""
+
+    name: str
+    experiment: str
+    grid: str
+    months: range
+    product: str
+    version: str
+    copy: Copy | None = None
+    mirrored: Path | None = None
+
+    @property
+    def key(self) -> tuple[str, str]:
+        """The same for all replicas, some of which differ in letter case."""
+        return self.name.lower(), self.version
+
+    @property
+    def edition(self) -> int:
+        """Versions are dates or counts. A mirror's unnumbered `latest` yields to either."""
+        return int(self.version[1:]) if self.version != "latest" else -1
+
+
+@dataclass(frozen=True)
+class Run:
+    """One variable of one member of one model, through one or more experiments."""
+
+    project: str
+    model: str  # as files spell it
+    experiments: tuple[str, ...]
+    member: str
+    table: str
+    variable: str
+    grid: str | None
+
+    @classmethod
+    def of(cls, request: Request) -> Self:
+        facets = request.entry["esgf"]
+        model = facets.get("model") or facets.get("source_id") or request.name
+        experiments = facets.get("experiment") or facets["experiment_id"]
+        renamed = request.entry.get("variable")
+        run = cls(
+            project=facets["project"],
+            model=_FILE_SPELLING.get(model.lower(), model),
+            experiments=(experiments,) if isinstance(experiments, str) else tuple(experiments),
+            member=facets.get("ensemble") or facets.get("member_id") or facets["variant_label"],
+            table=facets.get("cmor_table") or facets.get("table_id") or "Amon",
+            variable=(renamed.get(request.variable) if isinstance(renamed, dict) else renamed) or request.variable,
+            grid=facets.get("grid_label") if facets["project"] == "CMIP6" else None,
+        )
+        for word in (run.model, run.variable, *run.experiments):
+            if not re.fullmatch(PLAIN_NAME, word):
+                raise UserError(request, f"{word!r} is not a name on ESGF", "Spell it as the files' names do.")
+        return run
+
+    @property
+    def query(self) -> dict[str, str | list[str]]:
+        """The fewest facets that single the run out: the others are often wrong in the index."""
+        if self.project == "CMIP5":
+            names = ("model", "experiment", "ensemble", "cmor_table", "variable")
+        else:
+            names = ("source_id", "experiment_id", "member_id", "table_id", "variable_id")
+        models = [self.model, *([INDEX_SPELLING[self.model]] if self.model in INDEX_SPELLING else [])]
+        values: list[str | list[str]] = [models, list(self.experiments), self.member, self.table, self.variable]
+        return {"project": self.project, **dict(zip(names, values, strict=True))}
+
+    def file(
+        self, name: str, version: str, product: str = "", *, copy: Copy | None = None, mirrored: Path | None = None
+    ) -> File | None:
+        """The file of that name, if it belongs to this run. Whatever passes here is safe as a path."""
+        start, member = re.escape(f"{self.variable}_{self.table}_{self.model}"), re.escape(self.member)
+        grid = "" if self.project == "CMIP5" else f"_(?P<grid>{re.escape(self.grid) if self.grid else 'g[a-z0-9]+'})"
+        pattern = rf"(?P<name>{start}_(?P<experiment>[^_]+)_{member}{grid}_{SPAN}\.nc)(_\d+)?"
+        match = re.fullmatch(pattern, name, re.IGNORECASE | re.ASCII)
+        if not match or not re.fullmatch(PLAIN_NAME, name) or not re.fullmatch(r"v[0-9]{1,14}|latest", version):
+            return None
+        if match["experiment"] not in self.experiments:
+            return None
+        months = months_between(match["first"], match["last"])
+        product = "output" if self.project == "CMIP6" else product if product in _PRODUCTS else "output1"
+        label = match.groupdict().get("grid", "")
+        return File(match["name"], match["experiment"], label, months, product, version, copy, mirrored)
+
+    def series(self, files: Sequence[File], months: range) -> list[File]:
+        """The newest files for as many of `months` as one grid has; of equal grids, the native one."""
+        grids = sorted({file.grid for file in files})
+        candidates = (self._cover(_newest([file for file in files if file.grid == grid]), months) for grid in grids)
+        return min(candidates, key=lambda series: len(lacking(series, months)), default=[])
+
+    def _cover(self, files: Iterable[File], months: range) -> list[File]:
+        def preference(file: File) -> tuple[int, int, int, str]:
+            return self.experiments.index(file.experiment), _PRODUCTS.index(file.product), -len(file.months), file.name
+
+        needed, chosen = set(months), []
+        for file in sorted(files, key=preference):
+            if not needed.isdisjoint(file.months):
+                needed.difference_update(file.months)
+                chosen.append(file)
+        return sorted(chosen, key=lambda file: file.months.start)
+
+
+def lacking(files: Iterable[File], months: range) -> set[int]:
+    return set(months).difference(*(file.months for file in files))
+
+
+def _newest(files: Sequence[File]) -> list[File]:
+    """Each experiment and product is a data set with versions of its own, which are never mixed."""
+    newest = {(file.experiment, file.product): file.edition for file in sorted(files, key=lambda file: file.edition)}
+    return [file for file in files if file.edition == newest[file.experiment, file.product]]

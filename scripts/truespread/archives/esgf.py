@@ -1,0 +1,96 @@
+"""The files of an `esgf:` source: from a mirror or the cache if they hold the whole period, else from the index."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache, partial
+from pathlib import Path
+
+from truespread.archives.cache import recorded
+from truespread.archives.drs import File, Run, lacking
+from truespread.archives.index import Listing, search
+from truespread.archives.mirror import mirrored_files
+from truespread.archives.months import described, months_of
+from truespread.archives.settings import Archives
+from truespread.archives.sources import Request
+from truespread.archives.wanted import Copy, Pin, Wanted, unpinned
+from truespread.errors import UserError
+
+
+def wanted(request: Request, archives: Archives, pins: Sequence[Pin] | None) -> list[Wanted]:
+    run, months = Run.of(request), months_of(request.period)
+    held = [file for root in archives.mirrors for file in mirrored_files(run, root)] + list(_cached(run, archives))
+    series = _held_series(run, held, months) if pins is None else _pinned_series(run, pins, months, request)
+    if series:  # the index is needed only for a file that is pinned but absent, or turns out to be damaged
+        keys = {file.key for file in series}
+        listing = cache(lambda: search(run, archives, lambda files: keys <= {f.key for f in files}, latest=False))
+    else:
+        archives.require_network(request, described(lacking(run.series(held, months), months)))
+        listing = cache(lambda: search(run, archives, lambda files: not lacking(run.series(files, months), months)))
+        series = _listed_series(run, listing(), months, request)
+
+    sha256 = {pin.name.lower(): pin.sha256 for pin in pins or []}
+    mirrors = {file.key: file.mirrored for file in reversed(held) if file.mirrored}
+    cached = {file.key: file for file in held if not file.mirrored}
+    return [
+        Wanted(
+            _path(run, cached.get(file.key, file), archives),
+            partial(_copies, file, listing, archives),
+            version=file.version,
+            mirrored=mirrors.get(file.key),
+            pinned=sha256.get(file.name.lower()),
+        )
+        for file in series
+    ]
+
+
+def _folder(run: Run, archives: Archives) -> Path:
+    return archives.downloads / "esgf" / run.project / run.model
+
+
+def _path(run: Run, file: File, archives: Archives) -> Path:
+    return _folder(run, archives) / file.experiment / file.product / file.version / file.name
+
+
+def _cached(run: Run, archives: Archives) -> Iterator[File]:
+    for path in sorted(_folder(run, archives).glob(f"*/*/*/{run.variable}_*.nc")):
+        if (file := run.file(path.name, path.parent.name, path.parents[1].name)) and recorded(path):
+            yield file
+
+
+def _held_series(run: Run, held: Sequence[File], months: range) -> list[File]:
+    """The newest that is whole: another study may have fetched just a part of a later version."""
+    for edition in sorted({file.edition for file in held}, reverse=True):
+        series = run.series([file for file in held if file.edition <= edition], months)
+        if not lacking(series, months):
+            return series
+    return []
+
+
+def _pinned_series(run: Run, pins: Sequence[Pin], months: range, request: Request) -> list[File]:
+    files = (run.file(pin.name, pin.version, copy=Copy(pin.address)) for pin in pins)
+    series = [file for file in files if file and not set(months).isdisjoint(file.months)]
+    if gap := lacking(series, months):
+        raise unpinned(request, described(gap))
+    return series
+
+
+def _listed_series(run: Run, listing: Listing, months: range, request: Request) -> list[File]:
+    series = run.series(listing.files, months)
+    if not (gap := lacking(series, months)):
+        return series
+    if not listing.answers:
+        cure = "Check the network and try again, or name an index that works in `endpoints: {esgf: [ADDRESS]}`."
+        raise UserError(request, f"no ESGF index answered:{listing}", cure)
+    facets = f"{run.project} {run.model} {' + '.join(run.experiments)} {run.member} {run.table} {run.variable}"
+    cause = f"ESGF has no files of {facets} for {described(gap)}:{listing}"
+    raise UserError(request, cause, f"Check the facets and the periods, {request.way_round}")
+
+
+def _copies(file: File, listing: Callable[[], Listing], archives: Archives) -> list[Copy]:
+    """Every replica once, those with a checksum first. A manifest's address serves even if no index lists it."""
+    copies: dict[str, Copy] = {}
+    replicas = [other.copy for other in (*listing().files, file) if other.key == file.key and other.copy]
+    for copy in sorted(replicas, key=lambda copy: copy.digest is None):
+        if copy.address.startswith(("https://", "http://")):
+            copies.setdefault(copy.address, replace(copy, address=archives.repointed(copy.address)))
+    return list(copies.values())

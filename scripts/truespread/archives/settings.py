@@ -1,0 +1,132 @@
+"""Where the archives are, where their files go, and how hard to try."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Self
+
+from truespread.errors import UserError
+from truespread.suggestions import suggestion
+
+ESGF_INDEXES = (
+    "https://esgf.ceda.ac.uk/esg-search/search",
+    "https://esgf-data.dkrz.de/esg-search/search",
+    "https://esgf-node.ornl.gov/esgf-1-5-bridge",
+    "https://esgf-node.ipsl.upmc.fr/esg-search/search",
+    "https://esgf.nci.org.au/esg-search/search",
+    "https://esg-dn1.nsc.liu.se/esg-search/search",
+)
+RETRIES = 5
+BACKOFF = 2.0
+
+_ENDPOINTS = ("esgf", "cds", "url")
+_SWITCHES = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
+
+
+@dataclass(frozen=True)
+class Archives:
+    downloads: Path
+    mirrors: tuple[Path, ...] = ()
+    indexes: tuple[str, ...] = ESGF_INDEXES
+    cds: str | None = None  # None: the address that goes with the user's key
+    prefixes: Mapping[str, str] = field(default_factory=dict)  # the start of an address, and what replaces it
+    retries: int = RETRIES
+    backoff: float = BACKOFF  # seconds before the first retry; each later one waits twice as long
+    offline: bool = False
+
+    @classmethod
+    def from_config(cls, config: Mapping[str, Any]) -> Self:
+        endpoints = _mapping("endpoints", config.get("endpoints"))
+        _refuse_unknown(endpoints)
+        prefixes = _mapping("endpoints.url", endpoints.get("url"))
+        return cls(
+            downloads=_cache(config.get("downloads", "downloads")),
+            mirrors=tuple(map(_mirror, _several(config.get("mirrors")))),
+            indexes=tuple(map(_index, _several(endpoints.get("esgf")))) or ESGF_INDEXES,
+            cds=_address("endpoints.cds", endpoints["cds"]) if endpoints.get("cds") else None,
+            prefixes={_address("endpoints.url", old): _address("endpoints.url", new) for old, new in prefixes.items()},
+            retries=int(_amount("retries", config.get("retries", RETRIES), r"\d{1,3}", "a whole number below 1000")),
+            backoff=_amount("backoff", config.get("backoff", BACKOFF), r"\d{1,3}(\.\d*)?", "seconds, such as 2 or 0.5"),
+            offline=_switch("offline", config.get("offline", False)),
+        )
+
+    def repointed(self, address: str) -> str:
+        """`address` with the longest prefix that it has replaced."""
+        for old in sorted(self.prefixes, key=len, reverse=True):
+            if address == old or address.startswith(f"{old}/"):
+                return self.prefixes[old] + address.removeprefix(old)
+        return address
+
+    def require_network(self, where: object, needed: str) -> None:
+        if self.offline:
+            cure = "Run once without `offline`, or point `downloads` at a cache that has it."
+            raise UserError(where, f"the run is offline, and {self.downloads} lacks {needed}", cure)
+
+
+def _wrong(key: str, value: object, wanted: str) -> UserError:
+    return UserError(f"the configuration: {key}", f"{repr(value)[:80]} is not allowed here", f"Give {wanted}.")
+
+
+def _refuse_unknown(endpoints: Iterable[str]) -> None:
+    for key in endpoints:
+        if key not in _ENDPOINTS:
+            raise UserError("the configuration: endpoints", f"unknown key {key!r}", suggestion(str(key), _ENDPOINTS))
+
+
+def _mapping(key: str, value: object) -> Mapping[str, Any]:
+    if value is not None and not isinstance(value, Mapping):
+        raise _wrong(key, value, "a mapping, as in docs/archives.md")
+    return value or {}
+
+
+def _several(value: object) -> list[object]:
+    """A list, one value, or text with commas as the command line gives it."""
+    if isinstance(value, str):
+        return [part.strip() for part in value.split(",") if part.strip()]
+    if isinstance(value, list | tuple):
+        return list(value)
+    return [] if value is None else [value]
+
+
+def _folder(key: str, value: object) -> Path:
+    if isinstance(value, bool) or not isinstance(value, str | int | Path) or value == "":
+        raise _wrong(key, value, "the path of a folder")
+    return Path(os.path.expandvars(str(value))).expanduser().absolute()
+
+
+def _cache(value: object) -> Path:
+    if (folder := _folder("downloads", value)).is_file():
+        raise UserError("the configuration: downloads", f"{folder} is a file", "Give the path of a folder.")
+    return folder
+
+
+def _mirror(value: object) -> Path:
+    if not (folder := _folder("mirrors", value)).is_dir():
+        raise UserError("the configuration: mirrors", f"there is no folder {folder}", "Correct or remove it.")
+    return folder
+
+
+def _address(key: str, value: object) -> str:
+    if not isinstance(value, str) or not re.fullmatch(r"https?://[^\s/@?#]+(/[^\s?#]*)?", value):
+        raise _wrong(key, value, "an address that starts with https:// or http://, without a password or a query")
+    return value.rstrip("/")
+
+
+def _index(value: object) -> str:
+    """Other clients name a Solr index without its last part."""
+    address = _address("endpoints.esgf", value)
+    return f"{address}/search" if address.endswith("/esg-search") else address
+
+
+def _amount(key: str, value: object, pattern: str, wanted: str) -> float:
+    if not re.fullmatch(pattern, str(value)):
+        raise _wrong(key, value, wanted)
+    return float(str(value))
+
+
+def _switch(key: str, value: object) -> bool:
+    if str(value).lower() not in _SWITCHES:
+        raise _wrong(key, value, "true or false")
+    return _SWITCHES[str(value).lower()]

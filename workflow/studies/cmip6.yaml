@@ -1,0 +1,48 @@
+# A template for today's data: CMIP6 projections to 2099, calibrated against ERA5.
+# Copy it, change it, and run it with `snakemake --cores 4 --config study=COPY.yaml`.
+# ERA5 needs a key for the Climate Data Store (docs/archives.md).
+title: CMIP6 historical and SSP2-4.5 against ERA5
+variables: [tas] # pr and uas are ready below
+
+learning: [1981, 2000] # the ranges are learnt here,
+validation: [2001, 2020] # scored here,
+prediction: [2021, 2099] # and issued here, where nothing is observed yet
+
+weightings: [avg]
+methods: [gaussian, asymmetric, conformal, climatology]
+perfect_model: true # each model in turn plays the truth: the only test of the ranges far ahead
+
+# Ranges cannot be averaged afterwards. For annual or area means, ask for them here:
+# aggregate: {time: annual, area: {Europe: {lat: [35, 70], lon: [-10, 40]}}}
+
+models: # each name is the model's source_id; the experiments join into one series
+  ACCESS-CM2:
+    esgf: &run {project: CMIP6, experiment_id: [historical, ssp245], member_id: r1i1p1f1}
+  BCC-CSM2-MR: {esgf: *run}
+  CanESM5: {esgf: *run}
+  CMCC-CM2-SR5: {esgf: *run}
+  GFDL-ESM4: {esgf: *run}
+  INM-CM5-0: {esgf: *run}
+  IPSL-CM6A-LR: {esgf: *run}
+  MIROC6: {esgf: *run}
+  MPI-ESM1-2-LR: {esgf: *run}
+  MRI-ESM2-0: {esgf: *run}
+  CNRM-CM6-1: # some centres number their first member otherwise
+    esgf: {<<: *run, member_id: r1i1p1f2}
+  UKESM1-0-LL:
+    esgf: {<<: *run, member_id: r1i1p1f2}
+
+references:
+  era5:
+    title: ERA5 2.5°
+    cds:
+      dataset: reanalysis-era5-single-levels-monthly-means
+      request: # the years and months follow from the periods
+        product_type: [monthly_averaged_reanalysis]
+        time: ["00:00"]
+        grid: ["2.5", "2.5"] # the grid of every result; without this line it is 0.25°
+        download_format: unarchived
+      variables:
+        tas: {variable: [2m_temperature]}
+        uas: {variable: [10m_u_component_of_wind]}
+        pr: {variable: [total_precipitation]}
