@@ -1,0 +1,148 @@
+"""What each dimension of a variable stands for."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from truespread.inputs.netcdf.header import Array, Header, dims_of, is_numeric, strings, text
+from truespread.limits import MAX_MEMBERS
+
+_TIME = ("time", "valid_time", "date", "t", "times", "time_counter")
+_NOT_THE_TIME = ("forecast_reference_time", "forecast_period")
+_MEMBER = re.compile(r"(ens(emble)?_?)?(model|member|reali[sz]ation|number|run|source)(s|_id)?|ens(emble)?|gcm")
+_LEVEL = re.compile(r"p?lev(el)?s?\d*|height\w*|depth\w*|z|alt(itude)?|pressure\w*|isobaric\w*|\w+_level")
+_LEAD = re.compile(r"step|lead\w*|forecast_?(period|month)")
+
+
+@dataclass(frozen=True)
+class Axes:
+    """The coordinates of a variable, and its dimensions by role. All other dimensions have length 1."""
+
+    time: Array
+    lat: Array | None
+    lon: Array | None
+    member: str | None
+    version: str | None  # ERA5's `expver`: each time has its values under one version, final or preliminary
+    others: tuple[str, ...]  # longer than 1, and with none of these roles: those of space
+
+
+def find_axes(header: Header, array: Array, ensemble: bool) -> Axes:
+    coordinates = [
+        other for other in header.arrays.values() if other is not array and {*dims_of(other)} <= {*array.dimensions}
+    ]
+    time = _time(header, array, coordinates)
+    lat = _position(coordinates, "latitude", "n", ("lat", "latitude", "lats", "nav_lat", "xlat"))
+    lon = _position(coordinates, "longitude", "e", ("lon", "longitude", "lons", "long", "nav_lon", "xlong"))
+    rest = [dim for dim in array.dimensions if dim not in dims_of(time)]
+    member = _member(header, array, rest, ensemble)
+    version = "expver" if "expver" in rest else None
+    rest = [dim for dim in rest if dim not in (member, version)]
+    if version:
+        header.mend("expver merged", "final and preliminary ERA5")
+    placed = {dim for position in (lat, lon) if position is not None for dim in position.dimensions}
+    for dim in rest:
+        _check_dimension(header, array, dim, dim in placed)
+    return Axes(time, lat, lon, member, version, tuple(dim for dim in rest if header.length(dim) > 1))
+
+
+def labels_along(header: Header, dim: str) -> tuple[str, ...] | None:
+    """The names of a dimension's entries: its coordinate, or text along it where the coordinate only counts."""
+    along = [array for array in header.arrays.values() if dims_of(array) == (dim,)]
+    naming = [
+        array
+        for array in along
+        if array.name == dim
+        or not is_numeric(array)
+        or text(array, "cf_role")
+        or re.fullmatch(rf"({re.escape(dim)}|station|site)?_?(id|number|code)|realization", array.name.lower())
+    ]
+
+    def rank(array: Array) -> tuple[bool, ...]:
+        counts = is_numeric(array) and np.isin(array[:1], (0, 1)).all() and (np.diff(array[:]) == 1).all()
+        return bool(counts), not text(array, "cf_role"), array.name != dim, is_numeric(array)
+
+    if not naming:
+        return None
+    columns = [strings(array) for array in sorted(naming, key=rank)]
+    labels = columns[0]
+    if len(set(labels)) < len(labels) and len(columns) > 1:
+        labels = ["_".join(pair) for pair in zip(*columns[:2], strict=True)]
+        header.mend("repeated labels", f"two coordinates of {dim} joined, as in {labels[0]}")
+    if len(set(labels)) < len(labels):
+        distinct, counts = np.unique(labels, return_counts=True)
+        raise header.error(f"{dim} has the label {str(distinct[counts > 1][0])!r} twice", "Make the labels distinct.")
+    return tuple(labels)
+
+
+def _first(arrays: list[Array], *tests: Callable[[Array], object]) -> Array | None:
+    """The array that passes the earliest test; of several, the one with the most dimensions."""
+    ordered = sorted(arrays, key=lambda array: -array.ndim)
+    return next((array for test in tests for array in ordered if test(array)), None)
+
+
+def _time(header: Header, array: Array, coordinates: list[Array]) -> Array:
+    linear = [other for other in coordinates if len(dims_of(other)) <= 1]
+    time = _first(
+        linear,
+        lambda other: other.name == "valid_time" and other.ndim,
+        lambda other: other.name.lower() in _TIME and dims_of(other) == (other.name,),
+        lambda other: text(other, "standard_name") == "time" or text(other, "axis") == "T",
+        lambda other: other.name.lower() in _TIME,
+        lambda other: " since " in text(other, "units") and text(other, "standard_name") not in _NOT_THE_TIME,
+    )
+    if time is None:
+        cause = f"{array.name}({', '.join(array.dimensions)}) has no time coordinate"
+        raise header.error(cause, "Give a series of dated values, not a fixed field or a climatology.")
+    return time
+
+
+def _position(coordinates: list[Array], standard_name: str, letter: str, names: tuple[str, ...]) -> Array | None:
+    units = re.compile(rf"degrees?[_ ]?{letter}(orth|ast)?")
+    return _first(
+        [other for other in coordinates if is_numeric(other) and "grid_" not in text(other, "standard_name")],
+        lambda other: other.name.lower() in names,
+        lambda other: text(other, "standard_name") == standard_name,
+        lambda other: units.fullmatch(text(other, "units").lower()),
+    )
+
+
+def _member(header: Header, array: Array, dims: list[str], ensemble: bool) -> str | None:
+    named = [
+        dim for dim in dims if _MEMBER.fullmatch(dim.lower()) or _says(header, dim, "standard_name") == "realization"
+    ]
+    long = [dim for dim in named if header.length(dim) > 1]
+    if len(long) > 1:
+        raise header.error(f"members lie along both {' and '.join(long)}", "Select one of them, or stack the two.")
+    if long and not ensemble:
+        cause = f"{array.name} holds {header.length(long[0])} members along {long[0]!r}"
+        raise header.error(cause, "List the file under `ensemble:`, or select one member.")
+    if ensemble and not named:
+        cause = f"{array.name}({', '.join(array.dimensions)}) has no dimension of members"
+        raise header.error(cause, "Call it model, member, realization or number, or list the files under `models:`.")
+    if not ensemble:
+        return None
+    member = (long or named)[0]
+    header.within_limit(header.length(member), MAX_MEMBERS, "members")
+    return member
+
+
+def _check_dimension(header: Header, array: Array, dim: str, placed: bool) -> None:
+    length = header.length(dim)
+    is_level = _LEVEL.fullmatch(dim.lower()) or _says(header, dim, "axis") == "Z" or _says(header, dim, "positive")
+    if length == 0:
+        raise header.error(f"the dimension {dim!r} is empty", "Check the selection that made the file.")
+    if placed:
+        return
+    if length == 1:
+        header.mend("single level" if is_level else "dimension of length 1", dim)
+    elif is_level:
+        cause = f"{array.name} has {length} levels along {dim!r}"
+        raise header.error(cause, "Select one: cdo sellevel,LEVEL IN.nc OUT.nc")
+    elif _LEAD.fullmatch(dim.lower()):
+        raise header.error(f"{array.name} has {length} lead times along {dim!r}", "Select one lead time.")
+
+
+def _says(header: Header, dim: str, attribute: str) -> str:
+    return text(header.arrays[dim], attribute) if dim in header.arrays else ""

@@ -1,0 +1,111 @@
+"""Opening a file, and saying what it is when it is not whole NetCDF."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+import netCDF4
+
+from truespread.errors import UserError
+
+AGAIN = "Download or copy it again."
+IMPOSTORS = {
+    (b"<", b"{"): ("a web page or a server's message", "The download failed, perhaps at a login. " + AGAIN),
+    (b"GRIB",): ("GRIB", "Convert it: cdo -f nc4 copy IN.grib OUT.nc"),
+    (b"\x1f\x8b",): ("compressed with gzip", "Unpack it with gunzip."),
+    (b"BZh",): ("compressed with bzip2", "Unpack it with bunzip2."),
+    (b"PK\x03\x04",): ("a zip archive or a spreadsheet", "Unpack the archive, or save the sheet as CSV."),
+    (b"\x0e\x03\x13\x01",): ("HDF4", "Convert it to NetCDF."),
+    (b"version https://git-lfs",): ("a Git LFS pointer", "Fetch the data: git lfs pull"),
+}
+_CLASSIC_ITEM_BYTES = (0, 1, 1, 2, 4, 4, 8, 1, 2, 4, 8, 8)  # by nc_type
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[netCDF4.Dataset]:
+    """The file, read-only and giving values as they are stored. The library's errors become a `UserError`."""
+    _check_whole(path)
+    try:
+        with netCDF4.Dataset(path.absolute()) as dataset:
+            dataset.set_auto_maskandscale(False)
+            dataset.set_auto_chartostring(False)
+            yield dataset
+    except (OSError, RuntimeError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise UserError(path, f"the file is damaged, cut short or not NetCDF ({reason})", AGAIN) from error
+
+
+def _check_whole(path: Path) -> None:
+    try:
+        with path.open("rb") as stream:
+            start, size = stream.read(64), path.stat().st_size
+            needed = _classic_size(stream, start[3], size) if start[:4] in (b"CDF\1", b"CDF\2", b"CDF\5") else 0
+    except OSError as error:
+        raise UserError(path, f"cannot be opened ({error.strerror})", "Check the path and its permissions.") from error
+    except (EOFError, IndexError) as error:
+        raise UserError(path, "the file is damaged or cut short within its header", AGAIN) from error
+    if not size:
+        raise UserError(path, "the file is empty", AGAIN)
+    if size < needed:
+        raise UserError(path, f"the file is cut short: it has {size:,} of {needed:,} bytes", AGAIN)
+    for marks, (kind, cure) in IMPOSTORS.items():
+        if start.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(marks):
+            raise UserError(path, f"the file is {kind}, not NetCDF", cure)
+
+
+def _classic_size(stream: BinaryIO, version: int, file_size: int) -> int:
+    """Where the data of a NetCDF3 file ends, by its header. The library reads a missing tail as zeros.
+
+    The layout is that of "File Format Specifications" in the NetCDF User's Guide.
+    """
+    width = 8 if version == 5 else 4
+
+    def number(size: int = width) -> int:
+        if len(raw := stream.read(size)) < size:
+            raise EOFError
+        return int.from_bytes(raw, "big")
+
+    def count(item_bytes: int = 4) -> int:
+        if (items := number()) * item_bytes > file_size:
+            raise EOFError
+        return items
+
+    def skip(item_bytes: int = 1) -> None:
+        stream.seek(_padded(count(item_bytes) * item_bytes), 1)
+
+    def named_entries() -> Iterator[None]:
+        number(4)
+        for _ in range(count()):
+            skip()
+            yield
+
+    def skip_attributes() -> None:
+        for _ in named_entries():
+            skip(_CLASSIC_ITEM_BYTES[number(4)])
+
+    stream.seek(4)
+    records = number()
+    lengths = [number() for _ in named_entries()]
+    skip_attributes()
+    ends, first_record_ends, record_sizes = [0], [], []
+    for _ in named_entries():
+        shape = [lengths[number()] for _ in range(count())]
+        skip_attributes()
+        size = _CLASSIC_ITEM_BYTES[number(4)] * math.prod(length for length in shape if length)
+        number()
+        begin = number(4 if version == 1 else 8)
+        if 0 in shape:
+            first_record_ends.append(begin + size)
+            record_sizes.append(size)
+        else:
+            ends.append(begin + size)
+    if record_sizes and 0 < records < 256**width - 1:  # the largest number means "unknown"
+        stride = sum(map(_padded, record_sizes)) if len(record_sizes) > 1 else record_sizes[0]
+        ends.append(max(first_record_ends) + (records - 1) * stride)
+    return max(ends)
+
+
+def _padded(size: int) -> int:
+    return -(-size // 4) * 4

@@ -1,0 +1,195 @@
+"""A field made of one or more NetCDF files, which are split in time or by member."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+
+from truespread.errors import UserError
+from truespread.inputs.field import Field, Repair, file_names, slices, spans
+from truespread.inputs.netcdf.part import Part, read_part
+from truespread.inputs.netcdf.reading import BLOCK_VALUES, Reader
+from truespread.inputs.netcdf.records import Records, common_step, join_records, step_name
+from truespread.inputs.units import Conversion, conversion
+from truespread.limits import MAX_MEMBERS, MAX_MONTHS
+from truespread.periods import Times
+from truespread.space import Floats
+from truespread.suggestions import suggestion
+from truespread.variables import Variable
+
+ONE_RUN = "Narrow the glob to the files of one run."
+
+
+@dataclass(kw_only=True)
+class NetcdfField(Field):
+    variable: Variable
+    parts: list[Part]
+    conversions: list[Conversion]
+    records: Records
+    step: float | None  # days between records; None if they are monthly
+
+    def read(self, months: Times, member: str | None = None) -> Floats:
+        values = np.empty((len(months), *self.space.shape))
+        for place, batch in self.batches(months, max(1, BLOCK_VALUES // math.prod(self.space.shape)), member):
+            values[place] = batch
+        return values
+
+    def batches(self, months: Times, size: int, member: str | None = None) -> Iterator[tuple[slice, Floats]]:
+        months, records = months.astype("datetime64[M]"), self._records_of(member)
+        records = records[np.isin(records.months, records.complete_months(self.step, self.calendar))]
+        with ExitStack() as files:
+            reader = Reader(self.parts, self.conversions, self.variable, member, self._note, files)
+            for place in slices(len(months), size):
+                yield place, self._batch(reader, records, months[place])
+
+    def _batch(self, reader: Reader, records: Records, months: Times) -> Floats:
+        records = records[np.isin(records.months, months)]
+        if self.step is not None or not len(records.slot):
+            return reader.monthly_means(records, months)
+        values, held = reader.values(records), np.unique(records.months)
+        if np.array_equal(held, months):
+            return values
+        values = values[np.searchsorted(held, months).clip(max=len(held) - 1)]
+        values[~np.isin(months, held)] = np.nan
+        return values
+
+    def _records_of(self, member: str | None) -> Records:
+        if member is None and self.members:
+            raise ValueError(f"{self.owner} has members: name the one to read")
+        if member is not None and member not in self.members:
+            raise UserError(file_names(self.paths), f"there is no member {member!r}", suggestion(member, self.members))
+        holds = np.array([member is None or member in part.members for part in self.parts])
+        return self.records[holds[self.records.part]]
+
+    def _note(self, repair: Repair) -> None:
+        if repair not in self.repairs:
+            self.repairs.append(repair)
+
+
+def open_netcdf(
+    paths: Sequence[Path],
+    variable: Variable,
+    *,
+    owner: str,
+    name_in_file: str | None,
+    units: str | None,
+    ensemble: bool,
+) -> NetcdfField:
+    parts = [read_part(path, variable, name_in_file, ensemble) for path in paths]
+    parts.sort(key=lambda part: (part.timeline.months.min(), part.path))
+    if not ensemble:
+        _check_one_run(parts)
+    parts = [_with_units(_on_space_of(parts[0], part), units) for part in parts]
+    first, where = parts[0], file_names([part.path for part in parts])
+    members = tuple(dict.fromkeys(member for part in parts for member in part.members))
+    step = common_step(parts)
+    variable = replace(variable, units=conversion(first.units, variable, first.path, step=step).units)
+    conversions = [conversion(p.units, variable, p.path, calendar=p.timeline.calendar, step=step) for p in parts]
+    records = join_records(parts, step)
+    complete = records.complete_months(step, first.timeline.calendar)
+    if not len(complete):
+        cause = f"its {step_name(step)} records fill no whole month"
+        raise UserError(where, cause, "Give whole months, or monthly means.")
+    if len(members) > MAX_MEMBERS or len(complete) > MAX_MONTHS:
+        cause = (
+            f"{len(members):,} members and {len(complete):,} months pass the limit of {MAX_MEMBERS:,} or {MAX_MONTHS:,}"
+        )
+        raise UserError(where, cause, "Give fewer files.")
+    months = np.unique(records.months)
+    return NetcdfField(
+        owner=owner,
+        paths=[part.path for part in parts],
+        name_in_file=first.name,
+        space=first.placement.space,
+        months=months[(months >= complete[0]) & (months <= complete[-1])],
+        calendar=first.timeline.calendar,
+        units_found=first.units,
+        units=conversions[0].units,
+        members=members,
+        repairs=[
+            *(repair for part in parts for repair in part.repairs),
+            *_unit_repairs(parts, conversions),
+            *_time_repairs(parts, records, complete, step, where),
+        ],
+        variable=variable,
+        parts=parts,
+        conversions=conversions,
+        records=records,
+        step=step,
+    )
+
+
+def _on_space_of(first: Part, part: Part) -> Part:
+    space = first.placement.space
+    if (placement := part.placement.on(space)) is None:
+        cause = f"the files lie on different grids or sites: {space} and {part.placement.space}"
+        raise UserError(f"{first.path} and {part.path}", cause, ONE_RUN)
+    return replace(part, placement=placement)
+
+
+def _with_units(part: Part, units: str | None) -> Part:
+    if units in (None, part.units):
+        return part
+    repair = Repair("units from the study", str(part.path), f"{units!r} in place of {part.units!r}")
+    return replace(part, units=str(units), repairs=[*part.repairs, repair])
+
+
+def _check_one_run(parts: Sequence[Part]) -> None:
+    """A scenario may continue a historical run. Other models, and runs or scenarios side by side, may not mix."""
+    by_run: dict[object, list[Part]] = {}
+    for part in parts:
+        by_run.setdefault(part.run, []).append(part)
+    for ones, others in combinations(by_run.values(), 2):
+        one, other = ones[0], others[0]
+        shared = np.intersect1d(*(np.concatenate([part.timeline.months for part in run]) for run in (ones, others)))
+        continues = "hist" in (one.run.experiment + other.run.experiment).lower()
+        for what, a, b, clash in (
+            ("models", one.run.model, other.run.model, True),
+            ("start years", one.run.start, other.run.start, len(shared) > 0),
+            ("runs", one.run.variant, other.run.variant, len(shared) > 0),
+            ("experiments", one.run.experiment, other.run.experiment, len(shared) > 0 and not continues),
+        ):
+            if not (a and b and _folded(a) != _folded(b)):
+                continue
+            if clash:
+                raise UserError(
+                    f"{one.path} and {other.path}", f"the files are of different {what}, {a} and {b}", ONE_RUN
+                )
+            if what != "experiments":
+                other.repairs.append(Repair("runs joined", str(other.path), f"{b} follows {a}", warning=True))
+
+
+def _folded(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.lower())
+
+
+def _unit_repairs(parts: Sequence[Part], conversions: Sequence[Conversion]) -> Iterator[Repair]:
+    for part, convert in zip(parts, conversions, strict=True):
+        if convert.assumed:
+            yield Repair("units assumed", str(part.path), convert.assumed, warning=True)
+        elif convert.per_month or (convert.scale, convert.offset) != (1, 0):
+            yield Repair("units converted", str(part.path), f"{part.units} to {convert.units}")
+
+
+def _time_repairs(
+    parts: Sequence[Part], records: Records, complete: Times, step: float | None, where: str
+) -> Iterator[Repair]:
+    months = np.unique(records.months)
+    if step is not None:
+        yield Repair("monthly means", where, f"of {step_name(step)} records")
+    if len(records.slot) == 1 and parts[0].timeline.width is None:
+        yield Repair("lone time step", where, f"taken as the mean of {months[0]}", warning=True)
+    if len(incomplete := np.setdiff1d(months, complete)):
+        yield Repair("incomplete months", where, f"missing: {spans(incomplete)}", warning=True)
+    if len(absent := np.setdiff1d(np.arange(months[0], months[-1]), months)):
+        yield Repair("gap in time", where, f"no records for {spans(absent)}", warning=True)
+    if not parts[0].members and len(twice := np.unique(records.months[1:][np.diff(records.slot) == 0])):
+        yield Repair("overlap in time", where, f"{spans(twice)} read once")
+    for part in parts:
+        if (np.diff(part.timeline.months).astype(int) < 0).any():
+            yield Repair("time order", str(part.path), "records sorted")

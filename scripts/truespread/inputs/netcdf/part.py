@@ -1,0 +1,121 @@
+"""One file of a field: its header, read once, and its records as they are stored."""
+
+import math
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from truespread.inputs.field import Repair
+from truespread.inputs.netcdf.axes import find_axes, labels_along
+from truespread.inputs.netcdf.container import opened
+from truespread.inputs.netcdf.encoding import Encoding
+from truespread.inputs.netcdf.header import Array, Header, dims_of, text
+from truespread.inputs.netcdf.naming import find_array
+from truespread.inputs.netcdf.places import Placement, find_placement
+from truespread.inputs.netcdf.timeline import Timeline, read_timeline
+from truespread.space import Indices
+from truespread.variables import Variable
+
+
+@dataclass(frozen=True)
+class Run:
+    """The simulation that a CMIP file says it comes from; "" for what it does not say."""
+
+    model: str
+    start: str  # of a decadal hindcast
+    variant: str
+    experiment: str
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    path: Path
+    name: str
+    units: str
+    timeline: Timeline
+    placement: Placement
+    encoding: Encoding
+    run: Run
+    time_dim: str | None
+    member_dim: str | None
+    members: tuple[str, ...]
+    version_dim: str | None
+    repairs: list[Repair]
+
+    def stored(self, array: Array, records: slice, member: str | None) -> np.ndarray:
+        """Records as (version, time, *space.shape), with the cells in the order of the space."""
+        roles = (self.version_dim, self.time_dim, *self.placement.dims)
+        chosen: dict[str | None, int | slice] = dict.fromkeys(roles, slice(None)) | {self.time_dim: records}
+        if member is not None:
+            chosen[self.member_dim] = self.members.index(member)
+        block = np.asarray(array[tuple(chosen.get(dim, 0) for dim in array.dimensions) or ...])
+        kept = [dim for dim in array.dimensions if dim in roles]
+        block = block.transpose([kept.index(dim) for dim in roles if dim is not None])
+        block = block[tuple(None if dim is None else slice(None) for dim in roles)]
+        for axis, order in enumerate(self.placement.order, start=2):
+            block = block[(slice(None),) * axis + (_as_slice(order),)]
+        return block
+
+    def fit_chunk_cache(self, array: Array, most_bytes: int) -> None:
+        """Hold the chunks that one record touches, so that those long in time are inflated once, not per batch."""
+        chunks = array.chunking()
+        if not isinstance(chunks, list):
+            return
+        whole = (*self.placement.dims, self.version_dim)
+        lengths = zip(array.dimensions, array.shape, chunks, strict=True)
+        count = math.prod(math.ceil(length / chunk) for dim, length, chunk in lengths if dim in whole)
+        needed = count * math.prod(chunks) * array.dtype.itemsize
+        array.set_var_chunk_cache(size=min(needed, most_bytes), nelems=10 * min(count, 100_000) + 1)
+
+
+def read_part(path: Path, variable: Variable, name_in_file: str | None, ensemble: bool) -> Part:
+    with opened(path) as dataset:
+        header = Header(path, dataset)
+        array = find_array(header, variable, name_in_file)
+        axes = find_axes(header, array, ensemble)
+        placement = find_placement(header, array, axes)
+        time_dim = next(iter(dims_of(axes.time)), None)
+        members: tuple[str, ...] = ()
+        if axes.member:
+            members = labels_along(header, axes.member) or tuple(map(str, range(header.length(axes.member))))
+        usual = [dim for dim in (time_dim, *placement.dims) if dim]
+        if [dim for dim in array.dimensions if dim in usual] != usual:
+            header.mend("dimension order", ", ".join(array.dimensions))
+        return Part(
+            path=path,
+            name=array.name,
+            units=text(array, "units") or text(array, "unit") or text(array, "Units"),
+            timeline=read_timeline(header, axes.time),
+            placement=placement,
+            encoding=Encoding.of(array),
+            run=_run(header),
+            time_dim=time_dim,
+            member_dim=axes.member,
+            members=members,
+            version_dim=axes.version,
+            repairs=header.repairs,
+        )
+
+
+def _run(header: Header) -> Run:
+    said = {name: text(header.dataset, name) for name in header.dataset.ncattrs()}
+    cmip5 = [said.get(name) for name in ("realization", "initialization_method", "physics_version")]
+    experiment = said.get("experiment_id", "")
+    start = re.search(r"(?:^s|decadal)(\d{4})", f"{said.get('sub_experiment_id', '')} {experiment}")
+    return Run(
+        model=said.get("source_id") or said.get("model_id", ""),
+        start=start[1] if start else "",
+        variant=said.get("variant_label") or ("r{}i{}p{}".format(*cmip5) if all(cmip5) else ""),
+        experiment=experiment,
+    )
+
+
+def _as_slice(order: Indices) -> Indices | slice:
+    """A slice where one will do, since it copies nothing."""
+    for step in (1, -1):
+        if (np.diff(order) == step).all():
+            stop = int(order[-1]) + step
+            return slice(int(order[0]), stop if stop >= 0 else None, step)
+    return order

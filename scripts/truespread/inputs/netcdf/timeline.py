@@ -1,0 +1,186 @@
+"""When each record of a file lies: its month, and how far into it."""
+
+import re
+import warnings
+from dataclasses import dataclass
+
+import cftime
+import numpy as np
+
+from truespread.inputs.calendars import CALENDARS, days_in
+from truespread.inputs.netcdf.header import Array, Header, coordinate_values, is_numeric, strings, text
+from truespread.limits import MAX_MONTHS, MAX_STEPS
+from truespread.periods import Times
+from truespread.space import Floats
+
+SECOND = 1 / 86400
+SHORTEST_MONTH, LONGEST_MONTH = 26, 35  # days between the stamps or bounds of monthly means, with some slack
+CURE = "Give time units such as 'days since 1850-01-01' and the right calendar (cdo settaxis, or ncatted)."
+_IN_DAYS = {
+    **dict.fromkeys(["day", "d"], 1.0),
+    **dict.fromkeys(["hour", "hr", "h"], 1 / 24),
+    **dict.fromkeys(["minute", "min"], 1 / 1440),
+    **dict.fromkeys(["second", "sec", "s"], SECOND),
+    "millisecond": SECOND / 1e3,
+    "microsecond": SECOND / 1e6,
+    "nanosecond": SECOND / 1e9,
+}
+_IN_MONTHS = {"month": 1, "year": 12, "yr": 12, "common_year": 12}
+_DATE = r"(-?\d{1,4})(?:[-/](\d\d?)(?:[-/](\d\d?))?)?(?:[T_ ]+(\d\d?)(?::(\d\d?)(?::(\d\d?(?:\.\d*)?))?)?)?(?!\d)"
+_SINCE = re.compile(rf"(\w+?)s? +(?:since|after|from) +{_DATE}", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Timeline:
+    months: Times
+    days: Floats  # since the start of the month
+    calendar: str
+    width: float | None = None  # the usual number of days that a record stands for, if the file says
+
+
+def read_timeline(header: Header, time: Array) -> Timeline:
+    header.within_limit(time.shape[0] if time.ndim else 1, MAX_STEPS, "time steps")
+    if not time.size:
+        raise header.error("the time axis is empty", "Check the selection that made the file.")
+    if text(time, "climatology") in header.arrays:
+        raise header.error("it holds a climatology, not dated values", "Give the series that it was made from.")
+    stated = (text(time, "calendar") or text(time, "calendar_type")).lower()
+    if stated and stated not in CALENDARS:
+        raise header.error(f"the calendar {stated!r} is not known", f"Use one of {', '.join(CALENDARS)}.")
+    calendar = CALENDARS[stated or "standard"]
+    if not is_numeric(time):
+        return _from_text(header, strings(time), calendar)
+    values, units = coordinate_values(time).ravel(), text(time, "units")
+    if np.isnan(values).any():
+        raise header.error(f"{time.name} has missing values", "The file may be half written: make or fetch it again.")
+    since = _SINCE.match(units)
+    if since and since[1].lower() in _IN_MONTHS:
+        header.mend("time in months", units)
+        return _from_months(header, time, values, since, calendar)
+    if since and since[1].lower() in _IN_DAYS:
+        days = values * _IN_DAYS[since[1].lower()]
+        return _from_days(header, time, days, since, calendar if stated else _evident_calendar(header, days))
+    return _from_digits(header, values, units, calendar)
+
+
+def _from_days(header: Header, time: Array, days: Floats, since: re.Match[str], calendar: str) -> Timeline:
+    year, month, into_month = _origin(header, since)
+    if year <= 0 and calendar in ("standard", "julian"):
+        header.mend("year 0", f"{since[0]!r} read in the proleptic Gregorian calendar", warning=True)
+        calendar = "proleptic_gregorian"
+    width = None
+    if (bounds := _bounds(header, time, days, _IN_DAYS[since[1].lower()])) is not None:
+        stamps, days, width = days, bounds.mean(axis=1), float(np.median(np.diff(bounds)))
+        if (stamps >= bounds[:, 1] - SECOND).all():
+            header.mend("time stamps at the end", "dated by the middle of their bounds")
+    days = days + into_month
+    header.within_limit(np.ptp(days) / 31, MAX_MONTHS, "months")
+    if np.abs(days).max() > 366 * 20_000:
+        raise header.error(f"its times lie {np.abs(days).max():.3g} days from the origin {since[0]!r}", CURE)
+    with warnings.catch_warnings(action="ignore", category=cftime.CFWarning):
+        units = f"days since {year:04}-{month:02}-01"
+        first, last = cftime.num2date([days.min(), days.max() + 1], units, calendar)
+        counts = np.arange(12 * first.year + first.month - 1, 12 * last.year + last.month)
+        dates = [cftime.datetime(count // 12, count % 12 + 1, 1, calendar=calendar) for count in counts.tolist()]
+        starts = np.asarray(cftime.date2num(dates, units, calendar), dtype=np.float64)
+    index = np.searchsorted(starts, days + SECOND, side="right") - 1
+    return Timeline(_months(counts[index]), np.maximum(days - starts[index], 0), calendar, width)
+
+
+def _from_months(header: Header, time: Array, values: Floats, since: re.Match[str], calendar: str) -> Timeline:
+    """Calendar months are meant, not the twelfths of a tropical year that UDUNITS would count."""
+    year, month, _ = _origin(header, since)
+    unit = _IN_MONTHS[since[1].lower()]
+    elapsed = values * unit
+    if (bounds := _bounds(header, time, elapsed, unit)) is not None:
+        elapsed = bounds.mean(axis=1)
+    return _from_fractional_months(header, 12 * year + month - 1 + elapsed, calendar)
+
+
+def _from_fractional_months(header: Header, counts: Floats, calendar: str) -> Timeline:
+    header.within_limit(np.abs(counts).max() / 4, MAX_MONTHS, "months")
+    whole = np.floor(counts + 0.015)  # a year to three decimals is this close
+    months = _months(whole)
+    return Timeline(months, np.maximum(counts - whole, 0) * days_in(months, calendar), calendar)
+
+
+def _from_digits(header: Header, values: Floats, units: str, calendar: str) -> Timeline:
+    """Dates written as the numbers yyyymm or yyyymmdd, or as years with a fraction."""
+    written = re.search(r"yyyy-?mm|%y%m", units.lower()) or units.lower() in ("", "1", "date")
+    low, high = values.min(), values.max()
+    if re.fullmatch(r"(decimal[ _]|fractional[ _])?years?( a\.?d\.?| as %y\.%f)?", units.lower()) and low > 1000:
+        header.mend("time as digits", "years with a fraction")
+        return _from_fractional_months(header, values * 12, calendar)
+    if written and high < 1e8 and (low > 1e7 or "%d" in units or "dd" in units.lower()):
+        (yyyymm, day), form = np.divmod(values, 100), "yyyymmdd"
+    elif written and high < 1e6 and (low > 1e5 or "%m" in units or "mm" in units.lower()):
+        (yyyymm, day), form = (np.floor(values), np.full(len(values), 15.0)), "yyyymm"
+    else:
+        cause = f"time has the units {units!r} and values from {low:g} to {high:g}, which give no dates"
+        raise header.error(cause, f"A climatology cannot be used. {CURE}")
+    header.mend("time as digits", form)
+    return _from_dates(header, *np.divmod(yyyymm, 100), day - 1, calendar)
+
+
+def _from_text(header: Header, stamps: list[str], calendar: str) -> Timeline:
+    dates = []
+    for stamp in stamps:
+        if not (match := re.match(_DATE, stamp)) or not match[2]:
+            raise header.error(f"the time {stamp!r} is not a date such as 1980-01-15", CURE)
+        dates.append(_date(match.groups()))
+    header.mend("time as text")
+    year, month, days = np.array(dates).T
+    return _from_dates(header, year, month, days, calendar)
+
+
+def _from_dates(header: Header, year: Floats, month: Floats, days: Floats, calendar: str) -> Timeline:
+    if (wrong := (month < 1) | (month > 12) | (days >= 31)).any():
+        first = wrong.argmax()
+        raise header.error(f"there is no date {year[first]:04.0f}-{month[first]:02.0f}-{days[first] + 1:02.0f}", CURE)
+    return Timeline(_months(12 * year + month - 1), np.maximum(days, 0), calendar)
+
+
+def _date(fields: tuple[str | None, ...]) -> tuple[int, int, float]:
+    """Year, month and the days since its start. A time zone is left out: months are those of local time."""
+    year, month, day, hour, minute, second = (float(field or 0) for field in fields)
+    return int(year), max(int(month), 1), max(day, 1) - 1 + (3600 * hour + 60 * minute + second) * SECOND
+
+
+def _origin(header: Header, since: re.Match[str]) -> tuple[int, int, float]:
+    year, month, days = _date(since.groups()[1:])
+    if month > 12 or days > 31:
+        raise header.error(f"the origin of the time units {since[0]!r} is not a date", CURE)
+    return year, month, days
+
+
+def _bounds(header: Header, time: Array, stamps: Floats, unit: float) -> Floats | None:
+    """The interval of each record, if the file gives sound ones: they hold their stamps and do not overlap."""
+    array = header.bounds_of(time)
+    if array is None:
+        return None
+    if array.shape == (*time.shape, 2) and is_numeric(array):
+        bounds = np.sort(coordinate_values(array).reshape(-1, 2)) * unit
+        low, high = bounds.T
+        if (low == high).all():
+            return None
+        distinct = np.unique(bounds, axis=0)
+        apart = (distinct[:-1, 1] <= distinct[1:, 0] + np.diff(distinct)[1:, 0] / 10).all()
+        shared = len(distinct) < len(np.unique(stamps)) / 2
+        if apart and not shared and ((low - 1 <= stamps) & (stamps <= high + 1)).all():
+            return bounds
+    header.mend("wrong time bounds", f"{array.name} ignored", warning=True)
+    return None
+
+
+def _evident_calendar(header: Header, days: Floats) -> str:
+    """Where none is stated: the standard one, unless eight years of monthly stamps show years of a fixed length."""
+    years = days[12:] - days[:-12] if len(days) > 12 * 9 else np.zeros(1)
+    for length, calendar in ((365, "noleap"), (360, "360_day")):
+        if np.abs(years - length).max() < 0.01:
+            header.mend("calendar inferred", f"none is stated, and every year has {length} days", warning=True)
+            return calendar
+    return "standard"
+
+
+def _months(since_year_0: np.ndarray) -> Times:
+    return (since_year_0.astype(np.int64) - 12 * 1970).astype("datetime64[M]")
