@@ -15,8 +15,10 @@ import numba
 
 from truespread.layout import PACKAGE
 
+_njit: Callable[..., Any] = partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True)
+
 # For the small functions that kernels call. They are merged into the caller, and cached as a part of it.
-inlined = partial(numba.njit, error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+inlined = _njit(forceinline=True, no_cpython_wrapper=True)
 
 
 def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
@@ -27,7 +29,7 @@ def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
     config: Any = numba.config
     previous, config.CACHE_DIR = config.CACHE_DIR, str(folder or "")  # numba reads it once, as it wraps a function
     try:
-        return numba.njit(function, cache=folder is not None, error_model="numpy", **options)
+        return _njit(function, cache=folder is not None, **options)
     finally:
         config.CACHE_DIR = previous
 

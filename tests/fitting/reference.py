@@ -1,4 +1,4 @@
-"""The fits in plain NumPy and SciPy, straight from their definitions: the tests' reference, the benchmarks' baseline."""
+"""The fits in plain NumPy and SciPy, from their definitions: the reference of tests, the baseline of benchmarks."""
 
 import numpy as np
 from scipy import optimize
@@ -6,7 +6,7 @@ from scipy.special import logsumexp, ndtr
 
 
 def ega(forecast, observed, stability=1.0):
-    """Weights (model, cell) and rates (cell) from complete data: forecast (model, time, cell), observed (time, cell)."""
+    """Weights (model, cell) and rates (cell) from complete forecast (model, time, cell), observed (time, cell)."""
     scale = abs(2 * (forecast - observed) * forecast).max(axis=(0, 1))
     equal = np.sqrt(np.mean((forecast.mean(axis=0) - observed) ** 2, axis=0))
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from truespread.compiled import inlined, kernel
-from truespread.kernels.lanes import WIDTH, Lanes, in_lanes, splat, total, where
+from truespread.kernels.lanes import WIDTH, Lanes, in_lanes, scratch, splat, total, where
 from truespread.kernels.special import exp
 from truespread.space import Floats
 
@@ -44,7 +44,7 @@ def _climb(squares: Lanes, best: Floats, floor: float, labels: Labels, cycles: i
     """SQUAREM (Varadhan & Roland 2008): two EM steps, then a leap along their path, kept if it does not lower L."""
     members = len(squares)
     path, sums = np.empty((4, 2, members)), np.empty((4, members))
-    work = in_lanes(np.empty((4, members * WIDTH)))
+    work, constants = in_lanes(scratch(4, members * WIDTH)), np.empty((2, members))
     reach, stride, level = 4.0, 1.0, 0.0
     for _ in range(cycles):
         _copy(best, path[0])
@@ -52,7 +52,7 @@ def _climb(squares: Lanes, best: Floats, floor: float, labels: Labels, cycles: i
             if stage == 2:
                 _copy(path[2], best)
                 stride = _leap(path, floor, reach)
-            likelihood = _expect(squares, path[stage], work)
+            likelihood = _expect(squares, path[stage], constants, work)
             change = _maximise(work, path[stage], floor, labels, sums, path[stage + 1])
             if stage == 2 and not likelihood >= level:
                 reach = max(2.0, stride / 4)
@@ -66,10 +66,9 @@ def _climb(squares: Lanes, best: Floats, floor: float, labels: Labels, cycles: i
 
 
 @inlined
-def _expect(squares: Lanes, theta: Floats, work: Lanes) -> float:
+def _expect(squares: Lanes, theta: Floats, constants: Floats, work: Lanes) -> float:
     """L, less a constant. Leaves Σ z, Σ z r² and Σ 1/Σ_A w of each member in `work`, z being its share of a case."""
     members, groups = squares.shape
-    constants = np.empty((2, members))
     for i in range(members):
         constants[0, i], constants[1, i] = math.log(theta[0, i] / math.sqrt(theta[1, i])), -0.5 / theta[1, i]
         work[0, i] = work[1, i] = work[2, i] = splat(0.0)

@@ -1,6 +1,7 @@
 """The minimum CRPS of a censored N(a + b x, c + d v), by a damped Newton method, with one case in each lane.
 
-`theta` holds a, b, c and d. The data are scaled so that all four, and the score, are of order one.
+`theta` holds a, b, log c and d. The data are scaled so that all four, and the score, are of order one.
+Where some cases have no spread the score has a crease at c = 0, in which a search over c itself gets caught.
 """
 
 import math
@@ -9,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from truespread.compiled import inlined, kernel
-from truespread.kernels.lanes import WIDTH, Lanes, in_lanes, splat, total
+from truespread.kernels.lanes import WIDTH, Lanes, in_lanes, scratch, splat, total
 from truespread.kernels.special import normal
 from truespread.space import Floats
 
-LOWEST = np.array([-np.inf, -np.inf, 1e-12, 0.0])  # c stays above zero, for the cases without spread
+LOWEST = np.array([-np.inf, -np.inf, math.log(1e-12), 0.0])  # c stays above zero, for the cases without spread
+STRIDE = 1.5  # the most that one step may change log c
 TOLERANCE = 1e-11  # converged when a step promises less gain than this in the mean score
 
 
@@ -32,7 +34,7 @@ def minimise_crps(cases: Floats, bound: Floats, theta: Floats, steps: int) -> ND
 @inlined
 def _descend(cases: Lanes, bound: float, theta: Floats, steps: int) -> bool:
     """Levenberg and Marquardt's scheme: the damping grows until a step lowers the score, and then shrinks again."""
-    sums = in_lanes(np.empty((4, 5 * WIDTH)))
+    sums = in_lanes(scratch(4, 5 * WIDTH))
     slopes, system, trial = np.empty((4, 5)), np.empty((4, 5)), np.empty(4)
     for i in range(4):
         trial[i] = theta[i]
@@ -60,8 +62,9 @@ def _descend(cases: Lanes, bound: float, theta: Floats, steps: int) -> bool:
 
 @inlined
 def _step(slopes: Floats, theta: Floats, damping: float, system: Floats, trial: Floats) -> float:
-    """Puts θ − (H + damping)⁻¹ g, within the limits, in `trial`. Gives gᵀ (H + damping)⁻¹ g, or −1 if not convex.
+    """Puts θ − (H + damping)⁻¹ g, within the limits, in `trial`. Gives gᵀ (H + damping)⁻¹ g, or −1 to refuse.
 
+    It refuses where the damped H is not positive, or the step is too long.
     A parameter that rests on its limit, and is pushed against it, takes no part.
     """
     for i in range(4):
@@ -83,7 +86,7 @@ def _step(slopes: Floats, theta: Floats, damping: float, system: Floats, trial: 
             system[i, 4] -= system[i, j] * system[j, 4]
         system[i, 4] /= system[i, i]
         trial[i] = max(LOWEST[i], theta[i] - system[i, 4])
-    return promise
+    return promise if abs(system[2, 4]) <= STRIDE else -1.0
 
 
 @inlined
@@ -92,21 +95,22 @@ def _score(cases: Lanes, bound: float, theta: Floats, sums: Lanes) -> float:
     for i in range(4):
         for j in range(5):
             sums[i, j] = splat(0.0)
-    score = splat(0.0)
+    score, c = splat(0.0), math.exp(theta[2])
     for g in range(cases.shape[1]):
         x, v, y, weight = cases[0, g], cases[1, g], cases[2, g], cases[3, g]
-        mean, scale = theta[0] + theta[1] * x, math.sqrt(theta[2] + theta[3] * v)
+        mean, scale = theta[0] + theta[1] * x, math.sqrt(c + theta[3] * v)
         value, by_mean, by_scale, mean_mean, mean_scale, scale_scale = _crps(mean, scale, y, bound)
         score += weight * value
 
         rate = 0.5 / scale  # of the scale with the variance
         first = (by_mean, by_scale * rate)
         second = (mean_mean, mean_scale * rate, (scale_scale - 2 * rate * by_scale) * rate * rate)
-        factor = (splat(1.0), x, splat(1.0), v)  # the derivative of the mean or the variance by each parameter
+        factor = (splat(1.0), x, splat(c), v)  # the derivative of the mean or the variance by each parameter
         for i in range(4):
             sums[i, 4] += weight * factor[i] * first[i // 2]
             for j in range(i, 4):
                 sums[i, j] += weight * factor[i] * factor[j] * second[i // 2 + j // 2]
+    sums[2, 2] += sums[2, 4]  # the second derivative of c by log c equals the first
     return total(score)
 
 

@@ -15,14 +15,16 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model, type_callable
+from numba.extending import lower_builtin, lower_cast, models, register_model, type_callable
 from numba.np.arrayobj import populate_array
 
 from truespread.space import Floats
 
-WIDTH = 8
+WIDTH = 8  # a power of two, or LLVM would pad the elements of arrays
+
+intrinsic: Callable[..., Any] = extending.intrinsic  # it hides the first parameter, the typing context, from callers
 
 Lanes = Any  # in annotations: the type exists in compiled code alone
 Typed = tuple[Any, Callable[..., Any]]  # what an intrinsic gives: its signature, and the function that emits its code
@@ -127,6 +129,11 @@ def where(_: Any, condition: Any, chosen: Any, otherwise: Any) -> Typed:
 
 
 @intrinsic
+def floor(_: Any, value: Any) -> Typed:
+    return _lanes(value), _emitter(_llvm("floor"))
+
+
+@intrinsic
 def total(_: Any, value: Any) -> Typed:
     """The sum of the lanes, in a fixed order."""
 
@@ -171,3 +178,20 @@ def in_lanes(_: Any, array: Any) -> Typed:
         return view._getvalue()
 
     return result(array), generate
+
+
+@intrinsic
+def scratch(_: Any, rows: Any, columns: Any) -> Typed:
+    """As np.empty((rows, columns)), but starting on a cache line, so that no `Lanes` of it straddles two."""
+    result = types.Array(types.float64, 2, "C")
+
+    def generate(context: Any, builder: Any, signature: Any, shape: Any) -> Any:
+        itemsize = shape[0].type(8)
+        stride = builder.mul(shape[1], itemsize)
+        memory = context.nrt.meminfo_alloc_aligned(builder, builder.mul(shape[0], stride), 8 * WIDTH)
+        array = context.make_array(result)(context, builder)
+        data = builder.bitcast(context.nrt.meminfo_data(builder, memory), array.data.type)
+        populate_array(array, data, list(shape), [stride, itemsize], itemsize, memory)
+        return array._getvalue()
+
+    return result(types.intp, types.intp), generate

@@ -10,13 +10,17 @@ from truespread.kernels.lanes import Lanes, as_exponent, splat, where
 from truespread.space import Floats
 
 _ROUNDER = 1.5 * 2**52 + 1023  # adding it leaves the nearest integer, plus the exponent's bias, in the lowest bits
-_LN2_HEAD = 0.693145751953125  # has few bits, so that its multiples are exact
-_LN2_TAIL = 1.4286068203094173e-06
-_TAYLOR = np.array([1 / math.factorial(k) for k in range(13)])
+_LN2 = math.log(2)
 _LOWEST = -600.0
 
 _FAR = 34.0  # the normal density is 1e-251 here
 _BEND = 5.0
+
+
+def _exp_coefficients() -> Floats:
+    """eʳ for |r| ≤ ln 2 / 2: its Taylor series, economised to the tenth degree."""
+    series = Polynomial([1 / math.factorial(k) for k in range(16)]).convert([-_LN2 / 2, _LN2 / 2], Chebyshev)
+    return series.cutdeg(10).convert(kind=Polynomial).coef.astype(float)
 
 
 def _mills_coefficients() -> Floats:
@@ -27,9 +31,10 @@ def _mills_coefficients() -> Floats:
         return math.erfc(z / math.sqrt(2)) * math.exp(z * z / 2) * math.sqrt(math.pi / 2) * (z + _BEND)
 
     fit = Chebyshev.interpolate(np.vectorize(scaled_ratio), 18, domain=[-1, (_FAR - _BEND) / (_FAR + _BEND)])
-    return fit.convert(kind=Polynomial).coef
+    return fit.convert(kind=Polynomial).coef.astype(float)
 
 
+_EXP = _exp_coefficients()
 _MILLS = _mills_coefficients()
 
 
@@ -46,11 +51,14 @@ def _polynomial(coefficients: Floats, x: Lanes) -> Lanes:
 
 @inlined
 def exp(x: Lanes) -> Lanes:
-    """eˣ = 2ⁿ eʳ with |r| ≤ ln 2 / 2, for x < 709. It never underflows: below −600 it stays at e⁻⁶⁰⁰."""
+    """eˣ = 2ⁿ eʳ with |r| ≤ ln 2 / 2, for x < 709, to a relative error of (1 + |x|) × 1e-15.
+
+    It never underflows, which would be slow: below −600 it stays at e⁻⁶⁰⁰.
+    """
     x = max(x, _LOWEST)
-    shifted = x * (1 / math.log(2)) + _ROUNDER
+    shifted = x * (1 / _LN2) + _ROUNDER
     n = shifted - _ROUNDER
-    return _polynomial(_TAYLOR, x - n * _LN2_HEAD - n * _LN2_TAIL) * as_exponent(shifted)
+    return _polynomial(_EXP, x - n * _LN2) * as_exponent(shifted)
 
 
 @inlined

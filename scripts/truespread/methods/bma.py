@@ -67,10 +67,9 @@ def _fitted(forecast: Floats, observed: Floats, bias: str, labels: Labels) -> tu
     usable = np.isfinite(forecast) & np.isfinite(observed)[:, None]
     usable &= usable.sum(axis=2, keepdims=True) >= FEWEST_CASES
     usable &= usable.sum(axis=1, keepdims=True) >= 2
-    usable &= usable.any(axis=1, keepdims=True).sum(axis=2, keepdims=True) >= FEWEST_CASES
+    usable &= np.sum(usable.any(axis=1), axis=1)[:, None, None] >= FEWEST_CASES
     f, y = np.where(usable, forecast, np.nan), np.where(usable, observed[:, None], np.nan)
-    active = usable.any(axis=2)
-    known = active.any(axis=1)
+    active = usable.sum(axis=2) > 0
 
     intercept, slope = _bias(f, y, bias, labels[0])
     squares = (y - intercept[..., None] - slope[..., None] * f) ** 2
@@ -80,7 +79,7 @@ def _fitted(forecast: Floats, observed: Floats, bias: str, labels: Labels) -> tu
     converged = maximise_likelihood(padded(squares, np.nan), theta, floor, labels, CYCLES)
 
     parameters = (np.where(active, value, np.nan) for value in (intercept, slope, np.sqrt(theta[:, 1])))
-    return np.where(known[:, None], theta[:, 0], np.nan), *parameters, converged
+    return np.where(active.any(axis=1, keepdims=True), theta[:, 0], np.nan), *parameters, converged
 
 
 def _bias(forecast: Floats, observed: Floats, bias: str, group: Labels) -> tuple[Floats, Floats]:

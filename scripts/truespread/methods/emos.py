@@ -69,14 +69,14 @@ def _fitted(moments: Floats, observed: Floats, bound: float) -> tuple[Floats, ..
     per_s = _reciprocal(np.sqrt(mean(s * s)), FLAT * unit)
 
     scaled = [p * per_p[:, None], (s * per_s[:, None]) ** 2, y / unit[:, None], usable / usable.sum(1)[:, None].clip(1)]
-    start = np.broadcast_arrays(0.0, np.where(per_p > 0, slope * _reciprocal(unit * per_p, 0 * unit), 0.0), 0.5, 0.5)
+    start = np.broadcast_arrays(0.0, np.where(per_p > 0, slope * _reciprocal(unit * per_p, 0 * unit), 0.0), -1.0, 0.5)
     theta = np.stack(start, axis=1)
     cases = padded(np.where(usable[:, None], np.stack(scaled, axis=1), 0.0))
     converged = minimise_crps(cases, (bound - y_mean) / unit, theta, STEPS)
 
-    a, b, c, d = theta.T
+    a, b, log_c, d = theta.T
     slope = np.where(per_p > 0, unit * b * per_p, slope)
-    return y_mean + unit * a - slope * p_mean, slope, unit**2 * c, (unit * per_s) ** 2 * d, converged
+    return y_mean + unit * a - slope * p_mean, slope, unit**2 * np.exp(log_c), (unit * per_s) ** 2 * d, converged
 
 
 def _reciprocal(size: Floats, negligible: Floats) -> Floats:

@@ -1,0 +1,73 @@
+import os
+import shutil
+import subprocess
+import sys
+
+import numba
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.special import ndtr
+
+from truespread import compiled
+from truespread.kernels.lanes import in_lanes
+from truespread.kernels.special import exp, normal
+from truespread.layout import PACKAGE
+
+
+@numba.njit
+def special_values(x):
+    result = np.empty((2, len(x)))
+    given, out = in_lanes(x), in_lanes(result)
+    for g in range(len(given)):
+        out[0, g], out[1, g] = exp(given[g]), normal(given[g])[0]
+    return result
+
+
+def test_the_exponential_and_the_normal_are_as_accurate_as_they_say():
+    x = np.concatenate([np.linspace(-600, 700, 8000), np.linspace(-34, 34, 8000)])
+    exponential, probability = special_values(x)
+    assert (abs(exponential / np.exp(x) - 1) < (1 + abs(x)) * 1e-15).all()
+    assert_allclose(probability[8000:], ndtr(x[8000:]), rtol=1e-12)
+
+
+@pytest.fixture
+def locked(tmp_path):
+    """An install and a home in which no folder can be made, not even by root, and the environment that uses them."""
+    install = tmp_path / "install/truespread"
+    (install / "kernels").mkdir(parents=True)
+    for name in ("__init__.py", "compiled.py", "layout.py"):
+        shutil.copy(PACKAGE / name, install)
+    (install / "kernels/double.py").write_text(
+        "from truespread.compiled import kernel\n@kernel\ndef double(x):\n    return 2 * x\n"
+    )
+    for blocked in (install / "__pycache__", install / "kernels/__pycache__", tmp_path / "home"):
+        blocked.touch()
+    (tmp_path / "tmp").mkdir()
+    return {"PYTHONPATH": str(install.parent), "HOME": str(tmp_path / "home"), "TMPDIR": str(tmp_path / "tmp")}
+
+
+def test_code_is_cached_when_install_and_home_cannot_be_written(locked):
+    script = "from truespread.kernels.double import double as f; print(f(21), len(f.stats.cache_hits))"
+    runs = [subprocess.check_output([sys.executable, "-c", script], env=locked, text=True).split() for _ in range(2)]
+    assert runs == [["42", "0"], ["42", "1"]]
+
+
+def test_a_temporary_folder_that_others_can_write_is_not_used(locked, tmp_path, monkeypatch):
+    for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("HOME", locked["HOME"])
+    monkeypatch.setattr("tempfile.tempdir", locked["TMPDIR"])
+    monkeypatch.setattr(compiled, "PACKAGE", tmp_path / "install/truespread")
+    private = compiled.cache_folder.__wrapped__().parent
+    assert private == tmp_path / f"tmp/truespread-{os.getuid()}"
+    private.chmod(0o777)
+    assert compiled.cache_folder.__wrapped__() is None
+
+
+def test_a_change_to_any_kernel_file_starts_a_new_cache(locked, tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", locked["TMPDIR"])
+    monkeypatch.setattr(compiled, "PACKAGE", tmp_path / "install/truespread")
+    before = compiled.cache_folder.__wrapped__()
+    (compiled.PACKAGE / "kernels/double.py").write_text("")
+    assert compiled.cache_folder.__wrapped__() != before
