@@ -14,13 +14,15 @@ from numpy.typing import NDArray
 from xarray import DataArray, Dataset
 
 from truespread.distributions.base import Distribution
+from truespread.errors import UserError
 from truespread.methods import method_named
 from truespread.methods.base import Options, Training
 from truespread.periods import Period, Times, earlier, within
+from truespread.space import Indices
 from truespread.stacking import stacked, trimmed
 from truespread.weights import UNWEIGHTED, weighting_named
 
-Indices = NDArray[np.intp]
+CASES = ["forecast", "observed", "verified"]  # the variables of `data`
 
 
 @dataclass(frozen=True)
@@ -123,7 +125,8 @@ def _fitted(data: Dataset, recipe: Recipe, fit: Callable[[Dataset, np.datetime64
         return fit(data.isel(time=recipe.learning.contains(time)), None)
     sets = recipe.window.training_sets(time, verified_dates(data))
     if not sets:
-        raise ValueError(f"no forecast date has {recipe.window.size} verified dates before it")
+        cause = f"no forecast date has {recipe.window.size} verified dates before it"
+        raise UserError("window", cause, "Choose a shorter window or lag, or later forecast dates.")
     fits = [fit(data.isel(time=known), time[date]) for date, known in sets.items()]
     return stacked(fits, DataArray(time[list(sets)], dims="time", name="time"))
 

@@ -14,6 +14,9 @@ class Entry:
     weighted: bool = True  # False: it needs no weighting, and runs once
     pooling: str = "optional"  # whether it learns across sites: "optional" (with `pool`), "always" or "never"
 
+    def pools(self, asked: bool) -> bool:
+        return self.pooling == "always" or (self.pooling == "optional" and asked)
+
 
 METHODS = {
     "gaussian": Entry("Gaussian", pooling="never"),

@@ -1,0 +1,45 @@
+"""The perfect-model test: each member in turn is the truth, and the others forecast it.
+
+It is the only evidence for years that have no observations. It flatters a method as far as the models resemble one
+another more than they resemble the world.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from xarray import DataArray, Dataset
+
+from truespread.chain import Recipe, learn_calibration, learn_weights, predict
+from truespread.correction import climatology_offset, corrected
+from truespread.scores.tally import case_scores
+from truespread.space import Floats
+from truespread.weights import UNWEIGHTED
+
+SCORES = ("coverage", "width", "interval_score")
+
+
+def with_member_as_truth(members: DataArray, truth: str, method: str, recipe: Recipe, confidence: float) -> dict[str, Floats]:
+    """The scores of every case, as (time, …), when the whole chain is learned anew from uncorrected `members`."""
+    observed, forecast = members.sel(model=truth, drop=True), members.drop_sel(model=truth)
+    if recipe.corrected:
+        learning = recipe.learning.contains(observed["time"].values)
+        forecast = corrected(forecast, climatology_offset(forecast, observed[learning]))
+    data = Dataset({"forecast": forecast, "observed": observed})
+    weight = None if recipe.weighting == UNWEIGHTED else learn_weights(data, recipe)["weight"]
+    calibration = learn_calibration(method, data, weight, recipe)
+    return case_scores(predict(method, calibration, forecast, weight, recipe), observed, confidence)
+
+
+def by_year(scores: list[dict[str, Floats]], years: Floats) -> Iterator[dict[str, float]]:
+    """From each truth's area-weighted sums at each time: the means of each year."""
+    for year in np.unique(years):
+        sums = {name: np.array([truth[name][years == year].sum() for truth in scores]) for name in scores[0]}
+        if (present := sums["area"] > 0).any():
+            means = {name: float(sums[name].sum() / sums["area"].sum()) for name in SCORES}
+            yield {"year": int(year), **means, "truths": int(present.sum())}
+
+
+def area_sums(scores: dict[str, Floats], area: Floats) -> dict[str, Floats]:
+    weight = np.isfinite(scores["interval_score"]) * area
+    terms = {name: np.nan_to_num(scores[name]) * weight for name in SCORES} | {"area": weight}
+    return {name: values.reshape(len(values), -1).sum(axis=1) for name, values in terms.items()}

@@ -1,0 +1,49 @@
+"""What is computed: a case is a variable against a reference, and a run is a weighting and a method on a case."""
+
+from typing import NamedTuple
+
+from truespread.methods import METHODS
+from truespread.weights import UNWEIGHTED, WEIGHTINGS
+
+BASELINE = "climatology"
+
+
+class Case(NamedTuple):
+    variable: str
+    reference: str
+
+    def run(self, weighting: str, method: str) -> "Run":
+        """A method that needs no weighting has one run, whichever is asked for."""
+        return Run(*self, weighting if METHODS[method].weighted else UNWEIGHTED, method)
+
+    @property
+    def baseline(self) -> "Run":
+        return self.run(UNWEIGHTED, BASELINE)
+
+    @property
+    def folder(self) -> str:
+        return "/".join(self)
+
+
+class Run(NamedTuple):
+    variable: str
+    reference: str
+    weighting: str
+    method: str
+
+    @property
+    def case(self) -> Case:
+        return Case(self.variable, self.reference)
+
+    @property
+    def folder(self) -> str:
+        return "/".join(self)
+
+    @property
+    def label(self) -> str:
+        return self.method if self.weighting == UNWEIGHTED else f"{self.weighting} / {self.method}"
+
+    @property
+    def title(self) -> str:
+        method = METHODS[self.method].title
+        return method if self.weighting == UNWEIGHTED else f"{method}, {WEIGHTINGS[self.weighting]}"

@@ -1,0 +1,57 @@
+"""Learn one method's range."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from xarray import Dataset
+
+from truespread.chain import CASES, Recipe, learn_calibration
+from truespread.files import PathLike
+from truespread.methods import METHODS
+from truespread.periods import within
+from truespread.progress import progress
+from truespread.store.blocks import WHOLE, Block, Tile, blocks, sample
+from truespread.store.calibration import FORMAT_VERSION, OFFSET, WEIGHT
+from truespread.store.reader import Reader
+from truespread.store.writer import writing
+
+
+def write_calibration(
+    ensemble: PathLike, weights: PathLike | None, method: str, settings: dict[str, Any], output: PathLike, tile: Tile = WHOLE
+) -> None:
+    recipe = Recipe.of(settings)
+    with Reader(ensemble) as data, warnings.catch_warnings(record=True) as caught:
+
+        def learned(block: Block, shared: Dataset | None = None) -> tuple[Dataset, Dataset]:
+            """The method's own variables, and those that it was learned with."""
+            given = data.read(block, ["offset"]).rename(offset=OFFSET) if recipe.corrected else Dataset()
+            if weights:
+                with Reader(weights) as file:
+                    given[WEIGHT] = file.read(block, ["weight"])["weight"]
+            return learn_calibration(method, data.read(block, CASES), given.get(WEIGHT), recipe, shared), given
+
+        pieces, everywhere = blocks(data.space, data.depth, tile), sample(data.space, data.depth)
+        shared = None
+        if METHODS[method].pools(recipe.pool) and pieces != [everywhere]:
+            shared = learned(everywhere)[0].drop_dims(data.space.dims, errors="ignore")
+
+        provenance = data.provenance.with_settings(recipe=settings, method=method)
+        with writing(output, f"Calibration: {METHODS[method].title}", data.space, provenance) as out:
+            out.file.format_version = np.int32(FORMAT_VERSION)
+            out.coordinate("model", data.coordinate("model"))
+            for block in progress(pieces, output):
+                for part in learned(block, shared):
+                    out.write(part, block)
+            notes = [str(warning.message) for warning in caught] + _dates_left_out(data, recipe)
+            name = f"{data.settings['variable']} against {data.settings['reference']}, {method}"
+            out.provenance = provenance.with_warnings(f"{name}: {note}" for note in notes)
+
+
+def _dates_left_out(data: Reader, recipe: Recipe) -> list[str]:
+    if recipe.window is None:
+        return []
+    time = data.coordinate("time")
+    served = recipe.window.training_sets(time, data.values("verified").astype(bool))
+    lacking = within(recipe.window.periods, time).sum() - len(served)
+    return [f"{lacking} dates get no range, as fewer than {recipe.window.size} were verified before."] * bool(lacking)

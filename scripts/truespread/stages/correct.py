@@ -1,0 +1,65 @@
+"""Join the members, form means in time, and correct each member's climatology."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+
+import numpy as np
+from xarray import DataArray, Dataset
+
+from truespread.aggregation import TimeMeans
+from truespread.correction import climatology_offset, corrected
+from truespread.errors import UserError
+from truespread.files import PathLike
+from truespread.periods import Period
+from truespread.progress import progress
+from truespread.screening import Screen
+from truespread.store.blocks import Block, blocks
+from truespread.store.provenance import Provenance
+from truespread.store.reader import Reader
+from truespread.store.writer import writing
+
+
+def write_ensemble(
+    members: Sequence[PathLike], reference: PathLike, learning: Period, correction: str, means: str | None, output: PathLike
+) -> None:
+    with ExitStack() as stack:
+        truth, *sources = (stack.enter_context(Reader(path)) for path in (reference, *members))
+        provenance = Provenance.joined(file.provenance for file in (truth, *sources))
+        provenance = provenance.with_settings(learning=learning.ends, bias_correction=correction, time_means=means)
+        out = stack.enter_context(writing(output, "Members and observations", truth.space, provenance))
+
+        average = TimeMeans(means, truth.coordinate("time"))
+        names, learned = member_names(sources), learning.contains(average.time)
+        screen, verified = Screen(names, len(average.time)), np.zeros(len(average.time), dtype=bool)
+        attributes = truth.attributes("observed")
+        for block in progress(blocks(truth.space, len(names) * len(average.source)), output):
+            forecast = joined_members(sources, average, block)
+            values = average(truth.values("observed", block), axis=0)
+            observed = DataArray(values, {"time": average.time}, forecast.dims[1:], attrs=attributes)
+            screen.add(forecast.values, values, truth.space.area[tuple(block.values())], learned)
+            if correction == "climatology":
+                offset = climatology_offset(forecast, observed[learned])
+                forecast = corrected(forecast, offset)
+                about = {"long_name": "what was added to the member", "units": attributes["units"]}
+                out.write(Dataset({"offset": offset.drop_attrs().assign_attrs(about)}), block)
+            out.write(Dataset({"forecast": forecast.drop_attrs().assign_attrs(attributes), "observed": observed}), block)
+            usable = np.isfinite(values) & (np.isfinite(forecast.values).sum(axis=0) >= 2)
+            verified |= usable.reshape(len(usable), -1).any(axis=1)
+
+        if verified[learned].sum() < 2:
+            where = truth.provenance.sources[0]["found"]["files"]
+            cause = "at fewer than two times of the learning period does any place have an observation and two members"
+            raise UserError(where, cause, "Check that the period is long enough, and that the members cover the area.")
+        about = {"long_name": "1 where some place has an observation and a forecast", "units": "1"}
+        out.put("verified", ["time"], verified.astype(float), about, {})
+        case = f"{truth.settings['variable']} against {truth.settings['reference']}"
+        out.provenance = provenance.with_warnings(f"{case}: {text}" for text in screen.warnings(attributes["units"]))
+
+
+def member_names(sources: Sequence[Reader]) -> list[str]:
+    return [name for source in sources for name in source.coordinate("model")]
+
+
+def joined_members(sources: Sequence[Reader], average: TimeMeans, block: Block) -> DataArray:
+    values = np.concatenate([average(source.values("forecast", block), axis=1) for source in sources])
+    return DataArray(values, {"model": member_names(sources), "time": average.time}, sources[0].dims("forecast"))

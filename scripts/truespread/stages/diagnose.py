@@ -1,0 +1,52 @@
+"""Diagnose the raw ensemble and every method, on an even sample of the cells."""
+
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+import numpy as np
+from xarray import DataArray, Dataset
+
+from truespread.diagnostics.diagnose import diagnose
+from truespread.diagnostics.tables import tables
+from truespread.files import PathLike, write_json
+from truespread.periods import Period
+from truespread.progress import progress
+from truespread.spreadsheet import write_csv
+from truespread.stages.verify import during
+from truespread.store.blocks import sample
+from truespread.store.calibration import Calibration
+from truespread.store.provenance import Provenance
+from truespread.store.reader import Reader
+
+CASES = 300_000
+RAW = "raw ensemble"
+
+
+def write_diagnostics(
+    ensemble: PathLike,
+    calibrations: Mapping[str, PathLike],
+    validation: Period,
+    events: Mapping[str, dict[str, Any]],
+    output: PathLike,
+    table: PathLike,
+) -> None:
+    with Reader(ensemble) as file:
+        block = sample(file.space, len(file.coordinate("time")), CASES)
+        data = file.read(block, ["forecast", "observed"])
+        area = DataArray(file.space.area[tuple(block.values())], dims=file.space.dims)
+        provenance = file.provenance.with_settings(validation=validation.ends, events=events)
+    past = data.isel(time=Period.of(provenance.settings["learning"]).contains(data["time"].values))
+
+    results, time = {}, data["time"]
+    for label, path in progress(list(calibrations.items()), output):
+        with Calibration(path) as stored:
+            distribution = during([validation], stored.distribution(data["forecast"], block))
+            provenance = Provenance.joined([stored.provenance, provenance])
+        time = distribution.centre["time"]
+        results[label] = diagnose(distribution, data["observed"].sel(time=time), past=past, weights=area, events=events)
+    scored = data.sel(time=time)
+    results = {RAW: diagnose(scored["forecast"], scored["observed"], past=past, weights=area, events=events), **results}
+
+    write_json(output, results)
+    rows = ({"table": name, **row, "data": provenance.kind_of_data} for name, rows in tables(results).items() for row in rows)
+    write_csv(table, rows)

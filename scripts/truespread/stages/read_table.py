@@ -1,0 +1,41 @@
+"""Read a table, and leave it as a reference and members, like any other input."""
+
+from typing import Any
+
+import numpy as np
+
+from truespread.errors import UserError
+from truespread.files import PathLike
+from truespread.inputs.tables.ensemble import Table, read_table
+from truespread.origin import Origin
+from truespread.periods import Period
+from truespread.stages.regrid import described
+from truespread.store.writer import writing
+from truespread.variables import variable_named
+
+
+def opened_table(origin: Origin, settings: dict[str, Any]) -> Table:
+    table = read_table(origin.paths[0], settings, variable_named(origin.variable))
+    for period in map(Period.of, origin.required):
+        if not period.contains(table.time).any():
+            cause = f"it has no rows in {period}; its dates are {table.describe()['period']}"
+            raise UserError(origin.paths[0], cause, "Choose periods that the table covers.")
+    origin.chosen(table.members)
+    return table
+
+
+def write_table(origin: Origin, settings: dict[str, Any], span: Period, reference: PathLike, members: PathLike) -> None:
+    table = opened_table(origin, settings)
+    provenance = origin.provenance(table.describe(), table.repairs).with_settings(
+        variable=origin.variable, reference=origin.name, units=table.units, span=span.ends, table=settings
+    )
+    used, attributes = span.contains(table.time), described(origin.variable, table.units)
+    with writing(reference, "observations", table.space, provenance) as out:
+        out.coordinate("time", table.time[used])
+        out.put("observed", ("time", "site"), table.observed[used], attributes, {})
+    with writing(members, "members", table.space, provenance) as out:
+        chosen = origin.chosen(table.members)
+        forecast = table.forecast[np.ix_([table.members.index(name) for name in chosen], used)]
+        out.coordinate("model", np.array(chosen))
+        out.coordinate("time", table.time[used])
+        out.put("forecast", ("model", "time", "site"), forecast, attributes, {})

@@ -1,0 +1,118 @@
+"""Read a reference or a model, and put it on the grid, sites or areas that the reference is analysed on."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from truespread.aggregation import AreaMeans, cells_in
+from truespread.errors import UserError
+from truespread.files import PathLike
+from truespread.inputs.field import Field
+from truespread.origin import Origin
+from truespread.periods import Period, Times, mid_month
+from truespread.progress import progress
+from truespread.regrid import Mismatch, regridder
+from truespread.regrid.stream import read_regridded
+from truespread.space import Floats, Sites, Space, regular_grid
+from truespread.store.provenance import Provenance
+from truespread.store.reader import Reader
+from truespread.store.writer import writing
+from truespread.suggestions import suggestion
+from truespread.variables import variable_named
+
+
+def write_reference(
+    origin: Origin, span: Period, method: str, spacing: float | None, areas: Any, output: PathLike
+) -> None:
+    """`spacing` names a regular grid in place of the files' own; `areas` is the study's `aggregate.area`."""
+    field = origin.open()
+    space = regular_grid(spacing) if spacing else field.space
+    means, warnings = _area_means(origin, field, space, method, areas) if areas else (None, [])
+    settings = {"variable": origin.variable, "reference": origin.name, "units": field.units, "span": span.ends}
+    provenance = Provenance(settings | {"regrid": method, "areas": means and means.plain()}).with_warnings(warnings)
+    with writing(output, origin.title, means.space if means else space, provenance, by_time=True) as out:
+        out.coordinate("time", mid_month(span.months))
+        for months, values in _on_target(origin, field, span.months, space, method, means):
+            out.put("observed", ("time", *out.space.dims), values, described(origin.variable, field.units), {"time": months})
+        out.provenance = Provenance.joined([provenance, origin.provenance(field.describe(), field.repairs)])
+
+
+def write_members(origin: Origin, reference: PathLike, output: PathLike, months: Times | None = None) -> None:
+    """`reference` is any file that was made from the reference. By default the months are its own."""
+    with Reader(reference) as target:
+        space, settings = target.space, target.settings
+    means = AreaMeans.of(settings["areas"]) if settings["areas"] else None
+    native = means.source if means else space
+    months = Period.of(settings["span"]).months if months is None else months
+    field = origin.open()
+    require_same_units(origin, field.units, settings["units"])
+    members, attributes = origin.chosen(field.members), described(origin.variable, settings["units"])
+    with writing(output, origin.title, space, Provenance(), by_time=True) as out:
+        out.coordinate("model", np.array(members))
+        out.coordinate("time", mid_month(months))
+        for index, name in enumerate(progress(members, output)):
+            member = name if field.members else None
+            for batch, values in _on_target(origin, field, months, native, settings["regrid"], means, member):
+                place = {"model": slice(index, index + 1), "time": batch}
+                out.put("forecast", ("model", "time", *space.dims), values[None], attributes, place)
+        out.provenance = origin.provenance(field.describe(), field.repairs)
+
+
+def described(name: str, units: str) -> dict[str, str]:
+    """The CF attributes of a variable's values."""
+    variable = variable_named(name)
+    standard = {"standard_name": variable.standard_name} if variable.standard_name else {}
+    return {"long_name": variable.long_name, "units": units or "1", **standard}
+
+
+def require_same_units(origin: Origin, found: str, wanted: str) -> None:
+    """Only a variable that is not known by name can differ: the others are converted as they are read."""
+    if found != wanted:
+        cause = f"{origin.variable} is in {found!r}, but the reference's is in {wanted!r}"
+        raise UserError(origin.where, cause, "Convert the files or, if only the spelling differs, set `units`.")
+
+
+def require_fit(origin: Origin, source: Space, target: Space, method: str) -> None:
+    try:
+        regridder(source, target, method)
+    except Mismatch as error:
+        raise UserError(origin.where, error.cause, error.cure) from None
+
+
+def _on_target(
+    origin: Origin,
+    field: Field,
+    months: Times,
+    space: Space,
+    method: str,
+    means: AreaMeans | None,
+    member: str | None = None,
+) -> Iterator[tuple[slice, Floats]]:
+    require_fit(origin, field.space, space, method)
+    for batch, values in read_regridded(field, months, space, method, member):
+        yield batch, means(values) if means else values
+
+
+def _area_means(origin: Origin, field: Field, space: Space, method: str, areas: Any) -> tuple[AreaMeans, list[str]]:
+    """An area is made of the cells at which the reference has no gaps, so that its mean is always of the same cells."""
+    months = np.unique(np.concatenate([Period.of(ends).months for ends in origin.required]))
+    complete, seen = np.ones(space.shape, dtype=bool), np.zeros(space.shape, dtype=bool)
+    for _, values in _on_target(origin, field, months, space, method, None):
+        present = np.isfinite(values)
+        complete &= present[present.reshape(len(present), -1).any(axis=1)].all(axis=0)
+        seen |= present.any(axis=0)
+    cells, warnings = {}, []
+    for name, area in ({"area mean": {}} if areas == "mean" else areas).items():
+        labels = space.labels if isinstance(space, Sites) else ()
+        for site in (site for site in area if isinstance(area, list) and site not in labels):
+            cure = suggestion(site, labels) if labels else "On a grid, give a box: {lat: [40, 50], lon: [0, 20]}."
+            raise UserError(origin.where, f"it has no site {site!r} for the area {name!r}", cure)
+        inside = cells_in(area, space)
+        cells[name] = inside & complete
+        if not cells[name].any():
+            cause = f"the area {name!r} holds no cell or site without gaps"
+            raise UserError(origin.where, cause, f"Choose an area within its {space}.")
+        if gaps := (inside & seen & ~complete).sum():
+            warnings.append(f"The area {name!r} leaves out {gaps} cells or sites at which {origin.owner} has gaps.")
+    return AreaMeans(space, cells), warnings

@@ -1,0 +1,45 @@
+"""How a space is cut into pieces that fit in memory. A row is a latitude of a grid, or one site."""
+
+import math
+from dataclasses import dataclass
+
+from truespread.space import Space
+
+Block = dict[str, slice]
+
+BLOCK_VALUES = 8_000_000  # 64 MB of float64; a job holds some twenty arrays of that size at most
+SAMPLE_VALUES = 8_000_000
+
+
+@dataclass(frozen=True)
+class Tile:
+    """One of `count` bands of rows, which separate jobs may work on."""
+
+    index: int = 0
+    count: int = 1
+
+    def rows(self, space: Space) -> range:
+        return range(space.shape[0] * self.index // self.count, space.shape[0] * (self.index + 1) // self.count)
+
+
+WHOLE = Tile()
+
+
+def blocks(space: Space, depth: int, tile: Tile = WHOLE) -> list[Block]:
+    """Whole rows where they fit, and otherwise parts of one row. `depth` is the number of values in a cell."""
+    cells = max(BLOCK_VALUES // depth, 1)
+    rows, columns = tile.rows(space), math.prod(space.shape[1:])
+    cuts = ((band, part) for band in _cut(rows, max(cells // columns, 1)) for part in _cut(range(columns), cells))
+    return [dict(zip(space.dims, cut, strict=False)) for cut in cuts]
+
+
+def sample(space: Space, depth: int, values: int | None = None) -> Block:
+    """Evenly spaced cells with about `values` values; all cells if they have no more. It never depends on the blocks."""
+    excess = math.prod(space.shape) * depth / (values or SAMPLE_VALUES)
+    long_sides = sum(size > 1 for size in space.shape) or 1
+    step = max(math.ceil(excess ** (1 / long_sides)), 1)
+    return {dim: slice(min(step, size) // 2, size, step) for dim, size in zip(space.dims, space.shape, strict=True)}
+
+
+def _cut(whole: range, longest: int) -> list[slice]:
+    return [slice(start, min(start + longest, whole.stop), 1) for start in whole[::longest]]

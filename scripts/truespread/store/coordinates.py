@@ -1,0 +1,66 @@
+"""Coordinates as the CF conventions want them."""
+
+from typing import Any
+
+import netCDF4
+import numpy as np
+from numpy.typing import NDArray
+
+from truespread.space import Grid, Sites, Space
+
+_ATTRIBUTES = {
+    "lat": {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"},
+    "lon": {"standard_name": "longitude", "long_name": "longitude", "units": "degrees_east"},
+    "time": {
+        "standard_name": "time",
+        "long_name": "time",
+        "units": "seconds since 1970-01-01 00:00:00",
+        "calendar": "proleptic_gregorian",
+        "axis": "T",
+    },
+    "model": {"long_name": "member of the ensemble"},
+    "site": {"long_name": "region or station"},
+    "month": {"long_name": "calendar month", "units": "1"},
+    "level": {"long_name": "confidence level", "units": "1"},
+}
+OF_SPACE = ("lat", "lon", "lat_bnds", "lon_bnds", "site")
+
+
+def write_coordinate(file: netCDF4.Dataset, name: str, values: NDArray[Any], dim: str | None = None) -> None:
+    if dim is None:
+        file.createDimension(name, len(values))
+    if values.dtype.kind == "M":
+        values = values.astype("datetime64[s]").astype(np.int64)
+    text = values.dtype.kind in "OUT"
+    variable = file.createVariable(name, str if text else "f8" if name == "time" else _type(values), (dim or name,))
+    variable.setncatts(_ATTRIBUTES.get(name, {"long_name": name.replace("_", " ")}))
+    variable[:] = values.astype(object) if text else values
+
+
+def read_coordinate(file: netCDF4.Dataset, name: str) -> NDArray[Any]:
+    values = file[name][:]
+    return values.astype(np.int64).astype("datetime64[s]") if name == "time" else values
+
+
+def write_space(file: netCDF4.Dataset, space: Space) -> None:
+    if isinstance(space, Sites):
+        write_coordinate(file, "site", np.array(space.labels))
+        if space.lat is not None and space.lon is not None:
+            write_coordinate(file, "lat", space.lat, "site")
+            write_coordinate(file, "lon", space.lon, "site")
+        return
+    file.createDimension("bnds", 2)
+    for name, axis in (("lat", "Y"), ("lon", "X")):
+        write_coordinate(file, name, getattr(space, name))
+        file[name].setncatts({"axis": axis, "bounds": f"{name}_bnds"})
+        file.createVariable(f"{name}_bnds", "f8", (name, "bnds"))[:] = getattr(space, f"{name}_bounds")
+
+
+def read_space(file: netCDF4.Dataset) -> Space:
+    if "site" in file.dimensions:
+        return Sites(tuple(file["site"][:]), *(file[name][:] for name in ("lat", "lon") if name in file.variables))
+    return Grid(*(file[name][:] for name in ("lat", "lon", "lat_bnds", "lon_bnds")))
+
+
+def _type(values: NDArray[Any]) -> str:
+    return "f8" if values.dtype.kind == "f" else "i4"

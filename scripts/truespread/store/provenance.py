@@ -1,0 +1,63 @@
+"""What made a file. Each stage takes the record of its inputs and adds its own settings."""
+
+import json
+import logging
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any, Self
+
+from truespread import __version__
+
+Record = dict[str, Any]
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Provenance:
+    settings: Record = field(default_factory=dict)
+    sources: list[Record] = field(default_factory=list)  # each model and reference, with its files' checksums
+    repairs: list[Record] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, attributes: Mapping[str, Any]) -> Self:
+        return cls(**{name: json.loads(attributes[name]) for name in asdict(cls())})
+
+    @classmethod
+    def joined(cls, parts: Iterable["Provenance"]) -> Self:
+        parts = list(parts)
+        return cls(
+            {key: value for part in parts for key, value in part.settings.items()},
+            _distinct(source for part in parts for source in part.sources),
+            _distinct(repair for part in parts for repair in part.repairs),
+            _distinct(warning for part in parts for warning in part.warnings),
+        )
+
+    def with_settings(self, **settings: Any) -> Self:
+        return replace(self, settings=self.settings | settings)
+
+    def with_warnings(self, warnings: Iterable[str]) -> Self:
+        """They are logged too."""
+        new = [warning for warning in dict.fromkeys(warnings) if warning not in self.warnings]
+        for warning in new:
+            log.warning(warning)
+        return replace(self, warnings=self.warnings + new)
+
+    @property
+    def synthetic(self) -> bool:
+        return any(source["synthetic"] for source in self.sources)
+
+    @property
+    def kind_of_data(self) -> str:
+        return "synthetic" if self.synthetic else "real"
+
+    @property
+    def attributes(self) -> dict[str, str]:
+        """There is no time stamp, so that the same run gives the same file."""
+        encoded = {name: json.dumps(value) for name, value in asdict(self).items()}
+        return {"truespread_version": __version__, "data": self.kind_of_data, **encoded}
+
+
+def _distinct(items: Iterable[Any]) -> list[Any]:
+    return list({json.dumps(item, sort_keys=True): item for item in items}.values())

@@ -1,0 +1,31 @@
+"""scores.nc: the sums that `truespread.scores.tally` leaves, and the means that follow from them."""
+
+from functools import cached_property
+
+import numpy as np
+
+from truespread.space import Floats
+from truespread.store.reader import Reader
+
+
+class Scores(Reader):
+    @cached_property
+    def weight(self) -> Floats:
+        """(time, row); zero where there is no case."""
+        return self.values("weight_by_time")
+
+    def sums(self, name: str) -> Floats:
+        """(time, row), each case times its weight."""
+        return self.values(f"{name}_by_time")
+
+    def mean(self, name: str) -> float:
+        return float(self.sums(name).sum() / self.weight.sum())
+
+    def by_level(self, name: str) -> Floats:
+        """The area-weighted mean at each confidence `level`."""
+        return self.values(f"{name}_by_level").sum(axis=1) / self.weight.sum()
+
+    def share_outside(self) -> Floats:
+        """The share of the area that lies outside the range, at each `time`."""
+        area = self.sums("area").sum(axis=1)
+        return 1 - self.sums("area_covered").sum(axis=1) / np.where(area > 0, area, np.nan)
