@@ -17,7 +17,7 @@ from xarray import DataArray
 from truespread.plots.sites import dot_plots, draw_marks, name_marks
 from truespread.plots.style import DIVERGING, WIDTH, Drawing, lettered, panels
 from truespread.plots.views import SEAM, Box, View, view_of
-from truespread.space import Floats, Grid, Sites, Space
+from truespread.space import Floats, Grid, Indices, Sites, Space
 
 MISSING = "#b0b0b0"
 FEW_SITES = 72  # up to here a dot plot, which names every site, says more than a map
@@ -64,7 +64,7 @@ def mean_and_deviation(field: Floats, area: Floats) -> tuple[float, float]:
     return float(mean), float(np.sqrt(np.average((values - mean) ** 2, weights=weights)))
 
 
-def cells_at(grid: Grid, lon: Floats, lat: Floats) -> NDArray[np.intp]:
+def cells_at(grid: Grid, lon: Floats, lat: Floats) -> Indices:
     """The flat index of the cell that holds each point; −1 where none does."""
     row = _interval_at(grid.lat_bounds, lat)
     west = grid.lon_bounds[0, 0]
@@ -72,7 +72,7 @@ def cells_at(grid: Grid, lon: Floats, lat: Floats) -> NDArray[np.intp]:
     return np.where((row < 0) | (column < 0), -1, row * len(grid.lon) + column)
 
 
-def _interval_at(bounds: Floats, points: Floats) -> NDArray[np.intp]:
+def _interval_at(bounds: Floats, points: Floats) -> Indices:
     index = np.searchsorted(bounds[:, 0], points, side="right") - 1
     return np.where(points <= bounds[index, 1] + SEAM, index, -1)
 
@@ -107,10 +107,10 @@ def _site_maps(fields: Floats, sites: Sites, columns: int, colours: ScalarMappab
 
 def _empty_maps(view: View, rows: int, columns: int) -> tuple[Figure, list[Axes], float]:
     """The figure, its maps, and their width in inches: as large as a page allows, but never too small to read."""
-    widest = min((WIDTH - 0.4) / columns, 6.0)
+    widest = min((WIDTH - 0.2) / columns - 0.1, 6.0)
     inches = float(np.clip(min(7.8 / rows, 4.0) / view.shape, 2.2, widest))
     figure, grid = panels(rows, columns, inches * view.shape + 0.45, subplot_kw={"projection": view.projection})
-    figure.set_layout_engine("compressed")
+    figure.set_layout_engine("compressed", w_pad=0.1)
     for axes in grid.flat:
         view.frame(axes)
     return figure, list(grid.flat), inches

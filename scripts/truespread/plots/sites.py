@@ -32,6 +32,7 @@ def dot_plots(
     repeated = depth < 0.4
     height = (1.8 if rows <= 3 else 1.15) + depth / (1 if repeated else rows)
     figure, grid = panels(rows, columns, height, sharey=True)
+    figure.set_layout_engine("constrained", w_pad=0.1)
     for index, (axes, field) in enumerate(zip(grid.flat, fields, strict=True)):
         _draw_dots(axes, field, colours, size=np.clip(1500 / (columns * len(labels)), 4, 30))
         named = repeated or index >= len(fields) - columns

@@ -113,7 +113,7 @@ class View:
         return self._visible(self.project(*lines.T))
 
     def _visible(self, line: Floats) -> Floats:
-        """The segments that touch the map, less those that leave by one edge of the projection and enter by the other."""
+        """The segments that touch the map, less those that jump from one edge of the projection to the other."""
         left, right, bottom, top = self.extent
         low, high = np.minimum(line[:-1], line[1:]), np.maximum(line[:-1], line[1:])
         shown = ((high >= (left, bottom)) & (low <= (right, top))).all(axis=1)
@@ -127,7 +127,8 @@ class Cap(View):
     """The surroundings of a pole, as a disc."""
 
     def frame(self, axes: GeoAxes) -> None:
-        axes.set_boundary(Path.circle((0.5, 0.5), 0.5), transform=axes.transAxes)
+        angle = np.radians(np.arange(361))
+        axes.set_boundary(Path(0.5 + 0.5 * np.column_stack([np.cos(angle), np.sin(angle)])), transform=axes.transAxes)
         super().frame(axes)
 
     @property

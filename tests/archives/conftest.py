@@ -1,0 +1,63 @@
+import socket
+from contextlib import ExitStack
+
+import pytest
+
+from tests.archives.servers.base import Dead
+from tests.archives.servers.esgf import Index
+from tests.archives.servers.files import FileServer
+from truespread.archives.settings import Archives
+
+
+@pytest.fixture(autouse=True)
+def lookups(monkeypatch, tmp_path):
+    """The hosts that a test tries to reach. Any but loopback fails it before a packet is sent."""
+    hosts, resolve = [], socket.getaddrinfo
+
+    def guarded(host, *arguments, **options):
+        hosts.append(host)
+        if host != "127.0.0.1":
+            pytest.fail(f"{host} would have been contacted")
+        return resolve(host, *arguments, **options)
+
+    monkeypatch.setattr(socket, "getaddrinfo", guarded)
+    for name in ("no_proxy", "NO_PROXY"):
+        monkeypatch.setenv(name, "*")
+    for name in ("CDSAPI_URL", "CDSAPI_KEY"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("CDSAPI_RC", str(tmp_path / "cdsapirc"))
+    yield hosts
+    assert set(hosts) <= {"127.0.0.1"}
+
+
+@pytest.fixture(autouse=True)
+def waits(monkeypatch):
+    """The seconds that retries would have waited."""
+    monkeypatch.setattr("truespread.archives.retry.sleep", (seconds := []).append)
+    return seconds
+
+
+@pytest.fixture
+def start():
+    with ExitStack() as stack:
+        yield stack.enter_context
+
+
+@pytest.fixture
+def node(start):
+    return start(FileServer())
+
+
+@pytest.fixture
+def index(start):
+    return start(Index())
+
+
+@pytest.fixture
+def dead(start):
+    return start(Dead())
+
+
+@pytest.fixture
+def archives(tmp_path, index, dead):
+    return Archives(tmp_path / "downloads", indexes=(index.endpoint,), cds=dead.url, retries=3, backoff=0.01)
