@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
 
+from truespread.archives.redaction import HIDDEN
 from truespread.archives.settings import Archives
 
 CDS = "https://cds.climate.copernicus.eu/api"
@@ -35,6 +36,10 @@ class Account:
         if not self.key.isascii() or not self.key.isprintable() or set(self.key) & set("<> "):
             return "the key for the Climate Data Store holds characters that no key has"
         return None
+
+    def hidden_in(self, message: object) -> str:
+        """A server may quote the key that it was sent."""
+        return str(message).replace(self.key, HIDDEN)
 
 
 def _saved(path: Path) -> dict[str, str]:

@@ -23,6 +23,7 @@ INDEX_SPELLING = {
     "CESM1-FASTCHEM": "CESM1(FASTCHEM)",
     "CESM1-WACCM": "CESM1(WACCM)",
     "CSIRO-Mk3-6-0": "CSIRO-Mk3.6.0",
+    "FIO-ESM": "fio-esm",
     "GFDL-CM2p1": "GFDL-CM2.1",
     "inmcm4": "INM-CM4",
     "MRI-AGCM3-2H": "MRI-AGCM3.2H",
@@ -51,9 +52,18 @@ class File:
         return self.name.lower(), self.version
 
     @property
+    def dataset(self) -> tuple[str, str, str]:
+        """What has versions of its own."""
+        return self.experiment, self.product, self.grid
+
+    @property
     def edition(self) -> int:
         """Versions are dates or counts. A mirror's unnumbered `latest` yields to either."""
         return int(self.version[1:]) if self.version != "latest" else -1
+
+    def may_be(self, other: Self) -> bool:
+        """Which version `latest` once was, only a checksum can tell."""
+        return self.name.lower() == other.name.lower() and self.version in (other.version, "latest")
 
 
 @dataclass(frozen=True)
@@ -139,6 +149,6 @@ def lacking(files: Iterable[File], months: range) -> set[int]:
 
 
 def _newest(files: Sequence[File]) -> list[File]:
-    """Each experiment and product is a data set with versions of its own, which are never mixed."""
-    newest = {(file.experiment, file.product): file.edition for file in sorted(files, key=lambda file: file.edition)}
-    return [file for file in files if file.edition == newest[file.experiment, file.product]]
+    """The versions of a data set are never mixed."""
+    newest = {file.dataset: file.edition for file in sorted(files, key=lambda file: file.edition)}
+    return [file for file in files if file.edition == newest[file.dataset]]

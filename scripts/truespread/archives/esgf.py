@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
+from itertools import groupby, product
+from operator import itemgetter
 from pathlib import Path
 
 from truespread.archives.cache import recorded
@@ -21,8 +23,7 @@ def wanted(request: Request, archives: Archives, pins: Sequence[Pin] | None) -> 
     held = [file for root in archives.mirrors for file in mirrored_files(run, root)] + list(_cached(run, archives))
     series = _held_series(run, held, months) if pins is None else _pinned_series(run, pins, months, request)
     if series:  # the index is needed only for a file that is pinned but absent, or turns out to be damaged
-        keys = {file.key for file in series}
-        listing = cache(lambda: search(run, archives, lambda files: keys <= {f.key for f in files}, latest=False))
+        listing = cache(partial(search, run, archives, partial(_among, series), latest=False))
     else:
         archives.require_network(request, described(lacking(run.series(held, months), months)))
         listing = cache(lambda: search(run, archives, lambda files: not lacking(run.series(files, months), months)))
@@ -43,6 +44,10 @@ def wanted(request: Request, archives: Archives, pins: Sequence[Pin] | None) -> 
     ]
 
 
+def _among(series: Sequence[File], listed: Sequence[File]) -> bool:
+    return all(any(map(file.may_be, listed)) for file in series)
+
+
 def _folder(run: Run, archives: Archives) -> Path:
     return archives.downloads / "esgf" / run.project / run.model
 
@@ -59,8 +64,9 @@ def _cached(run: Run, archives: Archives) -> Iterator[File]:
 
 def _held_series(run: Run, held: Sequence[File], months: range) -> list[File]:
     """The newest that is whole: another study may have fetched just a part of a later version."""
-    for edition in sorted({file.edition for file in held}, reverse=True):
-        series = run.series([file for file in held if file.edition <= edition], months)
+    editions = sorted({(file.dataset, file.edition) for file in held}, reverse=True)
+    for choice in product(*(list(group) for _, group in groupby(editions, itemgetter(0)))):
+        series = run.series([file for file in held if (file.dataset, file.edition) in choice], months)
         if not lacking(series, months):
             return series
     return []
@@ -89,7 +95,7 @@ def _listed_series(run: Run, listing: Listing, months: range, request: Request) 
 def _copies(file: File, listing: Callable[[], Listing], archives: Archives) -> list[Copy]:
     """Every replica once, those with a checksum first. A manifest's address serves even if no index lists it."""
     copies: dict[str, Copy] = {}
-    replicas = [other.copy for other in (*listing().files, file) if other.key == file.key and other.copy]
+    replicas = [other.copy for other in (*listing().files, file) if file.may_be(other) and other.copy]
     for copy in sorted(replicas, key=lambda copy: copy.digest is None):
         if copy.address.startswith(("https://", "http://")):
             copies.setdefault(copy.address, replace(copy, address=archives.repointed(copy.address)))

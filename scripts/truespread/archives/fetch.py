@@ -10,6 +10,7 @@ from truespread.archives.cache import Record
 from truespread.archives.content import netcdf_in
 from truespread.archives.plan import files_of
 from truespread.archives.progress import megabytes, say
+from truespread.archives.redaction import redacted
 from truespread.archives.retry import Exhausted, Failure, first_success
 from truespread.archives.settings import Archives
 from truespread.archives.sources import Request
@@ -75,7 +76,7 @@ def _stored(transfer: Transfer, file: Wanted, place: Path) -> Record:
     except Failure:
         transfer.discard()
         raise
-    address, version = file.origin or transfer.copy.address, file.version or transfer.modified
+    address, version = redacted(file.origin or transfer.copy.address), file.version or transfer.modified
     record = cache.store(data, place, address=address, version=version, sha256=sha256)
     say(f"{file.name}: {megabytes(record['size'])}, complete")
     return record

@@ -8,6 +8,7 @@ from truespread.archives.account import Account
 from truespread.archives.cache import recorded
 from truespread.archives.content import HEAD, refuse_page
 from truespread.archives.plan import files_of
+from truespread.archives.redaction import redacted
 from truespread.archives.retry import Exhausted, Failure, first_success
 from truespread.archives.settings import Archives
 from truespread.archives.sources import Request
@@ -49,15 +50,16 @@ def _remote(file: Wanted, request: Request, archives: Archives) -> Located:
 
 
 def _catalogued(file: Wanted, page: str) -> Located:
-    with web.reply(page):
-        return Located(file.name, file.origin, None, cached=False)
+    with web.reply(page) as response:
+        refuse_page(next(response.iter_content(HEAD), b""))
+    return Located(file.name, redacted(file.origin), None, cached=False)
 
 
 def _served(file: Wanted, copy: Copy) -> Located:
     size = _announced_size(copy.address)
     if None not in (size, copy.size) and size != copy.size:
         raise Failure(f"it has {size:,} bytes, not the {copy.size:,} that were promised")
-    return Located(file.name, copy.address, size or copy.size, cached=False)
+    return Located(file.name, redacted(copy.address), size or copy.size, cached=False)
 
 
 def _announced_size(address: str) -> int | None:

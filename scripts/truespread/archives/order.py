@@ -30,10 +30,10 @@ def order(request: Request, keys: dict[str, Any], archives: Archives) -> Copy:
         raise UserError(request, account.fault, f"{HOW_TO_GET_A_KEY}\n  Or {request.way_round}")
 
     def patiently(step: Callable[[], Result]) -> Result:
-        return first_success({account.url: lambda: _attempt(step)}, archives)
+        return first_success({account.url: lambda: _attempt(step, account)}, archives)
 
     try:
-        client = _client(account, lambda message: say(f"{request}: {printable(str(message))}"))
+        client = _client(account, lambda message: say(f"{request}: {printable(account.hidden_in(message))}"))
         job = patiently(lambda: client.retrieve(dataset, keys))
         for poll in count():
             if patiently(lambda: job.results_ready):
@@ -61,14 +61,17 @@ def _client(account: Account, report: Callable[[object], None]) -> Any:
         )
 
 
-def _attempt(step: Callable[[], Result]) -> Result:
+def _attempt(step: Callable[[], Result], account: Account) -> Result:
     try:
         with web.as_failures():
             return step()
+    except Failure as failure:
+        failure.args = (account.hidden_in(failure),)
+        raise
     except ProcessingFailedError as error:
-        raise Failure(str(error)) from None
+        raise Failure(account.hidden_in(error)) from None
     except (LinkError, LookupError, TypeError, ValueError, AssertionError) as error:
-        raise Failure(f"its answer is not one that the client knows ({error!r})") from None
+        raise Failure(account.hidden_in(f"its answer is not one that the client knows ({error!r})")) from None
 
 
 def _copy(results: Any) -> Copy:

@@ -5,6 +5,7 @@ from time import sleep
 from typing import TypeVar
 
 from truespread.archives.progress import say
+from truespread.archives.redaction import redacted
 from truespread.archives.settings import Archives
 
 LONGEST_BACKOFF = 300  # seconds
@@ -58,5 +59,6 @@ def itemised(outcomes: Mapping[str, object]) -> str:
 
 
 def printable(text: str) -> str:
-    """A server's words as one bounded line that cannot steer a terminal."""
-    return " ".join("".join(letter if letter.isprintable() else " " for letter in text[:600]).split())
+    """A server's words as one bounded line that cannot steer a terminal, and holds no secret."""
+    letters = (letter if letter.isprintable() else " " for letter in redacted(text[:600]))
+    return " ".join("".join(letters).split())

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
+from truespread.archives.redaction import redacted
 from truespread.errors import UserError
 from truespread.suggestions import suggestion
 
@@ -66,7 +67,8 @@ class Archives:
 
 
 def _wrong(key: str, value: object, wanted: str) -> UserError:
-    return UserError(f"the configuration: {key}", f"{repr(value)[:80]} is not allowed here", f"Give {wanted}.")
+    cause = f"{redacted(repr(value))[:80]} is not allowed here"
+    return UserError(f"the configuration: {key}", cause, f"Give {wanted}.")
 
 
 def _refuse_unknown(endpoints: Iterable[str]) -> None:
