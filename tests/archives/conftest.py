@@ -3,6 +3,7 @@ from contextlib import ExitStack
 
 import pytest
 
+from tests.archives.samples import DATA, at
 from tests.archives.servers.base import Dead
 from tests.archives.servers.esgf import Index
 from tests.archives.servers.files import FileServer
@@ -12,20 +13,22 @@ from truespread.archives.settings import Archives
 @pytest.fixture(autouse=True)
 def lookups(monkeypatch, tmp_path):
     """The hosts that a test tries to reach. Any but loopback fails it before a packet is sent."""
-    hosts, resolve = [], socket.getaddrinfo
+    hosts, resolve, connect = [], socket.getaddrinfo, socket.socket.connect
 
-    def guarded(host, *arguments, **options):
+    def allowed(host):
         hosts.append(host)
         if host != "127.0.0.1":
             pytest.fail(f"{host} would have been contacted")
-        return resolve(host, *arguments, **options)
+        return host
 
-    monkeypatch.setattr(socket, "getaddrinfo", guarded)
+    monkeypatch.setattr(socket, "getaddrinfo", lambda host, *rest, **options: resolve(allowed(host), *rest, **options))
+    monkeypatch.setattr(socket.socket, "connect", lambda self, to: connect(self, (allowed(to[0]), *to[1:])))
     for name in ("no_proxy", "NO_PROXY"):
         monkeypatch.setenv(name, "*")
     for name in ("CDSAPI_URL", "CDSAPI_KEY"):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("CDSAPI_RC", str(tmp_path / "cdsapirc"))
+    monkeypatch.setenv("NETRC", str(tmp_path / "netrc"))
     yield hosts
     assert set(hosts) <= {"127.0.0.1"}
 
@@ -61,3 +64,8 @@ def dead(start):
 @pytest.fixture
 def archives(tmp_path, index, dead):
     return Archives(tmp_path / "downloads", indexes=(index.endpoint,), cds=dead.url, retries=3, backoff=0.01)
+
+
+@pytest.fixture
+def air(node):
+    return at(node.put("/air.nc", DATA))

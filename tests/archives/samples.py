@@ -1,8 +1,10 @@
 """Small synthetic contents and requests."""
 
+import hashlib
 import random
 from pathlib import Path
 
+from truespread.archives import web
 from truespread.archives.sources import Request
 from truespread.periods import Period
 
@@ -33,3 +35,16 @@ def manifest(records):
 def named_files(archives):
     """The data files that have their final name."""
     return sorted(path.name for path in archives.downloads.rglob("*.nc"))
+
+
+DATA = netcdf("air", 5 * web.CHUNK + 100)
+SHA256 = hashlib.sha256(DATA).hexdigest()
+OTHER = netcdf("revised", len(DATA))
+
+
+def at(source):
+    return reference({"url": {"tas": source}})
+
+
+def ranges(node):
+    return [call.headers.get("Range") for call in node.downloads]

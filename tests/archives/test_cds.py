@@ -4,6 +4,7 @@ import pytest
 
 from tests.archives.samples import contents, manifest, named_files, netcdf, reference
 from tests.archives.servers import faults
+from tests.archives.servers.base import Reply
 from tests.archives.servers.cds import DATASETS, KEY, Store, zipped
 from truespread.archives import web
 from truespread.archives.credentials import missing_credentials
@@ -52,6 +53,16 @@ def test_the_key_goes_only_to_the_api(store, archives, capsys):
     assert "variable=2m_temperature" in records[0]["address"]
 
 
+@pytest.mark.parametrize("path", ["/execution", "/jobs"])
+def test_a_key_that_the_server_quotes_is_hidden(path, store, archives, capsys):
+    log = {"status": "running", "metadata": {"log": [["2026-01-01", f"Queued for {KEY}"]]}}
+    store.spoil(lambda reply: Reply.json(log), path="/jobs")
+    store.spoil(lambda reply: Reply.json({"title": f"Token {KEY} has expired"}, 401), path=path)
+    with pytest.raises(UserError, match=r"Token \*\*\* has expired") as refusal:
+        fetch(EIGHTIES, archives)
+    assert KEY not in f"{refusal.value} {capsys.readouterr()}"
+
+
 def test_a_zip_is_unpacked(store, archives):
     store.produce = lambda dataset, keys: zipped({"data_stream-moda_stepType-avgua.nc": DATA, "licence.txt": b"..."})
     assert contents(fetch(EIGHTIES, archives)) == [DATA]
@@ -67,6 +78,10 @@ def test_hiccups_do_not_repeat_the_order(store, archives, waits):
     assert store.downloads[-1].headers["Range"] == f"bytes={web.CHUNK}-"
 
 
+def too_costly(reply):
+    return Reply.json({"title": "cost limits exceeded"}, 403)
+
+
 def no_data(dataset, keys):
     raise ValueError
 
@@ -78,6 +93,9 @@ def no_data(dataset, keys):
         (lambda store, patch: patch.delenv("CDSAPI_KEY"), "no key.*cdsapirc"),
         (lambda store, patch: setattr(store, "licensed", False), f"Accept the licence at .*{DATASETS[1]}"),
         (lambda store, patch: setattr(store, "produce", no_data), "MARS returned no data.*Check the keys"),
+        (lambda store, patch: store.spoil(too_costly, path="/execution"), "cost limits exceeded.*Check the keys"),
+        (lambda store, patch: store.spoil(faults.status(404), path="/cache"), "HTTP 404"),
+        (lambda store, patch: store.spoil(lambda reply: Reply(body=DATA[:9]), path="/cache"), "9 bytes, not the"),
         (lambda store, patch: store.spoil(faults.status(503), times=None), "503.*Try again later"),
         (lambda store, patch: store.spoil(faults.login_page, times=None), "did not deliver"),
         (lambda store, patch: store.spoil(faults.login_page, path="/cache"), "web page"),
@@ -140,4 +158,7 @@ def test_locate_orders_nothing_and_needs_no_key(store, archives, monkeypatch):
     ]
     with pytest.raises(UserError, match="404"):
         locate(reference({"cds": ERA5["cds"] | {"dataset": "era6"}}), archives)
+    store.spoil(faults.login_page)
+    with pytest.raises(UserError, match="web page"):
+        locate(EIGHTIES, archives)
     assert store.orders == []

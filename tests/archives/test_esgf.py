@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.archives.runs import FUTURE, NAMES, PAST, SCENARIO, TWO, expected, records
 from tests.archives.samples import DECADAL, contents, manifest, model, named_files, netcdf
 from tests.archives.servers import faults
 from tests.archives.servers.base import Reply
@@ -11,23 +12,7 @@ from tests.archives.servers.files import FileServer
 from truespread.archives.fetch import fetch
 from truespread.archives.locate import locate
 from truespread.errors import UserError
-
-NAMES = [
-    f"tas_Amon_CanCM4_decadal1980_r1i1p1_{span}.nc" for span in ("198101-199012", "199101-200012", "200101-201012")
-]
-TWO = NAMES[:2]  # those of the default request
-SCENARIO = model((2001, 2030), "MIROC6", project="CMIP6", experiment_id=["historical", "ssp245"], member_id="r1i1p1f1")
-PAST, FUTURE = (
-    f"tas_Amon_MIROC6_{run}.nc" for run in ("historical_r1i1p1f1_gn_195001-201412", "ssp245_r1i1p1f1_gn_201501-210012")
-)
-
-
-def records(node, names=NAMES, version="v20120101", **fields):
-    return [record(node, name, netcdf(name + version), version=version, **fields) for name in names]
-
-
-def expected(names=TWO, version="v20120101"):
-    return [netcdf(name + version) for name in names]
+from truespread.periods import Period
 
 
 def asking(archives, *endpoints):
@@ -159,6 +144,13 @@ def test_a_model_with_two_spellings(spelling, index, node, archives):
     assert contents(fetch(model(name="mine", **DECADAL, model=spelling), archives)) == expected(names)
 
 
+@pytest.mark.parametrize("spelling", ["FIO-ESM", "fio-esm"])
+def test_replicas_under_both_cases_of_a_facet(spelling, index, node, archives):
+    names = [name.replace("CanCM4", case) for name, case in zip(TWO, ("FIO-ESM", "fio-esm"), strict=True)]
+    index.records = records(node, names)
+    assert contents(fetch(model(name=spelling), archives)) == expected(names)
+
+
 def test_a_name_that_cannot_be_a_facet(archives):
     with pytest.raises(UserError, match="not a name on ESGF"):
         fetch(model(name="Can*"), archives)
@@ -190,6 +182,14 @@ def test_part_of_a_newer_version_does_not_spoil_a_full_cache(index, node, archiv
     index.records = records(node, version="v20130101")
     fetch(model((2001, 2010)), archives)
     assert fetch(model(), replace(archives, offline=True)) == fetched
+
+
+def test_each_experiment_falls_back_to_its_own_whole_version(index, node, archives):
+    index.records = records(node, [PAST], "v20180101") + records(node, [FUTURE], "v20210101")
+    fetched = fetch(SCENARIO, archives)
+    index.records = records(node, [PAST.replace("195001-201412", "185001-194912")], "v20200101")
+    fetch(replace(SCENARIO, period=Period("1900", "1910")), archives)
+    assert fetch(SCENARIO, replace(archives, offline=True)) == fetched
 
 
 def test_offline_names_the_gap(archives, lookups):
@@ -240,39 +240,3 @@ def test_locate_gives_a_live_replica_and_the_size(index, node, dead, archives):
     assert [(file.name, file.size, file.cached) for file in found] == [(TWO[0], 2000, True), (TWO[1], 2000, False)]
     assert found[1].address.startswith(node.url)
     assert len(node.downloads) == 1
-
-
-def mirror(folder, names, version="v20120101"):
-    folder.mkdir(parents=True)
-    for name in names:
-        (folder / name).write_bytes(netcdf(name + version))
-    return folder
-
-
-@pytest.mark.parametrize("root", ["data", "data/cmip5", "data/cmip5/output1"])
-@pytest.mark.parametrize("leaf", ["tas", ""])
-def test_a_cmip5_mirror_is_used_in_place(root, leaf, archives, tmp_path, lookups):
-    run = tmp_path / "data/cmip5/output1/CCCma/CanCM4/decadal1980/mon/atmos/Amon/r1i1p1"
-    mirror(run / "v1" / leaf, NAMES, "v1")
-    folder = mirror(run / "v20120101" / leaf, NAMES)
-    (run / "latest").symlink_to("v20120101")
-    archives = replace(archives, mirrors=(tmp_path / root,))
-    fetched = fetch(model(), archives)
-    assert [(file["path"], file["version"]) for file in fetched] == [(str(folder / name), "v20120101") for name in TWO]
-    assert fetch(model(), archives, manifest(fetched)) == fetched
-    assert all(file.cached for file in locate(model(), archives))
-    assert lookups == []
-    assert not archives.downloads.exists()
-
-
-@pytest.mark.parametrize("root", ["data", "data/CMIP6", "data/CMIP6/CMIP"])
-def test_only_what_a_cmip6_mirror_lacks_is_downloaded(root, index, node, archives, tmp_path):
-    mirror(tmp_path / "data/CMIP6/CMIP/MIROC/MIROC6/historical/r1i1p1f1/Amon/tas/gn/v20120101", [PAST])
-    stubs = mirror(tmp_path / "data/CMIP6/ScenarioMIP/MIROC/MIROC6/ssp245/r1i1p1f1/Amon/tas/gn/v20120101", [])
-    (stubs / FUTURE).symlink_to("on-tape")
-    index.records = records(node, [PAST, FUTURE])
-    archives = replace(archives, mirrors=(tmp_path / root,))
-    fetched = fetch(SCENARIO, archives)
-    assert contents(fetched) == expected([PAST, FUTURE])
-    assert named_files(archives) == [FUTURE]
-    assert fetch(SCENARIO, replace(archives, offline=True)) == fetched

@@ -1,11 +1,16 @@
 # The paper's study: eight CMIP5 decadal runs, started in 1980, against reanalyses (docs/archives.md).
 #
-#   snakemake --cores 4 --config study=paper                        needs a key for the Climate Data Store
-#   snakemake --cores 4 --config study=paper use_references=ncep    needs none
+#   snakemake --cores 4 --config study=paper                             needs a key for the Climate Data Store
+#   snakemake --cores 4 --config study=paper use_references=ncep         needs none
+#   snakemake --cores 4 --config study=paper use_references=ncep,era5    ERA5 in place of ERA-Interim
 title: CMIP5 decadal predictions against reanalyses, 1981–2010
 variables: [tas, uas, pr]
 learning: [1981, 1990]
 validation: [1991, 2010]
+weightings: [avg, ega]
+methods: [gaussian, rmse, asymmetric]
+confidence: 0.9
+use_references: [ncep, era_interim_2.5, era_interim_0.75]
 combinations: figures
 
 models:
@@ -21,7 +26,7 @@ models:
 
 references:
   ncep:
-    title: NCEP/NCAR 2.5°
+    title: NCEP/NCAR 2.5° # on this grid, the level nearest the surface is σ = 0.995
     grid: {pr: 2.5} # it comes on a Gaussian grid
     url: # NOAA PSL has two trees and two hosts; the first address that answers is used
       tas:
@@ -38,6 +43,7 @@ references:
         address:
           - https://downloads.psl.noaa.gov/Datasets/ncep.reanalysis/Monthlies/surface_gauss/prate.sfc.mon.mean.nc
           - https://downloads.psl.noaa.gov/Datasets/ncep.reanalysis.derived/surface_gauss/prate.sfc.mon.mean.nc
+          - https://downloads.psl.noaa.gov/Datasets/ncep.reanalysis.derived/surface_gauss/prate.mon.mean.nc
           - https://psl.noaa.gov/thredds/fileServer/Datasets/ncep.reanalysis/Monthlies/surface_gauss/prate.sfc.mon.mean.nc
 
   era_interim_2.5:
