@@ -76,7 +76,7 @@ def test_every_dataset_of_the_demo_says_that_it_is_synthetic(tmp_path):
     for write, entries in ((write_model, demo["models"]), (write_reanalysis, demo["references"])):
         for name, entry in entries.items():
             about = opened(write(tmp_path / name, name, "tas", YEAR, **entry["synthetic"])).attrs
-            assert about["synthetic"] == "true"
+            assert about["data"] == "synthetic"
             assert about["title"].startswith("Synthetic")
 
 

@@ -21,7 +21,7 @@ def synthetic_file(path: Path, name: str, file_format: Any, **attributes: str) -
     with atomic(path) as partial, netCDF4.Dataset(partial, "w", format=file_format) as file:
         file.set_fill_off()
         title = f"Synthetic data in the shape of {name}: invented by truespread, neither observed nor simulated"
-        file.setncatts({"title": title, "synthetic": "true", **attributes})
+        file.setncatts({"title": title, "data": "synthetic", **attributes})
         yield file
 
 
