@@ -1,7 +1,7 @@
 """The archives of the studies `paper` and `cmip6` on loopback, with synthetic files under the real names.
 
 `python -m tests.archives.rehearsal FOLDER --shrink 1` runs the unchanged study against them at the real grid sizes.
-Every file has the global attribute `synthetic = "true"`.
+Every file has the global attribute `data = "synthetic"`.
 """
 
 import argparse

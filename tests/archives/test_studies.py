@@ -75,5 +75,5 @@ def test_all_is_located_fetched_read_and_then_there_offline(study, settings, tmp
         paths = [Path(record["path"]) for record in records]
         open_field(paths, variable_named(request.variable), owner=request.owner).require([request.period])
         with netCDF4.Dataset(paths[0]) as file:
-            assert file.synthetic == "true"
+            assert file.data == "synthetic"
     assert lookups == []
