@@ -80,7 +80,9 @@ class AreaMeans:
     def plain(self) -> dict[str, Any]:
         """As JSON can hold it: each mask as the positions at which it changes."""
         source = {key: np.asarray(value).tolist() for key, value in asdict(self.source).items() if value is not None}
-        changes = {name: np.flatnonzero(np.diff(mask.ravel(), prepend=False)).tolist() for name, mask in self.cells.items()}
+        changes = {
+            name: np.flatnonzero(np.diff(mask.ravel(), prepend=False)).tolist() for name, mask in self.cells.items()
+        }
         return {"source": source, "cells": changes}
 
     @classmethod
@@ -88,4 +90,6 @@ class AreaMeans:
         arrays = {key: np.array(value) for key, value in plain["source"].items() if key != "labels"}
         source = Sites(tuple(labels), **arrays) if (labels := plain["source"].get("labels")) else Grid(**arrays)
         position = np.arange(np.prod(source.shape)).reshape(source.shape)
-        return cls(source, {name: np.searchsorted(at, position, "right") % 2 == 1 for name, at in plain["cells"].items()})
+        return cls(
+            source, {name: np.searchsorted(at, position, "right") % 2 == 1 for name, at in plain["cells"].items()}
+        )

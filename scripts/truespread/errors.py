@@ -1,5 +1,6 @@
 """Mistakes that a user can mend. They are shown as a few lines, never as a traceback."""
 
+import errno
 from collections.abc import Iterable
 
 
@@ -24,3 +25,16 @@ class UserErrors(UserError):
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.errors))
+
+
+def from_system(error: OSError) -> UserError:
+    """The system's refusal to read or write."""
+    full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    cure = (
+        "Free some space, or choose another `results`; the run then resumes."
+        if full
+        else "Check the path and its permissions."
+    )
+    return UserError(
+        error.filename or "the results", "the disk is full" if full else str(error.strerror or error), cure
+    )

@@ -1,5 +1,6 @@
 """Files that are either whole or absent."""
 
+import glob
 import hashlib
 import json
 import os
@@ -15,12 +16,13 @@ PathLike = str | os.PathLike[str]
 def atomic(path: PathLike) -> Iterator[Path]:
     """Yield a temporary name, which becomes `path` only if the block ends without an error.
 
-    The name is fixed, so what a killed job leaves behind is replaced by the next attempt.
+    What an earlier attempt left is removed, so a job that outlived its killed run has nothing to rename.
     """
     final = Path(path)
     final.parent.mkdir(parents=True, exist_ok=True)
-    partial = final.with_name(f".{final.name}.partial")
-    partial.unlink(missing_ok=True)
+    for earlier in final.parent.glob(f".{glob.escape(final.name)}.*.partial"):
+        earlier.unlink(missing_ok=True)
+    partial = final.with_name(f".{final.name}.{os.getpid()}.partial")
     try:
         yield partial
         partial.replace(final)

@@ -8,7 +8,7 @@ from typing import Self
 
 from truespread.errors import UserError
 from truespread.files import PathLike, checksum, read_json
-from truespread.inputs import open_field
+from truespread.inputs import TABLE_SUFFIXES, open_field
 from truespread.inputs.field import Field, Repair, file_names
 from truespread.periods import Period
 from truespread.store.provenance import Provenance, Record
@@ -22,7 +22,6 @@ log = logging.getLogger(__name__)
 class Origin:
     role: str  # "model", "reference", "ensemble" for files that hold all members, or "table"
     name: str
-    title: str
     variable: str
     files: list[Record] = field(default_factory=list)  # each with its `path`
     required: list[list[str]] = field(default_factory=list)  # the periods that the files must cover
@@ -81,14 +80,25 @@ class Origin:
             if changed := sorted({name for name, _ in before ^ now}):
                 cause = f"not as in the manifest: {', '.join(changed)}"
                 raise UserError(self.where, cause, "Restore the files, or run without `manifest`.")
-        names = {"role": self.role, "name": self.name, "title": self.title, "variable": self.variable}
+        names = {"role": self.role, "name": self.name, "variable": self.variable}
         for repair in repairs:
             level = logging.WARNING if repair.warning else logging.INFO
             log.log(level, f"{self.owner} ({repair.file}): {repair.name}: {repair.detail}".removesuffix(": "))
         return Provenance(
-            sources=[names | {"synthetic": self.synthetic, "found": found, "files": files}],
+            sources=[
+                names | {"synthetic": self.synthetic or self._labelled_synthetic(), "found": found, "files": files}
+            ],
             repairs=[{"owner": self.owner, "variable": self.variable, **asdict(repair)} for repair in repairs],
         )
+
+    def _labelled_synthetic(self) -> bool:
+        """The generator's files say what they are, also when they come back as a user's or an archive's."""
+        if self.role == "table" or self.paths[0].suffix.lower() in TABLE_SUFFIXES:
+            return False
+        import netCDF4
+
+        with netCDF4.Dataset(self.paths[0]) as file:
+            return str(getattr(file, "data", "")) == "synthetic"
 
     def _checked(self, file: Record) -> Record:
         path = Path(file["path"])

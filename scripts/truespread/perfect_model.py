@@ -18,7 +18,9 @@ from truespread.weights import UNWEIGHTED
 SCORES = ("coverage", "width", "interval_score")
 
 
-def with_member_as_truth(members: DataArray, truth: str, method: str, recipe: Recipe, confidence: float) -> dict[str, Floats]:
+def with_member_as_truth(
+    members: DataArray, truth: str, method: str, recipe: Recipe, confidence: float
+) -> dict[str, Floats]:
     """The scores of every case, as (time, …), when the whole chain is learned anew from uncorrected `members`."""
     observed, forecast = members.sel(model=truth, drop=True), members.drop_sel(model=truth)
     if recipe.corrected:

@@ -6,6 +6,7 @@ from truespread.methods import METHODS
 from truespread.weights import UNWEIGHTED, WEIGHTINGS
 
 BASELINE = "climatology"
+RAW = "gaussian"  # the method that leaves the ensemble as it is
 
 
 class Case(NamedTuple):

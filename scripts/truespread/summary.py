@@ -52,7 +52,9 @@ def coverage_rows(scores: Scores) -> Iterator[Row]:
     else:
         band = np.searchsorted(list(BANDS.values()), space.lat, "right")
         places = {("latitude", label): np.flatnonzero(band == index).tolist() for index, label in enumerate(BANDS)}
-    groups |= {key: {name: values[:, rows].sum(axis=1) for name, values in sums.items()} for key, rows in places.items()}
+    groups |= {
+        key: {name: values[:, rows].sum(axis=1) for name, values in sums.items()} for key, rows in places.items()
+    }
     for (by, group), totals in groups.items():
         if (weight := totals.pop("weight")).any():
             intervals = (with_interval(name, bootstrap.means(total, weight)) for name, total in totals.items())

@@ -7,9 +7,12 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 from pandas import DataFrame
+
+from truespread.figures import unit_label
 
 WIDTH = 7.5  # inches: two columns of a journal page
 DIVERGING = "RdBu_r"  # ColorBrewer; safe for the common kinds of colour blindness
@@ -53,10 +56,17 @@ def lettered(axes: Axes, index: int, title: str, **options: Any) -> None:
     axes.set_title(f"({ascii_lowercase[letter] * (rounds + 1)}) {title}", loc="left", **options)
 
 
+def date_axis(axes: Axes, time: NDArray[np.datetime64]) -> None:
+    locator = AutoDateLocator(minticks=3, maxticks=8)
+    axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
+    margin = (time.max() - time.min()) // 40 or np.timedelta64(2, "D")
+    axes.set_xlim(time.min() - margin, time.max() + margin)
+
+
 def colour(index: int) -> str:
     return PALETTE[index % len(PALETTE)]
 
 
-def unit_label(units: str) -> str:
-    """CF's spelling as print has it."""
-    return {"degC": "°C"}.get(units, units.replace("-1", "⁻¹").replace("-2", "⁻²"))
+def quantity(name: str, units: str) -> str:
+    """An axis label."""
+    return name if units in ("", "1") else f"{name} ({unit_label(units)})"

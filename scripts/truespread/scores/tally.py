@@ -45,7 +45,11 @@ def tally(distribution: Distribution, observed: DataArray, area: Floats, confide
 
     weight = np.where(present, area / cases, 0)
     by_time = {name: np.where(present, values, 0) * weight for name, values in scores.items()}
-    by_time |= {"weight": weight, "area": present * area, "area_covered": np.where(present, scores["coverage"], 0) * area}
+    by_time |= {
+        "weight": weight,
+        "area": present * area,
+        "area_covered": np.where(present, scores["coverage"], 0) * area,
+    }
 
     errors = np.sort(np.where(present, error, np.nan), axis=0)
     by_level: dict[str, list[Floats]] = {"coverage": [], "width": [], "error_range": []}
@@ -53,7 +57,9 @@ def tally(distribution: Distribution, observed: DataArray, area: Floats, confide
         lower, upper = _limits(distribution, observed, level)
         by_level["coverage"].append(cell_mean(coverage(lower, upper, observed.values, bound=distribution.bound)))
         by_level["width"].append(cell_mean(upper - lower))
-        by_level["error_range"].append(_quantile(errors, cases, (1 + level) / 2) - _quantile(errors, cases, (1 - level) / 2))
+        by_level["error_range"].append(
+            _quantile(errors, cases, (1 + level) / 2) - _quantile(errors, cases, (1 - level) / 2)
+        )
 
     return Dataset(
         {name: ((row, *columns), cell_mean(values)) for name, values in scores.items()}

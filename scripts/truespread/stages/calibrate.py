@@ -18,7 +18,12 @@ from truespread.store.writer import writing
 
 
 def write_calibration(
-    ensemble: PathLike, weights: PathLike | None, method: str, settings: dict[str, Any], output: PathLike, tile: Tile = WHOLE
+    ensemble: PathLike,
+    weights: PathLike | None,
+    method: str,
+    settings: dict[str, Any],
+    output: PathLike,
+    tile: Tile = WHOLE,
 ) -> None:
     recipe = Recipe.of(settings)
     with Reader(ensemble) as data, warnings.catch_warnings(record=True) as caught:

@@ -20,7 +20,12 @@ from truespread.store.writer import writing
 
 
 def write_ensemble(
-    members: Sequence[PathLike], reference: PathLike, learning: Period, correction: str, means: str | None, output: PathLike
+    members: Sequence[PathLike],
+    reference: PathLike,
+    learning: Period,
+    correction: str,
+    means: str | None,
+    output: PathLike,
 ) -> None:
     with ExitStack() as stack:
         truth, *sources = (stack.enter_context(Reader(path)) for path in (reference, *members))
@@ -42,7 +47,9 @@ def write_ensemble(
                 forecast = corrected(forecast, offset)
                 about = {"long_name": "what was added to the member", "units": attributes["units"]}
                 out.write(Dataset({"offset": offset.drop_attrs().assign_attrs(about)}), block)
-            out.write(Dataset({"forecast": forecast.drop_attrs().assign_attrs(attributes), "observed": observed}), block)
+            out.write(
+                Dataset({"forecast": forecast.drop_attrs().assign_attrs(attributes), "observed": observed}), block
+            )
             usable = np.isfinite(values) & (np.isfinite(forecast.values).sum(axis=0) >= 2)
             verified |= usable.reshape(len(usable), -1).any(axis=1)
 

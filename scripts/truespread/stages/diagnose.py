@@ -1,10 +1,9 @@
 """Diagnose the raw ensemble and every method, on an even sample of the cells."""
 
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import Any
 
-import numpy as np
-from xarray import DataArray, Dataset
+from xarray import DataArray
 
 from truespread.diagnostics.diagnose import diagnose
 from truespread.diagnostics.tables import tables
@@ -48,5 +47,9 @@ def write_diagnostics(
     results = {RAW: diagnose(scored["forecast"], scored["observed"], past=past, weights=area, events=events), **results}
 
     write_json(output, results)
-    rows = ({"table": name, **row, "data": provenance.kind_of_data} for name, rows in tables(results).items() for row in rows)
+    rows = (
+        {"table": name, **row, "data": provenance.kind_of_data}
+        for name, rows in tables(results).items()
+        for row in rows
+    )
     write_csv(table, rows)

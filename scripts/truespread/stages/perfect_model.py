@@ -15,7 +15,9 @@ from truespread.store.reader import Reader
 VALUES = 4_000_000
 
 
-def write_perfect_model(ensemble: PathLike, method: str, settings: dict[str, Any], confidence: float, output: PathLike) -> None:
+def write_perfect_model(
+    ensemble: PathLike, method: str, settings: dict[str, Any], confidence: float, output: PathLike
+) -> None:
     """A record for each year after the learning period; the first has a lead of one year."""
     recipe = Recipe.of(settings)
     with Reader(ensemble) as file:

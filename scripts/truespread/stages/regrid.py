@@ -31,10 +31,12 @@ def write_reference(
     means, warnings = _area_means(origin, field, space, method, areas) if areas else (None, [])
     settings = {"variable": origin.variable, "reference": origin.name, "units": field.units, "span": span.ends}
     provenance = Provenance(settings | {"regrid": method, "areas": means and means.plain()}).with_warnings(warnings)
-    with writing(output, origin.title, means.space if means else space, provenance, by_time=True) as out:
+    with writing(output, origin.name, means.space if means else space, provenance, by_time=True) as out:
         out.coordinate("time", mid_month(span.months))
         for months, values in _on_target(origin, field, span.months, space, method, means):
-            out.put("observed", ("time", *out.space.dims), values, described(origin.variable, field.units), {"time": months})
+            out.put(
+                "observed", ("time", *out.space.dims), values, described(origin.variable, field.units), {"time": months}
+            )
         out.provenance = Provenance.joined([provenance, origin.provenance(field.describe(), field.repairs)])
 
 
@@ -48,7 +50,7 @@ def write_members(origin: Origin, reference: PathLike, output: PathLike, months:
     field = origin.open()
     require_same_units(origin, field.units, settings["units"])
     members, attributes = origin.chosen(field.members), described(origin.variable, settings["units"])
-    with writing(output, origin.title, space, Provenance(), by_time=True) as out:
+    with writing(output, origin.name, space, Provenance(), by_time=True) as out:
         out.coordinate("model", np.array(members))
         out.coordinate("time", mid_month(months))
         for index, name in enumerate(progress(members, output)):

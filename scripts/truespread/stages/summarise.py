@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from truespread import __version__
-from truespread.errors import UserError
+from truespread.advice import advice
 from truespread.files import PathLike, read_json, write_json
 from truespread.runs import Run
 from truespread.spreadsheet import write_csv
@@ -40,6 +40,7 @@ def write_summary(
         found["perfect_model"] += [run._asdict() | row for row in read_json(path)]
     for name, path in tables.items():
         write_csv(path, (row | {"data": provenance.kind_of_data, "version": __version__} for row in found[name]))
+    found["advice"] = [advice(case, found) for case in dict.fromkeys(run.case for run in runs)]
     write_json(findings, found | {"warnings": provenance.warnings, "data": provenance.kind_of_data})
 
 
@@ -48,19 +49,14 @@ def _add_case(found: dict[str, list[Row]], runs: Mapping[Run, Scores], baseline:
     rows: list[Row] = [dict.fromkeys(HEADLINE)] * len(runs)
     if settings["validation"] and baseline:
         for run, scores in runs.items():
-            _require_cases(run, scores)
+            scores.require_cases(run.label)
             found["coverage"] += [run._asdict() | row for row in coverage_rows(scores)]
             found["curves"].append(run._asdict() | _curves(scores))
         rows = summary_rows(runs, baseline)
     for run, row in zip(runs, rows, strict=True):
-        found["summary"].append(run._asdict() | {"confidence": settings["confidence"], **row, "units": settings["units"]})
-
-
-def _require_cases(run: Run, scores: Scores) -> None:
-    if not scores.weight.any():
-        cause = f"no case in the validation period has both an observation and a range from {run.label}"
-        cure = "Check the observations of that period. If each site has few cases to learn from, set `pool: true`."
-        raise UserError(scores.provenance.sources[0]["found"]["files"], cause, cure)
+        found["summary"].append(
+            run._asdict() | {"confidence": settings["confidence"], **row, "units": settings["units"]}
+        )
 
 
 def _curves(scores: Scores) -> Row:

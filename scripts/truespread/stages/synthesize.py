@@ -17,7 +17,9 @@ def write_synthetic(sources: Sequence[Mapping[str, Any]], span: Period, listings
         write_json(listing, [{"path": str(path)} for path in _generated(folder, span, **source)])
 
 
-def _generated(folder: Path, span: Period, role: str, name: str, variable: str, settings: Mapping[str, Any]) -> list[Path]:
+def _generated(
+    folder: Path, span: Period, role: str, name: str, variable: str, settings: Mapping[str, Any]
+) -> list[Path]:
     if role == "table":
         from truespread.synthetic.lorenz import write_table
 

@@ -40,7 +40,9 @@ def write_ranges(
             if scores_out and validation:
                 distribution = during([validation], distribution)
                 observed = cases["observed"].sel(time=distribution.centre["time"])
-                scores_out.write(tally(distribution, observed, data.space.area[tuple(block.values())], confidence), block)
+                scores_out.write(
+                    tally(distribution, observed, data.space.area[tuple(block.values())], confidence), block
+                )
 
 
 def during(periods: Sequence[Period], distribution: Distribution) -> Distribution:
@@ -60,4 +62,6 @@ def ranges_of(distribution: Distribution, confidence: float, attributes: dict[st
         "lower": (lower, f"lower limit of the {share} range of {name}"),
         "upper": (upper, f"upper limit of the {share} range of {name}"),
     }
-    return Dataset({key: part.drop_attrs().assign_attrs(attributes, long_name=text) for key, (part, text) in parts.items()})
+    return Dataset(
+        {key: part.drop_attrs().assign_attrs(attributes, long_name=text) for key, (part, text) in parts.items()}
+    )

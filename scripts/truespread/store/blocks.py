@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from truespread.space import Space
+from truespread.space import Indices, Sites, Space
 
 Block = dict[str, slice]
 
@@ -39,6 +39,20 @@ def sample(space: Space, depth: int, values: int | None = None) -> Block:
     long_sides = sum(size > 1 for size in space.shape) or 1
     step = max(math.ceil(excess ** (1 / long_sides)), 1)
     return {dim: slice(min(step, size) // 2, size, step) for dim, size in zip(space.dims, space.shape, strict=True)}
+
+
+def evenly(places: Indices, count: int) -> list[int]:
+    """At most `count` of them, each from the middle of its share."""
+    count = min(count, len(places))
+    return [int(places[(2 * index + 1) * len(places) // (2 * count)]) for index in range(count)]
+
+
+def place_name(space: Space, cell: Block) -> str:
+    """Of the first cell of a block."""
+    if isinstance(space, Sites):
+        return space.labels[cell["site"].start]
+    lat, lon = space.lat[cell["lat"].start], (space.lon[cell["lon"].start] + 180) % 360 - 180
+    return f"{abs(lat):.4g}°{'S' if lat < 0 else 'N'}, {abs(lon):.4g}°{'W' if lon < 0 else 'E'}"
 
 
 def _cut(whole: range, longest: int) -> list[slice]:

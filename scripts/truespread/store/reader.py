@@ -58,7 +58,9 @@ class Reader:
         return self.file[name].dimensions
 
     def attributes(self, name: str) -> dict[str, Any]:
-        return {key: value for key, value in self.file[name].__dict__.items() if key not in ("_FillValue", "coordinates")}
+        return {
+            key: value for key, value in self.file[name].__dict__.items() if key not in ("_FillValue", "coordinates")
+        }
 
     def values(self, name: str, block: Block | None = None) -> Floats:
         """The library reads with a stride value by value, so only the rows are strided there."""

@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from truespread.errors import UserError
 from truespread.space import Floats
 from truespread.store.reader import Reader
 
@@ -13,6 +14,12 @@ class Scores(Reader):
     def weight(self) -> Floats:
         """(time, row); zero where there is no case."""
         return self.values("weight_by_time")
+
+    def require_cases(self, label: str) -> None:
+        if not self.weight.any():
+            cause = f"no case in the validation period has both an observation and a range from {label}"
+            cure = "Check the observations of that period. If each site has few cases to learn from, set `pool: true`."
+            raise UserError(self.provenance.sources[0]["found"]["files"], cause, cure)
 
     def sums(self, name: str) -> Floats:
         """(time, row), each case times its weight."""

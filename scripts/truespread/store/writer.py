@@ -48,7 +48,9 @@ class Writer:
             self.coordinate(str(dim), dataset[dim].values)
         for name, array in dataset.items():
             ordered = array.transpose(..., "time", *self.space.dims, missing_dims="ignore")
-            self.put(str(name), list(map(str, ordered.dims)), ordered.values.astype(float, copy=False), array.attrs, block)
+            self.put(
+                str(name), list(map(str, ordered.dims)), ordered.values.astype(float, copy=False), array.attrs, block
+            )
 
     def _define(self, name: str, sizes: dict[str, int], attributes: Mapping[str, Any]) -> None:
         for dim, size in sizes.items():
@@ -73,7 +75,9 @@ class Writer:
 
 
 @contextmanager
-def writing(path: PathLike, title: str, space: Space, provenance: Provenance, *, by_time: bool = False) -> Iterator[Writer]:
+def writing(
+    path: PathLike, title: str, space: Space, provenance: Provenance, *, by_time: bool = False
+) -> Iterator[Writer]:
     """A file that is filled block by block or, with `by_time`, whole and a few months at a time."""
     with atomic(path) as partial, netCDF4.Dataset(partial, "w") as file:
         if by_time:

@@ -15,6 +15,8 @@ from truespread.weights import WEIGHTINGS
 
 Faults = Iterator[tuple[str, str]]
 
+OWN_FOLDERS = ("figures", "inputs", "logs")  # beside those of the variables
+
 
 def inconsistencies(study: Study) -> list[UserError]:
     checks = (_periods, _data, _names, _options)
@@ -79,6 +81,8 @@ def _coverage_of_variables(study: Study) -> Faults:
 def _names(study: Study) -> Faults:
     if not re.match(study_schema()["properties"]["name"]["pattern"], study.name):
         yield f"{study.name!r} cannot name a folder of results", "Set `name`."
+    for variable in set(study["variables"]) & set(OWN_FOLDERS):
+        yield f"{variable!r} is the name of one of truespread's folders", "Give the variable another name."
     yield from _unknown("unknown weighting", study["weightings"], WEIGHTINGS)
     yield from _unknown("unknown method", study["methods"], METHODS)
     yield from _unknown("use_references: unknown name", study["use_references"] or [], study["references"] or [TABLE])

@@ -27,6 +27,14 @@ class Study:
     def name(self) -> str:
         return self.settings.get("name", self.path.stem)
 
+    @property
+    def main_variable(self) -> str:
+        """That of figures 1 to 3."""
+        return "tas" if "tas" in self["variables"] else self["variables"][0]
+
+    def reference_title(self, name: str) -> str:
+        return "the table's observations" if self["table"] else self.references[name].title
+
     def period(self, key: str) -> Period | None:
         return Period.of(self[key]) if self[key] else None
 
@@ -45,8 +53,10 @@ class Study:
 
     @property
     def span(self) -> Period:
-        periods = [self.learning, *self.later]
-        return Period(min(periods, key=lambda p: p.start).first, max(periods, key=lambda p: p.stop).last)
+        return _hull([self.learning, *self.later])
+
+    def span_of(self, source: Source) -> Period:
+        return _hull(self.required(source))
 
     @property
     def ranged(self) -> list[Period]:
@@ -111,3 +121,7 @@ class Study:
     def synthetic(self) -> bool:
         entries = [source.entry for source in (*self.models.values(), *self.references.values())]
         return any("synthetic" in entry for entry in (*entries, self["table"] or {}))
+
+
+def _hull(periods: list[Period]) -> Period:
+    return Period(min(periods, key=lambda p: p.start).first, max(periods, key=lambda p: p.stop).last)

@@ -1,0 +1,9 @@
+from job import job, snakemake
+from truespread.periods import Period
+from truespread.stages.correct import write_ensemble
+
+files, params = snakemake.input, snakemake.params
+with job():
+    write_ensemble(
+        files.members, files.observed, Period.of(params.learning), params.correction, params.means, snakemake.output[0]
+    )

@@ -1,0 +1,8 @@
+from job import job, snakemake
+from truespread.runs import Run
+from truespread.stages.fan import write_fan
+
+files, params = snakemake.input, snakemake.params
+with job():
+    calibrations = dict(zip((Run(*run) for run in params.runs), files.calibrations, strict=True))
+    write_fan(files.ensemble, calibrations, files.findings, params.confidence, snakemake.output[0])

@@ -1,0 +1,59 @@
+"""What every rule's script does around its work. A script imports this before the library."""
+
+import gc
+import logging
+import os
+import sys
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+sys.path.insert(0, str(Path(__file__).parent))  # the library beside the scripts, before any that is installed
+os.environ["NUMBA_NUM_THREADS"] = os.environ.get("OMP_NUM_THREADS", "1")  # Snakemake sets that to the rule's threads
+os.environ["HDF5_USE_FILE_LOCKING"] = "FALSE"  # no file is read while it is written, and shared disks may not lock
+gc.disable()  # imports make many objects and no garbage
+
+snakemake: Any = sys.modules["__main__"].snakemake  # Snakemake defines it at the top of the script
+
+
+@contextmanager
+def job() -> Iterator[None]:
+    """Keeps the log, and turns a user's mistake into a message, which is also left for the end of the run."""
+    import numpy as np
+
+    from truespread.errors import UserError, from_system
+
+    log = Path(snakemake.log[0])
+    gc.freeze()
+    gc.enable()
+    start = time.perf_counter()
+    try:
+        _log_to(log)
+        with np.errstate(all="ignore"):  # NaN stands for missing, so arithmetic on it is expected
+            yield
+    except (UserError, OSError) as error:
+        message = str(from_system(error) if isinstance(error, OSError) else error)
+        logging.error(message)
+        with suppress(OSError):
+            log.with_suffix(".error").write_text(message, encoding="utf-8")
+        sys.exit(1)
+    except Exception:
+        logging.exception("This is a fault of truespread's. Please report it, with this log.")
+        sys.exit(1)
+    logging.info(f"done in {time.perf_counter() - start:.3f} s")
+    log.with_suffix(".error").unlink(missing_ok=True)
+    gc.freeze()  # or the interpreter would go through every object once more as it exits
+
+
+def _log_to(path: Path) -> None:
+    """Warnings and errors go to the terminal too."""
+    terminal = logging.StreamHandler()
+    terminal.setLevel(logging.WARNING)
+    handlers: list[logging.Handler] = [logging.FileHandler(path, "w", encoding="utf-8"), terminal]
+    logging.basicConfig(level=logging.INFO, format="%(levelname)s: %(message)s", handlers=handlers, force=True)
+    logging.getLogger("fontTools").setLevel(logging.WARNING)
+    logging.raiseExceptions = False  # on a full disk the log cannot be written either
+    warnings.showwarning = lambda message, *_: logging.info(f"a library warns: {message}")

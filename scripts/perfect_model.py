@@ -1,0 +1,6 @@
+from job import job, snakemake
+from truespread.stages.perfect_model import write_perfect_model
+
+params, method = snakemake.params, snakemake.wildcards.method
+with job():
+    write_perfect_model(snakemake.input.ensemble, method, params.recipe, params.confidence, snakemake.output[0])

@@ -1,0 +1,6 @@
+from job import job, snakemake
+from truespread.periods import Period
+from truespread.stages.synthesize import write_synthetic
+
+with job():
+    write_synthetic(snakemake.params.sources, Period.of(snakemake.params.span), snakemake.output)

@@ -1,0 +1,74 @@
+"""The paper's figures, and which of them a study can draw."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from truespread.errors import UserError, UserErrors
+from truespread.figures import Figure
+from truespread.planning.extent import Extent
+from truespread.runs import RAW, Case
+from truespread.study.model import Study
+from truespread.suggestions import suggestion
+
+
+@dataclass(frozen=True)
+class Entry:
+    kind: str
+    variable: str | None = None  # None: the study's main variable
+    reference: int = 0  # by position in the study
+    latitude: float | None = None
+
+
+_MAIN = ("width_ratio", "coverage_error", "reliability")
+CATALOGUE = {
+    **{f"fig{n}": Entry(kind) for n, kind in enumerate(_MAIN, 1)},
+    **{f"figS{n}": Entry("series", latitude=lat) for n, lat in enumerate((60, 30, 0, -30, -60), 1)},
+    **{f"figS{n}": Entry(kind, "uas") for n, kind in enumerate(_MAIN, 6)},
+    **{f"figS{n}": Entry(kind, "pr") for n, kind in enumerate(_MAIN, 9)},
+    **{f"figS{n}": Entry("outside", variable) for n, variable in enumerate((None, "uas", "pr"), 12)},
+    **{f"figS{n}": Entry("reliability", reference=position) for n, position in ((15, 1), (16, 2))},
+    **{f"figS{n}": Entry("intervals", variable) for n, variable in ((17, None), (18, "uas"))},
+}
+
+
+def chosen_figures(study: Study, extent: Callable[[Case], Extent]) -> dict[str, Figure]:
+    """`all` stands for those that the study can draw. To name one that it cannot is an error."""
+    figures, errors = {}, []
+    for name in CATALOGUE if "all" in study["figures"] else study["figures"]:
+        try:
+            figures[name] = figure_named(name, study, extent)
+        except Undrawable as error:
+            errors += [error] * (name in study["figures"])
+    if errors:
+        raise UserErrors(errors)
+    return figures
+
+
+class Undrawable(UserError):
+    pass
+
+
+def figure_named(name: str, study: Study, extent: Callable[[Case], Extent]) -> Figure:
+    def lacking(need: str) -> Undrawable:
+        return Undrawable(study.path, f"{name} needs {need}", "Add that, or choose other `figures`.")
+
+    if name not in CATALOGUE:
+        raise Undrawable(study.path, f"unknown figure {name!r}", suggestion(name, ["all", *CATALOGUE]))
+    entry = CATALOGUE[name]
+    variable = entry.variable or study.main_variable
+    if not study["validation"]:
+        raise lacking("a validation period")
+    if variable not in study["variables"]:
+        raise lacking(f"the variable {variable}")
+    if entry.reference >= len(references := study.references_with(variable)):
+        raise lacking(f"{entry.reference + 1} references with {variable}")
+    case = Case(variable, references[entry.reference])
+    methods = [method for method in study["methods"] if (entry.kind, method) != ("width_ratio", RAW)]
+    if not methods:
+        raise lacking(f"a method besides {RAW}")
+    if entry.latitude is not None:
+        span = extent(case).latitudes
+        if span is None or not span[0] <= entry.latitude <= span[1]:
+            raise lacking(f"a grid that reaches latitude {entry.latitude}")
+    title = study.reference_title(case.reference)
+    return Figure(name, entry.kind, *case, title, methods, study["weightings"], study["confidence"], entry.latitude)

@@ -1,0 +1,55 @@
+"""Where a case lies and how large it is, as far as that is known before the first job."""
+
+import math
+import re
+from dataclasses import dataclass
+
+from truespread.planning.origins import Origins
+from truespread.runs import Case
+from truespread.space import Grid
+from truespread.study.sources import Source
+
+GLOBE = (-90.0, 90.0)
+BYTES_PER_NUMBER = 6  # in a table
+FINEST_SPACING = {"cds": 0.25, "esgf": 1.0, "url": 1.0}  # assumed of a reference that is still in its archive
+
+
+@dataclass(frozen=True)
+class Extent:
+    cells: int
+    members: int
+    times: int
+    latitudes: tuple[float, float] | None  # that a grid spans; None for sites
+
+    @property
+    def values(self) -> int:
+        return self.cells * self.members * self.times
+
+
+def extent_of(case: Case, origins: Origins) -> Extent:
+    """Local files are asked by their headers. An archive's reference is taken to be a global grid."""
+    study = origins.study
+    if study["table"]:
+        size = sum(path.stat().st_size for path in origins.table(case.variable).paths)
+        return Extent(1, 1, size // BYTES_PER_NUMBER, None)
+    cells, latitudes = _space(study.references[case.reference], case.variable, origins)
+    if areas := study.aggregate.get("area"):
+        cells, latitudes = 1 if areas == "mean" else len(areas), None
+    sources = study.models_with(case.variable)
+    members = len(sources)
+    if sources[0].role == "ensemble" and sources[0].kind == "files":
+        members = len(sources[0].entry.get("members") or origins.of(sources[0], case.variable).open().members)
+    return Extent(cells, members, len(study.span.months), latitudes)
+
+
+def _space(reference: Source, variable: str, origins: Origins) -> tuple[int, tuple[float, float] | None]:
+    spacing = reference.option("grid", variable)
+    if not spacing and reference.kind == "synthetic":
+        return math.prod(reference.entry["synthetic"]["grid"]), GLOBE
+    if not spacing and reference.kind == "files":
+        space = origins.of(reference, variable).open().space
+        latitudes = (float(space.lat_bounds.min()), float(space.lat_bounds.max())) if isinstance(space, Grid) else None
+        return math.prod(space.shape), latitudes
+    ordered = re.search(r"\d*\.?\d+", str(reference.entry.get("cds", {}).get("request", {}).get("grid", "")))
+    spacing = spacing or (ordered and float(ordered[0])) or FINEST_SPACING[reference.kind]
+    return round((180 / spacing + 1) * 360 / spacing), GLOBE

@@ -1,0 +1,71 @@
+"""What the user sees as a run starts and ends."""
+
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from truespread.errors import UserError, UserErrors, from_system
+from truespread.files import read_json
+from truespread.planning.folder import drop_dead_listings, hold, job_errors, leftovers
+from truespread.planning.plan import Plan
+from truespread.terminal import closing_lines
+
+SHOWN = 5
+
+
+@contextmanager
+def plainly() -> Iterator[None]:
+    """Ends the program on a user's mistake, with its message alone."""
+    try:
+        yield
+    except (UserError, OSError) as error:
+        sys.exit(f"Error: {from_system(error) if isinstance(error, OSError) else error}")
+
+
+def planned(config: Mapping[str, Any]) -> Plan:
+    """If anything is amiss that the jobs are planned from, all other problems are reported with it."""
+    with plainly():
+        plan = Plan(config)
+        try:
+            for case in plan.cases:
+                plan.extent(case)
+            for source, variable in plan.sources():
+                plan.origins.of(source, variable)
+        except UserError:
+            _require_sound(plan)
+            raise
+        drop_dead_listings(plan.folder)
+    return plan
+
+
+def start(plan: Plan) -> None:
+    with plainly():
+        _require_sound(plan)
+        hold(plan.folder)
+        for message in job_errors(plan.folder):
+            message.unlink()
+
+
+def succeed(plan: Plan, findings: Path, started: float, outputs: Iterable[str | Path]) -> None:
+    """The summary is shown only if this run made it."""
+    if findings.exists() and findings.stat().st_mtime >= started:
+        print("", *closing_lines(read_json(findings)), sep="\n")
+    print(f"\nThe results are in {plan.folder}.", flush=True)
+    if old := leftovers(plan.folder, outputs):
+        names = ", ".join(str(path.relative_to(plan.folder)) for path in old[:SHOWN]) + ", …" * (len(old) > SHOWN)
+        print(f"Left from earlier settings, and not brought up to date: {names}", file=sys.stderr)
+
+
+def fail(plan: Plan) -> None:
+    """Repeats the jobs' messages below Snakemake's own, and ends with them."""
+    if messages := dict.fromkeys(filter(None, (path.read_text("utf-8") for path in job_errors(plan.folder)))):
+        sys.exit("\n" + "\n".join(f"Error: {message}" for message in messages))
+
+
+def _require_sound(plan: Plan) -> None:
+    from truespread.planning.check import inspected  # a dry run does without the readers
+
+    if errors := inspected(plan).errors:
+        raise UserErrors(errors)

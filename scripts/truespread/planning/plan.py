@@ -1,0 +1,147 @@
+"""The cases, runs and figures of a study, and the settings that each job depends on."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+from truespread.archives.settings import Archives
+from truespread.archives.sources import Request
+from truespread.errors import UserError
+from truespread.figures import Figure
+from truespread.planning.catalogue import chosen_figures, figure_named
+from truespread.planning.extent import Extent, extent_of
+from truespread.planning.origins import Origins
+from truespread.runs import Case, Run
+from truespread.study.load import configured, load_study
+from truespread.study.sources import Source
+from truespread.variables import variable_named
+
+Plain = dict[str, Any]
+
+
+class Plan:
+    def __init__(self, overrides: Mapping[str, Any]) -> None:
+        self.config = configured(overrides)
+        self.study = load_study(self.config)
+        self.archives = Archives.from_config(self.config)
+        manifest = self.config.get("manifest")
+        self.origins = Origins(self.study, Path(str(manifest)).expanduser() if manifest else None)
+        self.folder = Path(str(self.config["results"])).expanduser() / self.study.name
+        if {"{", "}"} & set(str(self.folder)):
+            raise UserError(self.folder, "Snakemake takes curly brackets for wildcards", "Choose another `results`.")
+        self.extent = cache(self._extent)
+
+    def _extent(self, case: Case) -> Extent:
+        return extent_of(case, self.origins)
+
+    @cached_property
+    def figures(self) -> dict[str, Figure]:
+        return chosen_figures(self.study, self.extent)
+
+    def figure(self, name: str) -> Figure:
+        """Also one that the study could draw, but does not list."""
+        return figure_named(name, self.study, self.extent)
+
+    @property
+    def possible_cases(self) -> list[Case]:
+        return [
+            Case(variable, name)
+            for variable in self.study["variables"]
+            for name in self.study.references_with(variable)
+        ]
+
+    @property
+    def featured(self) -> list[Case]:
+        """The cases that get diagnostics and figures of their own."""
+        if self.study["combinations"] == "all":
+            return self.possible_cases
+        return [Case(variable, self.study.references_with(variable)[0]) for variable in self.study["variables"]]
+
+    @property
+    def cases(self) -> list[Case]:
+        if self.study["combinations"] == "all":
+            return self.possible_cases
+        needed = {*self.featured, *(figure.case for figure in self.figures.values())}
+        return [case for case in self.possible_cases if case in needed]
+
+    def runs_on(self, case: Case) -> list[Run]:
+        """Those that the study lists."""
+        runs = (
+            case.run(weighting, method) for weighting in self.study["weightings"] for method in self.study["methods"]
+        )
+        return list(dict.fromkeys(runs))
+
+    @property
+    def runs(self) -> list[Run]:
+        return [run for case in self.cases for run in self.runs_on(case)]
+
+    @property
+    def scored(self) -> list[Run]:
+        """The listed runs, and the baselines that their skill is measured against."""
+        baselines = [case.baseline for case in self.cases] if self.study["validation"] else []
+        return list(dict.fromkeys(self.runs + baselines))
+
+    @property
+    def diagnosed(self) -> list[Case]:
+        return self.featured if self.study["diagnostics"] and self.study["validation"] else []
+
+    @property
+    def fanned(self) -> list[Case]:
+        """The cases that get a fan chart: for a prediction, and at sites, where there is no latitude to follow."""
+        return [case for case in self.featured if self.study["prediction"] or self.at_sites(case)]
+
+    def at_sites(self, case: Case) -> bool:
+        return self.extent(case).latitudes is None
+
+    @property
+    def trials(self) -> list[Run]:
+        """The runs that get a perfect-model test."""
+        return [run for case in self.featured for run in self.runs_on(case)] if self.study["perfect_model"] else []
+
+    def sources(self, cases: list[Case] | None = None) -> Iterator[tuple[Source, str]]:
+        """Each reference and model that is read, once for each variable."""
+        if self.study["table"]:
+            return
+        cases = self.cases if cases is None else cases
+        yield from ((self.study.references[case.reference], case.variable) for case in cases)
+        for variable in dict.fromkeys(case.variable for case in cases):
+            yield from ((source, variable) for source in self.study.models_with(variable))
+
+    @property
+    def requests(self) -> list[Request]:
+        return [request for pair in self.sources() if (request := self.origins.request(*pair))]
+
+    @property
+    def generated(self) -> list[Plain]:
+        """The synthetic sources."""
+        if settings := (self.study["table"] or {}).get("synthetic"):
+            return [
+                {"role": "table", "name": "table", "variable": variable, "settings": settings}
+                for variable in self.study["variables"]
+            ]
+        return [
+            {"role": source.role, "name": source.name, "variable": variable, "settings": source.entry["synthetic"]}
+            for source, variable in self.sources()
+            if source.kind == "synthetic"
+        ]
+
+    def recipe(self, variable: str, weighting: str, method: str | None = None) -> Plain:
+        """What `truespread.chain.Recipe.of` takes. It holds no setting that this weighting and method ignore."""
+        study, bound = self.study, variable_named(variable).bound
+        window = {"size": study["window"], "lag": study["lag"], "periods": [period.ends for period in study.ranged]}
+        return {
+            "learning": study.learning.ends,
+            "weighting": weighting,
+            "window": window if study["window"] else None,
+            "pool": study["pool"],
+            "bound": bound if math.isfinite(bound) else None,
+            "corrected": study["bias_correction"] == "climatology",
+            "settings": {name: study[name] for name in (weighting, method) if name and study[name]},
+        }
+
+    def origin(self, source: Source | None, variable: str) -> Plain:
+        """Of a model or reference, or with None of the table."""
+        return asdict(self.origins.of(source, variable) if source else self.origins.table(variable))

@@ -1,0 +1,85 @@
+"""Panels of one curve each, with a row for each method and a column for each weighting."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+from numpy.typing import NDArray
+from pandas import DataFrame, concat
+
+from truespread.plots.style import GUIDE, Drawing, colour, date_axis, lettered, panels, quantity
+from truespread.space import Floats
+
+IDEAL: dict[str, Any] = {"color": GUIDE, "linestyle": "--", "linewidth": 0.7, "zorder": 1}
+
+
+@dataclass(frozen=True)
+class Curve:
+    title: str
+    x: NDArray[Any]
+    y: Floats
+
+
+Rows = Sequence[Sequence[Curve]]
+
+
+def reliability(rows: Rows) -> Drawing:
+    figure, each = _panels(rows, "stated confidence c", "share F of observations in the range", square=True)
+    for axes, curve, tint in each:
+        _against_diagonal(axes, curve, tint, 1)
+        axes.text(0.04, 0.96, f"mean |F − c| = {np.mean(abs(curve.y - curve.x)[1:-1]):.3f}", va="top", size=7)
+    return Drawing(figure, _numbers(rows, "confidence", "coverage"))
+
+
+def intervals(rows: Rows, units: str) -> Drawing:
+    figure, each = _panels(
+        rows, quantity("predicted interval", units), quantity("observed interval", units), square=True
+    )
+    reach = max(np.nanmax([curve.x, curve.y]) for row in rows for curve in row)
+    for axes, curve, tint in each:
+        _against_diagonal(axes, curve, tint, 1.04 * reach or 1)
+    return Drawing(figure, _numbers(rows, "predicted", "observed"))
+
+
+def share_outside(rows: Rows, confidence: float) -> Drawing:
+    figure, each = _panels(rows, "", "share outside", square=False)
+    for axes, curve, tint in each:
+        axes.axhline(1 - confidence, **IDEAL | {"zorder": 3})
+        axes.plot(curve.x, curve.y, color=tint, linewidth=0.8, marker="." * (len(curve.x) < 60))
+        axes.set_title(f"mean {np.nanmean(curve.y):.1%}, s.d. {np.nanstd(curve.y):.1%}", loc="right", size=7)
+        axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+        date_axis(axes, curve.x)
+    axes.set_ylim(bottom=0)
+    return Drawing(figure, _numbers(rows, "time", "share_outside"))
+
+
+def _panels(rows: Rows, across: str, up: str, *, square: bool) -> tuple[Figure, list[tuple[Axes, Curve, str]]]:
+    figure, grid = panels(len(rows), len(rows[0]), 2.35 if square else 1.7, sharex=True, sharey=True)
+    if square:
+        figure.set_figwidth(max(0.6 + 2.45 * len(rows[0]), 4.2))
+    for axes in grid[-1]:
+        axes.set_xlabel(across)
+    for axes in grid[:, 0]:
+        axes.set_ylabel(up)
+    each = [(grid[r, c], curve, colour(r)) for r, row in enumerate(rows) for c, curve in enumerate(row)]
+    for index, (axes, curve, _) in enumerate(each):
+        lettered(axes, index, curve.title)
+    return figure, each
+
+
+def _against_diagonal(axes: Axes, curve: Curve, tint: str, reach: float) -> None:
+    axes.plot([0, reach], [0, reach], **IDEAL)
+    axes.plot(curve.x, curve.y, color=tint, marker="o", markersize=2.5, clip_on=False)
+    axes.set(xlim=(0, reach), ylim=(0, reach), aspect=1)
+
+
+def _numbers(rows: Rows, x: str, y: str) -> DataFrame:
+    def frames() -> Iterator[DataFrame]:
+        for curve in {curve.title: curve for row in rows for curve in row}.values():
+            yield DataFrame({"panel": curve.title, x: curve.x, y: curve.y})
+
+    return concat(frames(), ignore_index=True)

@@ -1,0 +1,104 @@
+"""Whether ranges hold throughout: in each season, place and tail, and at each lead."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+from pandas import DataFrame
+
+from truespread.plots.curves import IDEAL
+from truespread.plots.style import Drawing, colour, lettered, panels, quantity
+
+MARKERS = "os^Dv<>"
+NAMED_PLACES = 60  # more are ranked by their coverage, and not named
+SMOOTHING_YEARS = 10
+
+
+def coverage_by_group(table: DataFrame, confidence: float) -> Drawing:
+    """`table` has the rows of coverage.csv for one case, and each run's `label`."""
+    figure, _ = panels(1, 1, 4.6)
+    figure.clear()
+    axes = figure.subplot_mosaic([["season", "tail"], ["place", "place"]], width_ratios=[2, 1])
+    whole = table[table["by"] == "all"]
+    tails = [
+        whole.assign(group=tail, **{f"coverage{end}": whole[tail + end] for end in ("", "_low", "_high")})
+        for tail in ("below", "above")
+    ]
+    places = table[table["by"].isin(["site", "latitude"])]
+    _dots(axes["season"], [group for _, group in table[table["by"] == "season"].groupby("group", sort=False)])
+    _dots(axes["tail"], tails)
+    if places["group"].nunique() <= NAMED_PLACES:
+        _dots(axes["place"], [group for _, group in places.groupby("group", sort=False)])
+    else:
+        for index, (_, run) in enumerate(places.groupby("label", sort=False)):
+            axes["place"].plot(np.arange(len(run)) + 1, np.sort(run["coverage"]), color=colour(index))
+        axes["place"].set_xlabel("sites, from each method's lowest coverage to its highest")
+    titles = {"season": "by season", "tail": "by tail", "place": f"by {places['by'].iloc[0]}"}
+    for index, (name, title) in enumerate(titles.items()):
+        axes[name].axhline((1 - confidence) / 2 if name == "tail" else confidence, **IDEAL)
+        axes[name].set_ylabel("share outside" if name == "tail" else "coverage")
+        axes[name].yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+        lettered(axes[name], index, title)
+    return Drawing(_with_legend(figure, axes["tail"]), table)
+
+
+def perfect_model(table: DataFrame, confidence: float, units: str) -> Drawing:
+    """`table` has the rows of perfect_model.csv for one case, and each run's `label`."""
+    figure, grid = panels(1, 2, 2.9, sharex=True)
+    for index, (label, run) in enumerate(table.groupby("label", sort=False)):
+        for axes, name in zip(grid.flat, ("coverage", "interval_score"), strict=True):
+            axes.plot(run["lead_years"], run[name], color=colour(index), linewidth=0.5, alpha=0.35)
+            smooth = run[name].rolling(SMOOTHING_YEARS, center=True, min_periods=1).mean()
+            axes.plot(run["lead_years"], smooth, color=colour(index), linestyle="-" if index < 8 else "--", label=label)
+    grid[0, 0].axhline(confidence, **IDEAL)
+    grid[0, 0].yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    for index, (axes, title) in enumerate(zip(grid.flat, ("coverage", quantity("interval score", units)), strict=True)):
+        axes.set_xlabel("years after the learning period")
+        lettered(axes, index, title)
+    return Drawing(_with_legend(figure, grid[0, 0]), table)
+
+
+def by_lead(growth: DataFrame, coverage: DataFrame, confidence: float, units: str) -> Drawing:
+    """`growth` has `lead`, `spread`, `error` and `climate`; `coverage` has `lead`, `label` and `coverage`."""
+    figure, ((left, right),) = panels(1, 2, 2.9, sharex=True)
+    left.plot(growth["lead"], growth["error"], color="black", marker="o", markersize=2.5, label="RMSE of the mean")
+    left.plot(growth["lead"], growth["spread"], color="#999999", marker="s", markersize=2.5, label="spread")
+    left.plot(growth["lead"], growth["climate"], **IDEAL, label="s.d. of the observations")
+    left.set(xlabel="lead", ylim=(0, None))
+    left.legend(loc="lower right")
+    lettered(left, 0, quantity("spread and error of the raw ensemble", units))
+    for index, (label, run) in enumerate(coverage.groupby("label", sort=False)):
+        right.plot(run["lead"], run["coverage"], label=label, **_marks(index))
+    right.axhline(confidence, **IDEAL)
+    right.set(xlabel="lead")
+    right.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    lettered(right, 1, "coverage")
+    return Drawing(_with_legend(figure, right), coverage.merge(growth, on="lead"))
+
+
+def _dots(axes: Axes, groups: list[DataFrame]) -> None:
+    """Side by side in each group, every run's value and its interval."""
+    labels = list(dict.fromkeys(label for group in groups for label in group["label"]))
+    for index, label in enumerate(labels):
+        rows = [
+            (place, row) for place, group in enumerate(groups) for row in group[group["label"] == label].itertuples()
+        ]
+        x = np.array([place for place, _ in rows]) + 0.7 * ((index + 0.5) / len(labels) - 0.5)
+        low, high = ([getattr(row, f"coverage_{end}") for _, row in rows] for end in ("low", "high"))
+        axes.vlines(x, low, high, color=colour(index), linewidth=0.6)
+        axes.plot(x, [row.coverage for _, row in rows], linestyle="", label=label, **_marks(index))
+    names = [str(group["group"].iloc[0])[:24] for group in groups]
+    axes.set_xticks(range(len(names)), names, rotation=90 * (len(names) * max(map(len, names)) > 90))
+    axes.set_xlim(-0.5, len(names) - 0.5)
+
+
+def _marks(index: int) -> dict[str, Any]:
+    return {"color": colour(index), "marker": MARKERS[index % len(MARKERS)], "markersize": 2.5}
+
+
+def _with_legend(figure: Figure, axes: Axes) -> Figure:
+    handles, labels = axes.get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside lower center", ncols=min(len(labels), 4))
+    return figure

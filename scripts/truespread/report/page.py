@@ -1,0 +1,96 @@
+"""Filling in the page."""
+
+import base64
+import io
+import math
+import platform
+from collections.abc import Mapping
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import yaml
+from PIL import Image
+
+from truespread import __version__
+from truespread.advice import run_of, verdict
+from truespread.diagnostics.tables import tables
+from truespread.figures import percent, unit_label
+from truespread.files import PathLike, read_json, write_text
+from truespread.report.claims import tested_claims
+from truespread.runs import Case
+
+PACKAGES = ("snakemake", "numpy", "xarray", "netCDF4", "numba", "scipy", "pandas", "matplotlib", "cartopy")
+
+
+def write_report(contents: Mapping[str, Any], findings: PathLike, manifest: PathLike, output: PathLike) -> None:
+    """The figures and diagnostics are found in the folder of `output`."""
+    folder, found, inputs = Path(output).parent, read_json(findings), read_json(manifest)
+    pages = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    pages.filters |= {
+        "embedded": embedded,
+        "number": number,
+        "percent": percent,
+        "verdict": verdict,
+        "run": run_of,
+        "units": unit_label,
+    }
+    page = pages.get_template("report.html").render(
+        contents,
+        cases=[
+            case | _results(Case(case["variable"], case["reference"]), case, found, folder)
+            for case in contents["cases"]
+        ],
+        folder=folder,
+        findings=found,
+        claims=tested_claims(found, contents["main_variable"]),
+        manifest=inputs,
+        settings=yaml.safe_dump(inputs["settings"], sort_keys=False, allow_unicode=True, default_flow_style=None),
+        versions=_versions(),
+    )
+    write_text(output, page)
+
+
+def embedded(png: Path) -> str:
+    """At half its size and in 256 colours, so that the page can be mailed."""
+    with Image.open(png) as image:
+        small = image.convert("RGB").reduce(2).quantize(method=Image.Quantize.FASTOCTREE)
+    small.save(stream := io.BytesIO(), "png")
+    return f"data:image/png;base64,{base64.b64encode(stream.getvalue()).decode()}"
+
+
+def number(value: Any, form: str = "#.3g") -> str:
+    if isinstance(value, float):
+        return format(value, form).rstrip(".").replace("-", "−") if math.isfinite(value) else "–"
+    return "–" if value is None else f"{value:,}" if type(value) is int else str(value)
+
+
+def _results(case: Case, planned: Mapping[str, Any], found: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    rows = {run: row for row in found["summary"] if (run := run_of(row)).case == case}
+    advice = next(each for each in found["advice"] if run_of(each).case == case)
+    figures = folder / "figures" / case.folder
+    captions = read_json(figures / "captions.json") if planned["featured"] else {}
+    return {
+        "rows": list(rows.values()),
+        "advice": advice,
+        "best": rows[run_of(advice)],
+        "figures": {name: (figures / f"{name}.png", caption) for name, caption in captions.items()},
+        "tables": tables(read_json(folder / case.folder / "diagnostics.json")) if planned["diagnosed"] else {},
+    }
+
+
+def _versions() -> dict[str, str]:
+    """Of those that are installed beside this job: a conda environment holds only its own."""
+    versions = {"truespread": __version__, "Python": platform.python_version()}
+    for name in PACKAGES:
+        with suppress(PackageNotFoundError):
+            versions[name] = version(name)
+    return versions

@@ -1,0 +1,161 @@
+"""Draw the figures that a case has besides the paper's."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pandas import DataFrame, to_numeric
+
+from truespread.advice import run_of
+from truespread.aggregation import SEASONS, calendar_month
+from truespread.diagnostics.tables import CAPTIONS
+from truespread.figures import percent, subject
+from truespread.files import PathLike, read_json, write_json
+from truespread.periods import Period, Times
+from truespread.plots import evidence, series
+from truespread.plots.diagnostics import DIAGNOSTIC_FIGURES
+from truespread.plots.saving import save
+from truespread.plots.style import Drawing, quantity
+from truespread.runs import Case, Run
+from truespread.store.blocks import sample
+from truespread.store.reader import Reader
+from truespread.variables import variable_named
+from truespread.weights import WEIGHTINGS
+
+Drawn = Iterator[tuple[str, Drawing, str]]  # name, drawing and caption
+
+LEAD_COLUMNS = ("lead", "step", "horizon")  # a table's site column that is named so holds lead times
+
+
+@dataclass(frozen=True)
+class CaseFiles:
+    ensemble: PathLike
+    findings: PathLike
+    diagnostics: PathLike | None
+    fan: PathLike | None
+    sliding: Mapping[Run, PathLike]  # the calibrations of a study with a window
+
+
+def write_case_figures(files: CaseFiles, reference_title: str, validation: Period | None, folder: PathLike) -> None:
+    findings = read_json(files.findings)
+    confidence, captions = findings["summary"][0]["confidence"], {}
+    with Reader(files.ensemble) as data:
+        case = Case(data.settings["variable"], data.settings["reference"])
+        coverage, trials = (_table(findings[name], case) for name in ("coverage", "perfect_model"))
+        provenance = data.provenance.with_settings(confidence=confidence, validation=validation and validation.ends)
+        for drawn in (
+            _fan(files.fan, data),
+            _evidence(coverage, trials, confidence, data.settings["units"]),
+            _lead(data, coverage, confidence, validation),
+            _weights(files.sliding),
+            _diagnostics(files.diagnostics, data.settings["units"]),
+        ):
+            for name, drawing, caption in drawn:
+                save(drawing, subject(case.variable, reference_title), provenance, Path(folder, f"{name}.png"))
+                captions[name] = caption
+    write_json(Path(folder, "captions.json"), captions)
+
+
+def _table(rows: Sequence[dict[str, Any]], case: Case) -> DataFrame:
+    return DataFrame([{"label": run.label, **row} for row in rows if (run := run_of(row)).case == case])
+
+
+def _fan(path: PathLike | None, data: Reader) -> Drawn:
+    if not path:
+        return
+    fan = read_json(path)
+    time = np.array(fan["time"], dtype="datetime64[s]")
+
+    def panel(place: dict[str, Any], when: str, chosen: Any) -> series.Fan:
+        observed, centre = (np.array(place[name])[chosen] for name in ("observed", "centre"))
+        ranges = {
+            each["level"]: (np.array(each["lower"])[chosen], np.array(each["upper"])[chosen])
+            for each in place["ranges"]
+        }
+        return series.Fan(place["name"] + when, time[chosen], observed, centre, ranges)
+
+    rows = [[panel(place, *part) for part in _parts_of_year(time, data.settings).items()] for place in fan["places"]]
+    label = quantity(variable_named(data.settings["variable"]).long_name, data.settings["units"])
+    caption = f"Ranges of the advised method ({fan['title']}), and the observations, at places spread over the data."
+    yield "fan", series.fans(rows, label, np.datetime64(fan["learned_until"])), caption
+
+
+def _parts_of_year(time: Times, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """A long record is shown for winter and summer apart, as the seasons would hide all else. Of a table, its end."""
+    month = calendar_month(time)
+    if "table" in settings:
+        return {"": slice(-150, None)}
+    if len(time) <= 60 or len(set(month)) == 1:
+        return {"": slice(None)}
+    winter, _, summer, _ = SEASONS
+    names = (winter, summer) if settings["time_means"] else ("January", "July")
+    return {f", {name}": month == number for name, number in zip(names, (1, 7), strict=True)}
+
+
+def _evidence(coverage: DataFrame, trials: DataFrame, confidence: float, units: str) -> Drawn:
+    if len(coverage):
+        caption = (
+            f"Coverage of the {percent(confidence)} range in each season and place, and the share of observations below "
+            "and above it. Bars are 95% bootstrap intervals; dashed lines are what the range states."
+        )
+        yield "coverage", evidence.coverage_by_group(coverage, confidence), caption
+    if len(trials):
+        caption = (
+            "Each member in turn is the truth, and the others forecast it. Thin lines are single years, and thick ones "
+            f"means over {evidence.SMOOTHING_YEARS}. The test flatters a method as far as the models share errors."
+        )
+        yield "perfect_model", evidence.perfect_model(trials, confidence, units), caption
+
+
+def _lead(data: Reader, coverage: DataFrame, confidence: float, validation: Period | None) -> Drawn:
+    column = str(data.settings.get("table", {}).get("site")).lower()
+    if not validation or not column.startswith(LEAD_COLUMNS):
+        return
+    lead = dict(zip(sites := data.coordinate("site"), to_numeric(sites, errors="coerce"), strict=True))
+    if not np.isfinite(list(lead.values())).all():
+        return
+    scored = validation.contains(data.coordinate("time"))
+    forecast, observed = data.values("forecast")[:, scored], data.values("observed")[scored]
+    growth = {
+        "lead": list(lead.values()),
+        "spread": np.sqrt(np.nanmean(np.nanvar(forecast, axis=0, ddof=1), axis=0)),
+        "error": np.sqrt(np.nanmean((np.nanmean(forecast, axis=0) - observed) ** 2, axis=0)),
+        "climate": np.nanstd(observed, axis=0),
+    }
+    by_site = coverage[coverage["by"] == "site"]
+    covered = by_site.assign(lead=by_site["group"].map(lead))[["label", "lead", "coverage"]].sort_values(
+        "lead", kind="stable"
+    )
+    caption = (
+        "Spread, error and coverage by lead. Predictability ends where the error reaches the standard deviation of "
+        "the observations. An ensemble whose spread stays below its error is overconfident."
+    )
+    yield (
+        "lead",
+        evidence.by_lead(DataFrame(growth).sort_values("lead"), covered, confidence, data.settings["units"]),
+        caption,
+    )
+
+
+def _weights(calibrations: Mapping[Run, PathLike]) -> Drawn:
+    weights, members = {}, []
+    for run, path in calibrations.items():
+        with Reader(path) as file:
+            if name := next((name for name in file.names if name in ("weight", "member_weight")), None):
+                members, time = list(file.coordinate("model")), file.coordinate("time")
+                values = file.values(name, sample(file.space, file.depth)).reshape(len(members), len(time), -1)
+                weights[WEIGHTINGS.get(run.weighting, run.title)] = time, np.nan_to_num(np.nanmean(values, axis=-1))
+    if len(weights) > 1:
+        weights.pop(WEIGHTINGS["avg"], None)
+    if weights:
+        caption = "The members' weights as the window slides, averaged over places."
+        yield "weights", series.weights_in_time(weights, members), caption
+
+
+def _diagnostics(path: PathLike | None, units: str) -> Drawn:
+    results = read_json(path) if path else {}
+    for name, draw in DIAGNOSTIC_FIGURES.items():
+        if results and (name != "event_reliability" or next(iter(results.values()))["events"]):
+            yield name, draw(results, units), CAPTIONS[name]

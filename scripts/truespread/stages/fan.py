@@ -1,0 +1,62 @@
+"""The ranges of the advised method at several confidence levels and a few places, for the fan chart."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from xarray import DataArray
+
+from truespread.advice import run_of
+from truespread.files import PathLike, read_json, write_json
+from truespread.runs import Run
+from truespread.space import Floats
+from truespread.store.blocks import evenly, place_name, sample
+from truespread.store.calibration import Calibration
+from truespread.store.reader import Reader
+
+PLACES = 4
+CANDIDATES = 200
+INNER_LEVELS = (0.5, 0.75)
+
+
+def write_fan(
+    ensemble: PathLike, calibrations: Mapping[Run, PathLike], findings: PathLike, confidence: float, output: PathLike
+) -> None:
+    run = next(run for run in map(run_of, read_json(findings)["advice"]) if run in calibrations)
+    with Reader(ensemble) as file, Calibration(calibrations[run]) as stored:
+        space, block = file.space, sample(file.space, 1, CANDIDATES)
+        data = file.read(block, ["forecast", "observed"])
+        distribution = stored.distribution(data["forecast"], block)
+        learning = stored.recipe.learning
+
+    def by_place(values: DataArray) -> Floats:
+        """(place, time), with no forecast of the learning period."""
+        later = values.where(~DataArray(learning.contains(values["time"].values), dims="time"))
+        return _flat(later.reindex(time=data["time"]).transpose("time", *space.dims))
+
+    centre, observed = by_place(distribution.censor(distribution.centre)), _flat(data["observed"])
+    levels = {level: list(map(by_place, distribution.interval(level))) for level in {*INNER_LEVELS, confidence}}
+    known = np.isfinite(observed).sum(axis=1) * np.isfinite(levels[confidence][1]).any(axis=1)
+    places = []
+    for place in evenly(np.flatnonzero(known >= 0.8 * known.max()), PLACES):
+        position = np.unravel_index(place, data["observed"].shape[1:])
+        cell = {
+            dim: slice(cut.start + at * cut.step, None) for (dim, cut), at in zip(block.items(), position, strict=True)
+        }
+        ranges = [
+            {"level": level, "lower": low[place].tolist(), "upper": high[place].tolist()}
+            for level, (low, high) in sorted(levels.items())
+        ]
+        places.append(
+            {
+                "name": place_name(space, cell),
+                "observed": observed[place].tolist(),
+                "centre": centre[place].tolist(),
+                "ranges": ranges,
+            }
+        )
+    time = np.datetime_as_string(data["time"].values, "s").tolist()
+    write_json(output, {"title": run.title, "time": time, "learned_until": str(learning.stop), "places": places})
+
+
+def _flat(values: DataArray) -> Floats:
+    return values.values.reshape(values.sizes["time"], -1).T

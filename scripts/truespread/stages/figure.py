@@ -1,0 +1,140 @@
+"""Draw one of the paper's figures from the scores and ranges of its runs."""
+
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from truespread.errors import UserError
+from truespread.figures import Figure
+from truespread.files import PathLike
+from truespread.methods import METHODS
+from truespread.plots import curves, series
+from truespread.plots.curves import Curve
+from truespread.plots.saving import save
+from truespread.plots.style import Drawing, quantity
+from truespread.runs import RAW, Run
+from truespread.space import Floats, Grid
+from truespread.store.blocks import Block, evenly, place_name
+from truespread.store.provenance import Provenance
+from truespread.store.reader import Reader
+from truespread.store.scores import Scores
+from truespread.variables import variable_named
+from truespread.weights import WEIGHTINGS
+
+SHOWN_TIMES = 24
+SHOWN_LONGITUDES = 4
+
+
+@dataclass(frozen=True)
+class Results:
+    ensemble: Reader
+    scores: Mapping[Run, Scores]
+    ranges: Mapping[Run, Reader]  # only for time series
+
+    @property
+    def units(self) -> str:
+        return self.ensemble.settings["units"]
+
+
+def write_figure(
+    figure: Figure, ensemble: PathLike, scores: Mapping[Run, PathLike], ranges: Mapping[Run, PathLike], png: PathLike
+) -> None:
+    with ExitStack() as stack:
+        results = Results(
+            stack.enter_context(Reader(ensemble)),
+            {run: stack.enter_context(Scores(path)) for run, path in scores.items()},
+            {run: stack.enter_context(Reader(path)) for run, path in ranges.items()},
+        )
+        for run, file in results.scores.items():
+            file.require_cases(run.label)
+        provenance = Provenance.joined(file.provenance for file in results.scores.values())
+        save(KINDS[figure.kind](figure, results), figure.subject, provenance, Path(png))
+
+
+def width_ratio(figure: Figure, results: Results) -> Drawing:
+    """ln(Δ/ΔG), each against the Gaussian range of its column. A range of no width has no ratio."""
+    width = {run: scores.values("width") for run, scores in results.scores.items()}
+    raw = [width[figure.case.run(weighting, RAW)] for weighting in figure.weightings]
+    ratios = np.log([[width[run] / plain for run, plain in zip(row, raw, strict=True)] for row in figure.panels])
+    return _maps(figure, results, np.where(np.isfinite(ratios), ratios, np.nan), "ln(Δ/ΔG)")
+
+
+def coverage_error(figure: Figure, results: Results) -> Drawing:
+    coverage = np.array([[results.scores[run].values("coverage") for run in row] for row in figure.panels])
+    return _maps(figure, results, figure.confidence - coverage, f"c − F at c = {figure.confidence:g}")
+
+
+def reliability(figure: Figure, results: Results) -> Drawing:
+    return curves.reliability(_curves(figure, results, lambda s: (s.coordinate("level"), s.by_level("coverage"))))
+
+
+def outside(figure: Figure, results: Results) -> Drawing:
+    rows = _curves(figure, results, lambda scores: (scores.coordinate("time"), scores.share_outside()))
+    return curves.share_outside(rows, figure.confidence)
+
+
+def intervals(figure: Figure, results: Results) -> Drawing:
+    """Without c = 1, where a normal range has no end."""
+    rows = _curves(figure, results, lambda s: (s.by_level("width")[:-1], s.by_level("error_range")[:-1]))
+    return curves.intervals(rows, results.units)
+
+
+def time_series(figure: Figure, results: Results) -> Drawing:
+    grid, first = results.ensemble.space, results.scores[figure.panels[0][0]]
+    if not isinstance(grid, Grid):
+        raise UserError(figure.name, "it needs a grid, but the reference is a list of sites", "Choose other `figures`.")
+    row = int(abs(grid.lat - (figure.latitude or 0)).argmin())
+    usable = np.flatnonzero(first.values("cases")[row])
+    columns = evenly(usable if len(usable) else np.arange(len(grid.lon)), SHOWN_LONGITUDES)
+    cells = [{"lat": slice(row, row + 1), "lon": slice(column, column + 1)} for column in columns]
+    rows = [[_comparison(figure, results, cell, weighting) for weighting in figure.weightings] for cell in cells]
+    return series.comparisons(rows, quantity(variable_named(figure.variable).long_name, results.units))
+
+
+def _comparison(figure: Figure, results: Results, cell: Block, weighting: str) -> series.Comparison:
+    runs = {METHODS[method].title: figure.case.run(weighting, method) for method in figure.methods}
+    time = results.scores[figure.panels[0][0]].coordinate("time")[:SHOWN_TIMES]
+
+    def shown(file: Reader, name: str) -> Floats:
+        return file.values(name, cell).ravel()[np.isin(file.coordinate("time"), time)]
+
+    return series.Comparison(
+        f"{place_name(results.ensemble.space, cell)}, {WEIGHTINGS[weighting]}",
+        time,
+        observed=shown(results.ensemble, "observed"),
+        climatology=shown(results.ranges[figure.case.baseline], "centre"),
+        centres={
+            WEIGHTINGS.get(run.weighting, run.method): shown(results.ranges[run], "centre") for run in figure.panels[0]
+        },
+        ranges={
+            name: (shown(results.ranges[run], "lower"), shown(results.ranges[run], "upper"))
+            for name, run in runs.items()
+        },
+        outside={name: 1 - results.scores[run].values("coverage", cell).item() for name, run in runs.items()},
+    )
+
+
+def _maps(figure: Figure, results: Results, values: Floats, label: str) -> Drawing:
+    from xarray import DataArray
+
+    from truespread.plots.maps import map_panels  # the other figures do without cartopy
+
+    space, titles = results.ensemble.space, [[run.title for run in row] for row in figure.panels]
+    return map_panels(DataArray(values, dims=("row", "column", *space.dims)), space, titles=titles, label=label)
+
+
+def _curves(figure: Figure, results: Results, points: Callable[[Scores], tuple[Floats, Floats]]) -> curves.Rows:
+    return [[Curve(run.title, *points(results.scores[run])) for run in row] for row in figure.panels]
+
+
+KINDS = {
+    "width_ratio": width_ratio,
+    "coverage_error": coverage_error,
+    "reliability": reliability,
+    "series": time_series,
+    "outside": outside,
+    "intervals": intervals,
+}

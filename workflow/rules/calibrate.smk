@@ -1,0 +1,49 @@
+rule calibrate:
+    """Learn one method's range from the learning period."""
+    input:
+        ensemble=f"{CASE}/ensemble.nc",
+        weights=weights_of,
+    output:
+        tiled(f"{RUN}/calibration{TILE}.nc"),
+    log:
+        log_of("calibrate", OF_RUN + TILE),
+    benchmark:
+        benchmark_of("calibrate", OF_RUN + TILE)
+    conda:
+        "../../envs/compute.yaml"
+    threads: threads_of
+    resources:
+        mem_mb=memory,
+        runtime=minutes,
+    params:
+        recipe=recipe_of,
+        tile=tile_of,
+        code=code_of("calibrate"),
+    script:
+        "../../scripts/calibrate.py"
+
+
+if TILE:
+
+    rule merge_tiles:
+        """Join the bands of a large grid that separate jobs worked on."""
+        input:
+            expand(f"{CASE}/{{file}}{TILE}.nc", tile=range(study["tiles"]), allow_missing=True),
+        output:
+            f"{CASE}/{{file}}.nc",
+        log:
+            log_of("merge_tiles", f"{OF_CASE}/{{file}}"),
+        benchmark:
+            benchmark_of("merge_tiles", f"{OF_CASE}/{{file}}")
+        wildcard_constraints:
+            file=r"\w+/weights|\w+/\w+/(?:calibration|ranges|scores)",
+        conda:
+            "../../envs/inputs.yaml"
+        threads: 1
+        resources:
+            mem_mb=memory,
+            runtime=minutes,
+        params:
+            code=code_of("merge_tiles"),
+        script:
+            "../../scripts/merge_tiles.py"

@@ -1,0 +1,105 @@
+if study["table"]:
+
+    rule read_table:
+        """Read the members and the observations from a table."""
+        input:
+            LINEAGE,
+            listing=LISTING.format(role="table", name="table", variable="{variable}") if plan.generated else [],
+        output:
+            observed=f"{CASE}/observed.nc",
+            members=f"{CASE}/members.nc",
+        log:
+            log_of("read_table", OF_CASE),
+        benchmark:
+            benchmark_of("read_table", OF_CASE)
+        conda:
+            "../../envs/inputs.yaml"
+        threads: 1
+        resources:
+            mem_mb=memory,
+            runtime=minutes,
+        params:
+            origin=lambda w: plan.origin(None, w.variable),
+            table=study["table"],
+            span=study.span.ends,
+            code=code_of("read_table"),
+        script:
+            "../../scripts/read_table.py"
+
+else:
+
+    rule read_reference:
+        """Read a reference, onto the grid, sites or areas that it is analysed on."""
+        input:
+            LINEAGE,
+            listing=lambda w: listing_of(study.references[w.reference], w.variable),
+        output:
+            f"{CASE}/observed.nc",
+        log:
+            log_of("read_reference", OF_CASE),
+        benchmark:
+            benchmark_of("read_reference", OF_CASE)
+        conda:
+            "../../envs/inputs.yaml"
+        threads: 1
+        resources:
+            mem_mb=memory,
+            runtime=minutes,
+        params:
+            origin=lambda w: plan.origin(study.references[w.reference], w.variable),
+            span=study.span.ends,
+            method=lambda w: study.regrid_method(w.variable),
+            grid=lambda w: study.references[w.reference].option("grid", w.variable),
+            areas=study.aggregate.get("area"),
+            code=code_of("read_reference"),
+        script:
+            "../../scripts/read_reference.py"
+
+    rule regrid:
+        """Read a model, and put it on the reference's grid."""
+        input:
+            observed=f"{CASE}/observed.nc",
+            listing=lambda w: listing_of(study.models[w.model], w.variable),
+        output:
+            f"{CASE}/regridded/{{model}}.nc",
+        log:
+            log_of("regrid", f"{OF_CASE}/{{model}}"),
+        benchmark:
+            benchmark_of("regrid", f"{OF_CASE}/{{model}}")
+        conda:
+            "../../envs/inputs.yaml"
+        threads: 1
+        resources:
+            mem_mb=memory,
+            runtime=minutes,
+        params:
+            origin=lambda w: plan.origin(study.models[w.model], w.variable),
+            code=code_of("regrid"),
+        script:
+            "../../scripts/regrid.py"
+
+
+rule correct:
+    """Join the members, and correct each one's climatology."""
+    input:
+        observed=f"{CASE}/observed.nc",
+        members=members_of,
+    output:
+        f"{CASE}/ensemble.nc",
+    log:
+        log_of("correct", OF_CASE),
+    benchmark:
+        benchmark_of("correct", OF_CASE)
+    conda:
+        "../../envs/compute.yaml"
+    threads: 1
+    resources:
+        mem_mb=memory,
+        runtime=minutes,
+    params:
+        learning=study.learning.ends,
+        correction=study["bias_correction"],
+        means=study.aggregate.get("time"),
+        code=code_of("correct"),
+    script:
+        "../../scripts/correct.py"

@@ -1,0 +1,126 @@
+rule verify:
+    """Give a method's ranges after the learning period, and score them against the observations."""
+    input:
+        ensemble=f"{CASE}/ensemble.nc",
+        calibration=f"{RUN}/calibration.nc",
+    output:
+        ranges=tiled(f"{RUN}/ranges{TILE}.nc"),
+        scores=tiled(f"{RUN}/scores{TILE}.nc") if VALIDATION else [],
+    log:
+        log_of("verify", OF_RUN + TILE),
+    benchmark:
+        benchmark_of("verify", OF_RUN + TILE)
+    conda:
+        "../../envs/compute.yaml"
+    threads: threads_of
+    resources:
+        mem_mb=memory,
+        runtime=minutes,
+    params:
+        confidence=study["confidence"],
+        periods=[period.ends for period in study.ranged],
+        validation=VALIDATION,
+        tile=tile_of,
+        code=code_of("verify"),
+    script:
+        "../../scripts/verify.py"
+
+
+rule export:
+    """Write ranges at sites as a table."""
+    input:
+        ensemble=f"{CASE}/ensemble.nc",
+        ranges=f"{RUN}/ranges.nc",
+    output:
+        f"{RUN}/ranges.csv",
+    log:
+        log_of("export", OF_RUN),
+    benchmark:
+        benchmark_of("export", OF_RUN)
+    conda:
+        "../../envs/inputs.yaml"
+    threads: 1
+    resources:
+        mem_mb=memory,
+        runtime=minutes,
+    params:
+        code=code_of("export"),
+    script:
+        "../../scripts/export.py"
+
+
+rule diagnose:
+    """Find what is wrong with the raw ensemble, and with each method."""
+    input:
+        ensemble=f"{CASE}/ensemble.nc",
+        calibrations=calibrations_of,
+    output:
+        json=f"{CASE}/diagnostics.json",
+        csv=f"{CASE}/diagnostics.csv",
+    log:
+        log_of("diagnose", OF_CASE),
+    benchmark:
+        benchmark_of("diagnose", OF_CASE)
+    conda:
+        "../../envs/compute.yaml"
+    threads: 1
+    resources:
+        mem_mb=memory,
+        runtime=minutes,
+    params:
+        labels=lambda w: [run.label for run in runs_of(w)],
+        validation=VALIDATION,
+        events=lambda w: study.events(w.variable),
+        code=code_of("diagnose"),
+    script:
+        "../../scripts/diagnose.py"
+
+
+rule perfect_model:
+    """Test a method with each member in turn as the truth."""
+    input:
+        ensemble=f"{CASE}/ensemble.nc",
+    output:
+        f"{RUN}/perfect_model.json",
+    log:
+        log_of("perfect_model", OF_RUN),
+    benchmark:
+        benchmark_of("perfect_model", OF_RUN)
+    conda:
+        "../../envs/compute.yaml"
+    threads: threads_of
+    resources:
+        mem_mb=memory,
+        runtime=minutes,
+    params:
+        recipe=recipe_of,
+        confidence=study["confidence"],
+        code=code_of("perfect_model"),
+    script:
+        "../../scripts/perfect_model.py"
+
+
+rule summarise:
+    """Gather all scores, with their bootstrap intervals, and name the method to use."""
+    input:
+        results=each(plan.scored, "scores.nc" if VALIDATION else "ranges.nc"),
+        trials=each(plan.trials, "perfect_model.json"),
+    output:
+        **TABLES,
+        findings=FINDINGS,
+    log:
+        log_of("summarise", "all"),
+    benchmark:
+        benchmark_of("summarise", "all")
+    localrule: True
+    conda:
+        "../../envs/inputs.yaml"
+    threads: 1
+    resources:
+        mem_mb=memory,
+        runtime=minutes,
+    params:
+        runs={name: list(map(list, getattr(plan, name))) for name in ("runs", "scored", "trials")},
+        code=code_of("summarise"),
+    script:
+        "../../scripts/summarise.py"
