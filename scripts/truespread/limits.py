@@ -6,3 +6,4 @@ MAX_MONTHS = 60_000
 MAX_STEPS = 5_000_000  # along the time axis of a file: 570 years of hours
 MAX_SITES = 1_000_000
 MAX_AXIS = 100_000  # latitudes, or longitudes
+MAX_LETTERS = 200_000_000  # in a character array of labels or dates

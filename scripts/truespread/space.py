@@ -8,8 +8,10 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
+Cells = tuple[Indices, ...]  # a part of a space: the indices to take along each of its axes
 
 ROUNDING = 1e-4  # degrees: positions this close are the same, as float32 holds a longitude to 3e-5
+PRINTED = 1e-3  # degrees: two files may hold the same grid, one of them to three decimals
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,13 +28,14 @@ class Grid:
     def around(cls, lat: Floats, lon: Floats) -> Self:
         """The grid whose edges lie halfway between these centres.
 
-        A row less than one spacing from a pole reaches it. The cells of a lone row or column are square, and a lone
-        cell is 1° wide.
+        A row less than one spacing from a pole reaches it, and so does one just that far if it circles the globe. The
+        cells of a lone row or column are square, and a lone cell is 1° wide.
         """
         spacing = next((float(axis[1] - axis[0]) for axis in (lat, lon) if len(axis) > 1), 1.0)
         lat_edges, lon_edges = _edges(lat, spacing), _edges(lon, spacing)
+        slack = PRINTED if is_periodic(lon) else -PRINTED
         for end, pole in ((0, -90.0), (-1, 90.0)):
-            if abs(pole - lat[end]) < 2 * abs(lat_edges[end] - lat[end]) - ROUNDING:
+            if abs(pole - lat[end]) < 2 * abs(lat_edges[end] - lat[end]) + slack:
                 lat_edges[end] = pole
         if is_periodic(lon):
             lon_edges[0] = (lon[0] + lon[-1] - 360) / 2
@@ -93,6 +96,23 @@ def regular_grid(spacing: float) -> Grid:
 def is_periodic(lon: Floats) -> bool:
     """Whether ascending longitudes go round the globe, with no column lacking between the last and the first."""
     return len(lon) > 1 and bool(lon[0] + 360 - lon[-1] < 1.5 * np.diff(lon).max())
+
+
+def turned(degrees: Floats) -> Floats:
+    """Within half a turn of 0."""
+    return (degrees + 180) % 360 - 180
+
+
+def at_cells(values: np.ndarray, cells: Cells) -> np.ndarray:
+    """`values`, whose last axes are those of a space, at some of its cells. A view where that will do."""
+    for axis, index in enumerate(cells, start=values.ndim - len(cells)):
+        steps = np.diff(index)
+        if (steps == 1).all() or (steps == -1).all():
+            values = values[(slice(None),) * axis + (slice(index.min(), index.max() + 1),)]
+            values = np.flip(values, axis) if index[0] > index[-1] else values
+        else:
+            values = values.take(index, axis)
+    return values
 
 
 def _edges(centres: Floats, lone_width: float) -> Floats:

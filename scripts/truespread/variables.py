@@ -20,6 +20,7 @@ class Variable:
 _temperature = partial(Variable, units="degC", possible=(-98.0, 90.0))
 _air_temperature = partial(_temperature, standard_name="air_temperature")
 _wind = partial(Variable, units="m s-1", possible=(-98.0, 98.0))
+_PRECIPITATION = ("prate", "tp", "precip", "precipitation", "pre", "rr", "mtpr", "avg_tprate", "prect", "prectot")
 KNOWN = {
     variable.name: variable
     for variable in (
@@ -34,10 +35,10 @@ KNOWN = {
             "precipitation",
             "mm day-1",
             "lwe_precipitation_rate",
-            ("prate", "tp", "precip", "precipitation", "pre", "rr", "mtpr", "avg_tprate", "precipitation_flux"),
+            (*_PRECIPITATION, "precipitation_flux", "precipitation_amount", "lwe_thickness_of_precipitation_amount"),
             bound=0.0,
             regrid="conservative",
-            possible=(-0.9, 5000.0),
+            possible=(-0.1, 5000.0),
         ),
     )
 }

@@ -9,7 +9,7 @@ import numpy as np
 
 from truespread.errors import UserError
 from truespread.periods import Period, Times
-from truespread.space import Floats, Space
+from truespread.space import Cells, Floats, Space, at_cells
 
 
 @dataclass(frozen=True)
@@ -41,10 +41,12 @@ class Field(ABC):
     def read(self, months: Times, member: str | None = None) -> Floats:
         """Values as (month, *space.shape). Missing values, and months that the files do not hold, are NaN."""
 
-    def batches(self, months: Times, size: int, member: str | None = None) -> Iterator[tuple[slice, Floats]]:
-        """What `read` returns, `size` months at a time, each batch with its place in `months`."""
+    def batches(
+        self, months: Times, size: int, member: str | None = None, cells: Cells = ()
+    ) -> Iterator[tuple[slice, Floats]]:
+        """What `read` returns, at `cells` or everywhere, `size` months at a time, each with its place in `months`."""
         for place in slices(len(months), size):
-            yield place, self.read(months[place], member)
+            yield place, at_cells(self.read(months[place], member), cells)
 
     def require(self, periods: Sequence[Period]) -> None:
         """Raise unless the files hold every month of the periods."""

@@ -1,7 +1,7 @@
 """From the units of a file to those of the outputs, and whether the values bear the units out."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -52,7 +52,8 @@ class Conversion:
 
     def __call__(self, values: Floats, months: Times) -> Floats:
         """`months` runs along the first axis of `values`."""
-        converted = np.asarray(values, dtype=np.float64) * self.scale + self.offset
+        values = np.asarray(values, dtype=np.float64)
+        converted = (values if self.scale == 1 else values * self.scale) + self.offset
         if self.per_month:
             converted /= days_in(months, self.calendar).reshape(-1, *[1] * (converted.ndim - 1))
         return converted
@@ -70,6 +71,9 @@ def conversion(
         return Conversion(found or "1")
     if not found:
         raise UserError(where, f"{variable.name} has no units", CURE)
+    if tenths := re.fullmatch(r"(0\.0*1) *(\D.*)", found):  # UDUNITS would take "0.1 degC" for tenths of a kelvin
+        whole = conversion(tenths[2], variable, where, calendar=calendar, step=step)
+        return replace(whole, scale=whole.scale * float(tenths[1]))
     plain = _plain(found)
     if variable.units == "degC" and (degrees := _DEGREES.get(re.sub(r"^(degrees?|deg|°|º)", "", plain))):
         return Conversion(variable.units, *degrees)
@@ -79,8 +83,8 @@ def conversion(
         return _from_amount(found, where, calendar, step)
     amount, _, interval = plain.rpartition("/")
     if variable.units == RAIN and amount in _MILLIMETRES:
-        if interval in _PER_DAY:
-            return Conversion(RAIN, _MILLIMETRES[amount] * _PER_DAY[interval])
+        if (span := re.fullmatch(r"([1-9]\d*)?([a-z]+?)s?", interval)) and span[2] in _PER_DAY:
+            return Conversion(RAIN, _MILLIMETRES[amount] * _PER_DAY[span[2]] / int(span[1] or 1))
         if interval in _MONTH:
             return Conversion(RAIN, _MILLIMETRES[amount], per_month=True, calendar=calendar)
     return _by_udunits(found, variable, where)
@@ -99,14 +103,22 @@ def check_plausible(values: Floats, variable: Variable, found: str | None, where
     typical = float(distinct[len(distinct) // 2])
     low, high = variable.possible
     plausible = low <= typical <= (60 if variable.units == "degC" and np.isfinite(high) else high)
-    if plausible and variable.units == RAIN and len(values) >= 24 and finite.size >= 100:
+    if plausible and variable.units == RAIN and finite.size >= (100 if len(values) >= 24 else 10_000):
         rain = finite[(finite >= low) & (finite <= high)]
         typical = float(rain.mean())
         is_flux = _PER_DAY.get(_plain(found or "").rpartition("/")[2]) == 86400
-        plausible = typical < 50 and (is_flux or typical < 1e-6 or rain.max() > 1e-3)
+        plausible = typical < 50 and (is_flux or typical < 1e-6 or typical > 1e-3 or rain.max() > 0.01)
     if not plausible:
         cause = f"the values of {variable.name} contradict the units {found!r}"
         raise UserError(where, f"{cause}: a typical one would be {typical:.4g} {variable.units}", CURE)
+
+
+def check_not_running_total(values: Floats, variable: Variable, where: object) -> None:
+    """Raise if precipitation, with time first, only ever grows: regional models sum it from the start of the run."""
+    changes = np.diff(values.reshape(len(values), -1), axis=0)
+    if len(changes) > 1 and (changes > 0).any(axis=1).all() and (changes > 0).sum() > 20 and not (changes < 0).any():
+        cause = f"{variable.name} never decreases, so it is a running total"
+        raise UserError(where, cause, "Give the amount in each step: cdo deltat IN.nc OUT.nc")
 
 
 def _plain(units: str) -> str:

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -13,10 +14,22 @@ from truespread.regrid.weights import (
     overlap_in_latitude,
     overlap_in_longitude,
 )
-from truespread.space import ROUNDING, Floats, Grid, Sites, Space
+from truespread.space import PRINTED, Cells, Floats, Grid, Sites, Space, at_cells, turned
 
-Regridder = Callable[[Floats], Floats]  # from (n, *source.shape) to (n, *target.shape)
 METHODS = ("bilinear", "conservative")
+NEARBY = 5.0  # degrees: the nearest cell of the coarsest model is within this of a station
+
+
+@dataclass(frozen=True)
+class Regridder:
+    """A coarse or regional target needs few of the source's cells, and a reader may leave out the others."""
+
+    cells: Cells
+    apply: Callable[[Floats], Floats]  # from the values at `cells` to (n, *target.shape)
+
+    def __call__(self, values: Floats) -> Floats:
+        """From (n, *source.shape)."""
+        return self.apply(at_cells(np.asarray(values, dtype=np.float64), self.cells))
 
 
 class Mismatch(Exception):
@@ -32,31 +45,43 @@ def regridder(source: Space, target: Space, method: str) -> Regridder:
     """The function that takes values on `source` to `target`. Sites are points, so a grid is interpolated to them."""
     if method not in METHODS:
         raise ValueError(f"unknown regridding method {method!r}")
-    if math.prod(source.shape) == math.prod(target.shape) == 1 or _same_grid(source, target):
-        return lambda values: np.asarray(values, dtype=np.float64).reshape(len(values), *target.shape)
+    if _same_place(source, target) or _same_grid(source, target):
+        return Regridder((), lambda values: values.reshape(len(values), *target.shape))
     if isinstance(source, Sites):
         if isinstance(target, Grid):
             raise Mismatch(f"{source} cannot be spread over a grid of {target}", "Give a reference at the same sites.")
-        matches = _by_label(source, target)
-        return lambda values: matches.along(np.asarray(values, dtype=np.float64), -1)
+        sites, matches = _by_label(source, target).compact()
+        return Regridder((sites,), partial(matches.along, axis=-1))
     if target.lat is None or target.lon is None:
         cause = f"a grid cannot be interpolated to {target} without their positions"
         raise Mismatch(cause, "Give the reference `lat` and `lon`, or average the model over the same regions first.")
+    on_grid = isinstance(target, Grid)
     if isinstance(target, Grid) and method == "conservative":
         apply, rows, columns = _area_mean, overlap_in_latitude(source, target), overlap_in_longitude(source, target)
     else:
-        apply = _separable if isinstance(target, Grid) else _at_points
+        apply = _separable if on_grid else _at_points
         rows, columns = linear_in_latitude(source, target.lat), linear_in_longitude(source, target.lon)
-    if not np.isfinite(apply(rows, columns, np.ones((1, *source.shape)))).any():
+    if not (rows.reached.any() and columns.reached.any() if on_grid else (rows.reached & columns.reached).any()):
         cause = f"its grid of {source} covers none of the reference's {target}"
         raise Mismatch(cause, "Give files for the reference's region, with a margin of one cell around it.")
-    return lambda values: apply(rows, columns, np.asarray(values, dtype=np.float64))
+    (used_rows, rows), (used_columns, columns) = rows.compact(), columns.compact()
+    return Regridder((used_rows, used_columns), partial(apply, rows, columns))
+
+
+def _same_place(source: Space, target: Space) -> bool:
+    """Two single series belong together whatever they are called, unless their positions say otherwise."""
+    if not math.prod(source.shape) == math.prod(target.shape) == 1:
+        return False
+    if source.lat is None or source.lon is None or target.lat is None or target.lon is None:
+        return True
+    east = turned(source.lon - target.lon) * np.cos(np.radians(target.lat))
+    return not np.hypot(source.lat - target.lat, east)[0] > NEARBY
 
 
 def _same_grid(source: Space, target: Space) -> bool:
     if not (isinstance(source, Grid) and isinstance(target, Grid) and source.shape == target.shape):
         return False
-    return bool(np.abs(np.r_[source.lat - target.lat, source.lon - target.lon]).max() <= ROUNDING)
+    return bool(np.abs(np.r_[source.lat - target.lat, turned(source.lon - target.lon)]).max() <= PRINTED)
 
 
 def _by_label(source: Sites, target: Sites) -> Weights:

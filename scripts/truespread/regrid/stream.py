@@ -8,7 +8,7 @@ from truespread.periods import Times
 from truespread.regrid import regridder
 from truespread.space import Floats, Space
 
-BATCH_VALUES = 2_000_000
+BATCH_VALUES = 1_000_000  # larger batches leave the processor's cache, and smaller ones cost more calls
 
 
 def read_regridded(
@@ -17,4 +17,5 @@ def read_regridded(
     """Consecutive batches of values on `target`, each with its place in `months`."""
     regrid = regridder(field.space, target, method)
     size = max(1, BATCH_VALUES // max(math.prod(field.space.shape), math.prod(target.shape)))
-    return ((place, regrid(values)) for place, values in field.batches(months, size, member))
+    batches = field.batches(months, size, member, regrid.cells)
+    return ((place, regrid.apply(values)) for place, values in batches)

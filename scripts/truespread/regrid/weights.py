@@ -21,6 +21,11 @@ class Weights:
     def reached(self) -> np.ndarray:
         return ~np.isnan(self.weight[:, 0])
 
+    def compact(self) -> tuple[Indices, "Weights"]:
+        """The sources that count, and the same matrix for those alone."""
+        used = np.flatnonzero(np.bincount(self.index[self.reached].ravel()))
+        return used, Weights(np.searchsorted(used, self.index).clip(max=len(used) - 1), self.weight)
+
     def along(self, values: Floats, axis: int) -> Floats:
         """The matrix applied to one axis, counted from the end. Terms are added in a fixed order."""
         weight = self.weight.T.reshape(*self.weight.T.shape, *[1] * (-1 - axis))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from truespread.inputs.netcdf.header import Array, Header, dims_of, is_numeric, strings, text
+from truespread.inputs.netcdf.header import Array, Header, dims_of, is_numeric, text
 from truespread.limits import MAX_MEMBERS
 
 _TIME = ("time", "valid_time", "date", "t", "times", "time_counter")
@@ -37,7 +37,7 @@ def find_axes(header: Header, array: Array, ensemble: bool) -> Axes:
     lon = _position(coordinates, "longitude", "e", ("lon", "longitude", "lons", "long", "nav_lon", "xlong"))
     rest = [dim for dim in array.dimensions if dim not in dims_of(time)]
     member = _member(header, array, rest, ensemble)
-    version = "expver" if "expver" in rest else None
+    version = "expver" if "expver" in rest and header.length("expver") <= 2 else None
     rest = [dim for dim in rest if dim not in (member, version)]
     if version:
         header.mend("expver merged", "final and preliminary ERA5")
@@ -65,7 +65,7 @@ def labels_along(header: Header, dim: str) -> tuple[str, ...] | None:
 
     if not naming:
         return None
-    columns = [strings(array) for array in sorted(naming, key=rank)]
+    columns = [header.strings(array) for array in sorted(naming, key=rank)]
     labels = columns[0]
     if len(set(labels)) < len(labels) and len(columns) > 1:
         labels = ["_".join(pair) for pair in zip(*columns[:2], strict=True)]

@@ -49,7 +49,7 @@ class Encoding:
         every, kept = unranged.decoded(stored)[0], self.decoded(stored)[0]
         lost = every[np.isnan(kept) & ~np.isnan(every)]
         present = np.count_nonzero(~np.isnan(every))
-        return unranged if len(lost) == present > 0 or (len(lost) > present / 20 and len(np.unique(lost)) > 3) else self
+        return unranged if len(lost) > present / 20 and len(np.unique(lost)) > 3 else self
 
     def decoded(self, stored: np.ndarray) -> tuple[Floats, list[float]]:
         """The values, and the codes for "missing" found among them that the file does not declare."""

@@ -1,6 +1,8 @@
 """An open file, with what every step of reading its header needs."""
 
+import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +11,7 @@ import numpy as np
 
 from truespread.errors import UserError
 from truespread.inputs.field import Repair
+from truespread.limits import MAX_LETTERS
 from truespread.space import Floats
 
 Array = Any  # a netCDF4.Variable
@@ -17,15 +20,19 @@ Array = Any  # a netCDF4.Variable
 @dataclass
 class Header:
     path: Path
-    dataset: netCDF4.Dataset
+    group: netCDF4.Dataset  # the file itself, or a group in it
     repairs: list[Repair] = field(default_factory=list)
 
-    @property
+    @cached_property
     def arrays(self) -> dict[str, Array]:
-        return self.dataset.variables
+        return self._in_scope("variables")
+
+    @cached_property
+    def dimensions(self) -> dict[str, netCDF4.Dimension]:
+        return self._in_scope("dimensions")
 
     def length(self, dim: str) -> int:
-        return len(self.dataset.dimensions[dim])
+        return len(self.dimensions[dim])
 
     def mend(self, name: str, detail: str = "", *, warning: bool = False) -> None:
         self.repairs.append(Repair(name, str(self.path), detail, warning))
@@ -41,6 +48,25 @@ class Header:
         """The variable with the two edges of each cell, named by `bounds` or else by custom."""
         names = [text(coordinate, "bounds"), f"{coordinate.name}_bnds", f"{coordinate.name}_bounds"]
         return next((self.arrays[name] for name in names if name in self.arrays), None)
+
+    def strings(self, array: Array) -> list[str]:
+        """Each entry as text, whether stored as strings, characters or numbers."""
+        self.within_limit(math.prod(array.shape), MAX_LETTERS, f"letters in {array.name}")
+        values = np.asarray(array[...])
+        if values.dtype == "S1":
+            rows = values.reshape(-1, values.shape[-1]) if values.ndim else [values]
+            return [_decoded(row.tobytes().split(b"\0")[0]).strip() for row in rows]
+        if values.dtype.kind == "f":
+            return [np.format_float_positional(value, trim="-") for value in values.ravel()]
+        return [str(value).strip() for value in values.ravel()]
+
+    def _in_scope(self, kind: str) -> dict[str, Any]:
+        """A group sees what the groups around it hold."""
+        found: dict[str, Any] = {}
+        group: Any = self.group
+        while group is not None:
+            found, group = dict(getattr(group, kind)) | found, group.parent
+        return found
 
 
 def text(holder: Array, attribute: str) -> str:
@@ -72,17 +98,6 @@ def coordinate_values(array: Array, index: Any = ...) -> Floats:
     default = netCDF4.default_fillvals[stored.dtype.str[1:]]
     values[np.isin(values, [*numbers(array, "_FillValue"), default]) | (np.abs(values) > 1e19)] = np.nan
     return values * numbers(array, "scale_factor").prod() + numbers(array, "add_offset").sum()
-
-
-def strings(array: Array) -> list[str]:
-    """Each entry as text, whether stored as strings, characters or numbers."""
-    values = np.asarray(array[...])
-    if values.dtype == "S1":
-        rows = values.reshape(-1, values.shape[-1] if values.ndim else 1)
-        return [_decoded(row.tobytes().split(b"\0")[0]).strip() for row in rows]
-    if values.dtype.kind == "f":
-        return [np.format_float_positional(value, trim="-") for value in values.ravel()]
-    return [str(value).strip() for value in values.ravel()]
 
 
 def _decoded(letters: bytes) -> str:

@@ -18,7 +18,7 @@ from truespread.inputs.netcdf.records import Records, common_step, join_records,
 from truespread.inputs.units import Conversion, conversion
 from truespread.limits import MAX_MEMBERS, MAX_MONTHS
 from truespread.periods import Times
-from truespread.space import Floats
+from truespread.space import Cells, Floats
 from truespread.suggestions import suggestion
 from truespread.variables import Variable
 
@@ -39,24 +39,22 @@ class NetcdfField(Field):
             values[place] = batch
         return values
 
-    def batches(self, months: Times, size: int, member: str | None = None) -> Iterator[tuple[slice, Floats]]:
+    def batches(
+        self, months: Times, size: int, member: str | None = None, cells: Cells = ()
+    ) -> Iterator[tuple[slice, Floats]]:
         months, records = months.astype("datetime64[M]"), self._records_of(member)
         records = records[np.isin(records.months, records.complete_months(self.step, self.calendar))]
+        cells = cells or tuple(map(np.arange, self.space.shape))
         with ExitStack() as files:
-            reader = Reader(self.parts, self.conversions, self.variable, member, self._note, files)
+            reader = Reader(self.parts, self.conversions, self.variable, member, cells, self._note, files)
             for place in slices(len(months), size):
                 yield place, self._batch(reader, records, months[place])
 
     def _batch(self, reader: Reader, records: Records, months: Times) -> Floats:
-        records = records[np.isin(records.months, months)]
-        if self.step is not None or not len(records.slot):
-            return reader.monthly_means(records, months)
-        values, held = reader.values(records), np.unique(records.months)
-        if np.array_equal(held, months):
-            return values
-        values = values[np.searchsorted(held, months).clip(max=len(held) - 1)]
-        values[~np.isin(months, held)] = np.nan
-        return values
+        held = records.between(months.min(), months.max())
+        if self.step is None and np.array_equal(held.months, months) and (np.diff(held.slot) > 0).all():
+            return reader.values(held)
+        return reader.monthly_means(held, months)
 
     def _records_of(self, member: str | None) -> Records:
         if member is None and self.members:
@@ -146,7 +144,8 @@ def _check_one_run(parts: Sequence[Part]) -> None:
         by_run.setdefault(part.run, []).append(part)
     for ones, others in combinations(by_run.values(), 2):
         one, other = ones[0], others[0]
-        shared = np.intersect1d(*(np.concatenate([part.timeline.months for part in run]) for run in (ones, others)))
+        months = [np.concatenate([part.timeline.months for part in run]) for run in (ones, others)]
+        shared = np.intersect1d(months[0], months[1])
         continues = "hist" in (one.run.experiment + other.run.experiment).lower()
         for what, a, b, clash in (
             ("models", one.run.model, other.run.model, True),

@@ -5,17 +5,19 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+import netCDF4
 import numpy as np
 
 from truespread.inputs.field import Repair
 from truespread.inputs.netcdf.axes import find_axes, labels_along
 from truespread.inputs.netcdf.container import opened
 from truespread.inputs.netcdf.encoding import Encoding
-from truespread.inputs.netcdf.header import Array, Header, dims_of, text
+from truespread.inputs.netcdf.filename import checked_by_name
+from truespread.inputs.netcdf.header import Array, dims_of, text
 from truespread.inputs.netcdf.naming import find_array
 from truespread.inputs.netcdf.places import Placement, find_placement
 from truespread.inputs.netcdf.timeline import Timeline, read_timeline
-from truespread.space import Indices
+from truespread.space import Cells, at_cells
 from truespread.variables import Variable
 
 
@@ -32,7 +34,7 @@ class Run:
 @dataclass(frozen=True, eq=False)
 class Part:
     path: Path
-    name: str
+    name: str  # with its groups, if it lies in one
     units: str
     timeline: Timeline
     placement: Placement
@@ -44,25 +46,29 @@ class Part:
     version_dim: str | None
     repairs: list[Repair]
 
-    def stored(self, array: Array, records: slice, member: str | None) -> np.ndarray:
-        """Records as (version, time, *space.shape), with the cells in the order of the space."""
+    def stored(self, array: Array, records: slice, member: str | None, cells: Cells) -> np.ndarray:
+        """Records as (version, time, *space) at some cells of the space. Only the box around them is read."""
         roles = (self.version_dim, self.time_dim, *self.placement.dims)
-        chosen: dict[str | None, int | slice] = dict.fromkeys(roles, slice(None)) | {self.time_dim: records}
+        places = [order[index] for order, index in zip(self.placement.order, cells, strict=True)]
+        box = [slice(int(place.min()), int(place.max()) + 1) for place in places]
+        if 2 * (box[-1].stop - box[-1].start) > len(self.placement.order[-1]):  # whole rows are read far faster
+            box[-1] = slice(0, None)
+        chosen: dict[str | None, int | slice] = dict(zip(roles, (slice(None), records, *box), strict=True))
         if member is not None:
             chosen[self.member_dim] = self.members.index(member)
         block = np.asarray(array[tuple(chosen.get(dim, 0) for dim in array.dimensions) or ...])
         kept = [dim for dim in array.dimensions if dim in roles]
         block = block.transpose([kept.index(dim) for dim in roles if dim is not None])
         block = block[tuple(None if dim is None else slice(None) for dim in roles)]
-        for axis, order in enumerate(self.placement.order, start=2):
-            block = block[(slice(None),) * axis + (_as_slice(order),)]
-        return block
+        return at_cells(block, tuple(place - side.start for place, side in zip(places, box, strict=True)))
 
     def fit_chunk_cache(self, array: Array, most_bytes: int) -> None:
         """Hold the chunks that one record touches, so that those long in time are inflated once, not per batch."""
         chunks = array.chunking()
         if not isinstance(chunks, list):
             return
+        if dict(zip(array.dimensions, chunks, strict=True)).get(self.time_dim, 1) == 1:
+            most_bytes = 0  # no chunk is read twice, and a cache would cost a copy
         whole = (*self.placement.dims, self.version_dim)
         lengths = zip(array.dimensions, array.shape, chunks, strict=True)
         count = math.prod(math.ceil(length / chunk) for dim, length, chunk in lengths if dim in whole)
@@ -72,8 +78,7 @@ class Part:
 
 def read_part(path: Path, variable: Variable, name_in_file: str | None, ensemble: bool) -> Part:
     with opened(path) as dataset:
-        header = Header(path, dataset)
-        array = find_array(header, variable, name_in_file)
+        header, array = find_array(path, dataset, variable, name_in_file)
         axes = find_axes(header, array, ensemble)
         placement = find_placement(header, array, axes)
         time_dim = next(iter(dims_of(axes.time)), None)
@@ -85,12 +90,12 @@ def read_part(path: Path, variable: Variable, name_in_file: str | None, ensemble
             header.mend("dimension order", ", ".join(array.dimensions))
         return Part(
             path=path,
-            name=array.name,
+            name=f"{header.group.path}/{array.name}".lstrip("/"),
             units=text(array, "units") or text(array, "unit") or text(array, "Units"),
-            timeline=read_timeline(header, axes.time),
+            timeline=checked_by_name(header, read_timeline(header, axes.time)),
             placement=placement,
             encoding=Encoding.of(array),
-            run=_run(header),
+            run=_run(dataset),
             time_dim=time_dim,
             member_dim=axes.member,
             members=members,
@@ -99,8 +104,8 @@ def read_part(path: Path, variable: Variable, name_in_file: str | None, ensemble
         )
 
 
-def _run(header: Header) -> Run:
-    said = {name: text(header.dataset, name) for name in header.dataset.ncattrs()}
+def _run(dataset: netCDF4.Dataset) -> Run:
+    said = {name: text(dataset, name) for name in dataset.ncattrs()}
     cmip5 = [said.get(name) for name in ("realization", "initialization_method", "physics_version")]
     experiment = said.get("experiment_id", "")
     start = re.search(r"(?:^s|decadal)(\d{4})", f"{said.get('sub_experiment_id', '')} {experiment}")
@@ -110,12 +115,3 @@ def _run(header: Header) -> Run:
         variant=said.get("variant_label") or ("r{}i{}p{}".format(*cmip5) if all(cmip5) else ""),
         experiment=experiment,
     )
-
-
-def _as_slice(order: Indices) -> Indices | slice:
-    """A slice where one will do, since it copies nothing."""
-    for step in (1, -1):
-        if (np.diff(order) == step).all():
-            stop = int(order[-1]) + step
-            return slice(int(order[0]), stop if stop >= 0 else None, step)
-    return order

@@ -7,12 +7,11 @@ import numpy as np
 from truespread.inputs.netcdf.axes import Axes, labels_along
 from truespread.inputs.netcdf.header import Array, Header, coordinate_values, text
 from truespread.limits import MAX_AXIS, MAX_CELLS, MAX_SITES
-from truespread.space import ROUNDING, Floats, Grid, Indices, Sites, Space, is_periodic
+from truespread.space import PRINTED, ROUNDING, Floats, Grid, Indices, Sites, Space, is_periodic, turned
 
 REMAP = "Put it on a latitude-longitude grid first: cdo remapcon,r360x180 IN.nc OUT.nc"
 LONE_SITE = "series"
 _MESH_DIMS = ("ncells", "ncol", "cell", "cells", "node", "nodes", "nod2", "values", "rgrid")
-_SAME = 1e-3  # degrees: files of one run may print their coordinates to three decimals
 
 
 @dataclass(frozen=True)
@@ -34,8 +33,8 @@ class Placement:
             places = dict(zip(own.labels, self.order[0], strict=True))
             return Placement(space, self.dims, (np.array([places[label] for label in space.labels]),))
         assert isinstance(own, Grid) and isinstance(space, Grid)
-        shift = -int(np.abs(_turned(own.lon - space.lon[0])).argmin())
-        if np.abs(np.r_[own.lat - space.lat, _turned(np.roll(own.lon, shift) - space.lon)]).max() > _SAME:
+        shift = -int(np.abs(turned(own.lon - space.lon[0])).argmin())
+        if np.abs(np.r_[own.lat - space.lat, turned(np.roll(own.lon, shift) - space.lon)]).max() > PRINTED:
             return None
         return Placement(space, self.dims, (self.order[0], np.roll(self.order[1], shift)))
 
@@ -83,13 +82,26 @@ def _grid(header: Header, array: Array, axes: Axes) -> Placement:
     if extra := [dim for dim in axes.others if dim not in (lat_dim, lon_dim)]:
         cause = f"{array.name} has a dimension {extra[0]!r} of length {header.length(extra[0])} beside its grid"
         raise header.error(cause, f"Select one entry: ncks -d {extra[0]},0 IN.nc OUT.nc")
+    mapping = header.arrays.get(text(array, "grid_mapping"))
+    if mapping is not None and text(mapping, "grid_mapping_name").startswith("rotated"):
+        raise header.error("the grid has a rotated pole", REMAP)
     _check_degrees(header, axes, lat, lon)
     rows = _ascending_latitude(header, lat)
     columns, east = _ascending_longitude(header, lon)
     guess = Grid.around(lat[rows].clip(-90, 90), east)
     lat_bounds = _bounds(header, axes.lat, lat, rows, guess.lat, guess.lat_bounds).clip(-90, 90)
+    if is_periodic(east):
+        _reach_poles(header, lat_bounds)
     lon_bounds = _bounds(header, axes.lon, lon, columns, east, guess.lon_bounds)
     return Placement(Grid(guess.lat, east, lat_bounds, lon_bounds), (lat_dim, lon_dim), (rows, columns))
+
+
+def _reach_poles(header: Header, bounds: Floats) -> None:
+    """Edges halfway between Gaussian latitudes leave a small hole on each pole."""
+    for end, pole in ((0, -90), (-1, 90)):
+        if ROUNDING < abs(pole - bounds[end, end]) < bounds[end, 1] - bounds[end, 0] - PRINTED:
+            bounds[end, end] = pole
+            header.mend("polar cells extended", f"to {pole}°")
 
 
 def _line(header: Header, position: Array) -> tuple[str | None, Floats]:
@@ -107,7 +119,7 @@ def _line(header: Header, position: Array) -> tuple[str | None, Floats]:
 
 
 def _check_degrees(header: Header, axes: Axes, lat: Floats, lon: Floats) -> None:
-    for position, values, limit in ((axes.lat, lat, 90 + _SAME), (axes.lon, lon, 720)):
+    for position, values, limit in ((axes.lat, lat, 90 + PRINTED), (axes.lon, lon, 720)):
         assert position is not None
         units = text(position, "units")
         if units.lower() in ("m", "km", "rad", "radian", "radians") or not (np.abs(values) <= limit).all():
@@ -129,7 +141,7 @@ def _ascending_longitude(header: Header, lon: Floats) -> tuple[Indices, Floats]:
     order = np.argsort(lon)
     if (np.diff(lon[order]) <= ROUNDING).any():
         raise header.error("a longitude occurs twice", "Mend the coordinate.")
-    if (repeated := lon[order] > lon.min() + 360 - _SAME).any():
+    if (repeated := lon[order] > lon.min() + 360 - PRINTED).any():
         header.mend("repeated longitude", f"{lon[order][repeated][0]:g} dropped")
         order = order[~repeated]
     east = lon[order]
@@ -150,15 +162,10 @@ def _bounds(header: Header, position: Array, stored: Floats, order: Indices, cen
         return guess
     if array.shape[-2:] == (len(stored), 2):  # joining files in time often repeats the bounds for every step
         reach = coordinate_values(array, (0,) * (array.ndim - 2) + (...,))[order] - stored[order, None]
-        bounds = centres[:, None] + np.sort(np.where(np.abs(reach) > 180, _turned(reach), reach))
+        bounds = centres[:, None] + np.sort(np.where(np.abs(reach) > 180, turned(reach), reach))
         low, high = bounds.T
-        around = (low <= centres + _SAME) & (centres - _SAME <= high) & (high - low > ROUNDING)
-        if around.all() and (high <= np.r_[low[1:], low[0] + 360] + _SAME).all():
+        around = (low <= centres + PRINTED) & (centres - PRINTED <= high) & (high - low > ROUNDING)
+        if around.all() and (high <= np.r_[low[1:], low[0] + 360] + PRINTED).all():
             return bounds
     header.mend("wrong cell bounds", f"{array.name} replaced by the midpoints between centres")
     return guess
-
-
-def _turned(degrees: Floats) -> Floats:
-    """Within half a turn of 0."""
-    return (degrees + 180) % 360 - 180

@@ -9,7 +9,7 @@ from truespread.errors import UserError
 from truespread.inputs.calendars import days_in
 from truespread.inputs.field import file_names
 from truespread.inputs.netcdf.part import Part
-from truespread.inputs.netcdf.timeline import LONGEST_MONTH, SHORTEST_MONTH
+from truespread.inputs.netcdf.timeline import LONGEST_MONTH, SHORTEST_MONTH, Timeline
 from truespread.periods import Times
 from truespread.space import Floats, Indices
 
@@ -30,6 +30,10 @@ class Records:
     @property
     def months(self) -> Times:
         return (self.slot // _SLOTS).astype("datetime64[M]")
+
+    def between(self, first: np.datetime64, last: np.datetime64) -> "Records":
+        """Those of the months from `first` to `last`."""
+        return self[slice(*np.searchsorted(self.slot, np.array([first, last + 1]).astype(np.intp) * _SLOTS))]
 
     def complete_months(self, step: float | None, calendar: str) -> Times:
         """Those with a record for every step."""
@@ -61,6 +65,10 @@ def common_step(parts: Sequence[Part]) -> float | None:
         if 1.01 < step < SHORTEST_MONTH or step < 1 / 1440:
             cure = "Give monthly means: cdo monmean IN.nc OUT.nc"
             raise UserError(part.path, f"its records are {step:.3g} days apart, which does not fill months", cure)
+    if not steps and not _is_monthly_stamp(parts[0].timeline):
+        date = f"{parts[0].timeline.months[0]}-{int(parts[0].timeline.days[0]) + 1:02}"
+        cause = f"its only record, of {date}, is not a monthly mean"
+        raise UserError(parts[0].path, cause, "Give whole months, or monthly means.")
     kinds = {None if step >= SHORTEST_MONTH else 1 / round(1 / step): part.path for part, step in steps.items()}
     if len(kinds) > 1:
         cause = "the files differ in their time step: " + " and ".join(map(step_name, kinds))
@@ -79,6 +87,12 @@ def _step(parts: Sequence[Part]) -> float | None:
     spacing = float(np.quantile(gaps, 0.5, method="lower")) if len(gaps) else None
     width = parts[0].timeline.width
     return width if width is not None and (spacing is None or width > min(spacing, 1.01)) else spacing
+
+
+def _is_monthly_stamp(timeline: Timeline) -> bool:
+    """Monthly means are stamped at the start, the middle or the end of their month."""
+    day = timeline.days[0]
+    return bool(day < 1 or 13.9 < day < 16 or day >= days_in(timeline.months, timeline.calendar)[0] - 1)
 
 
 def _days(part: Part) -> Floats:

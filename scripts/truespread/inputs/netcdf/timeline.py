@@ -8,7 +8,7 @@ import cftime
 import numpy as np
 
 from truespread.inputs.calendars import CALENDARS, days_in
-from truespread.inputs.netcdf.header import Array, Header, coordinate_values, is_numeric, strings, text
+from truespread.inputs.netcdf.header import Array, Header, coordinate_values, is_numeric, text
 from truespread.limits import MAX_MONTHS, MAX_STEPS
 from truespread.periods import Times
 from truespread.space import Floats
@@ -49,7 +49,7 @@ def read_timeline(header: Header, time: Array) -> Timeline:
         raise header.error(f"the calendar {stated!r} is not known", f"Use one of {', '.join(CALENDARS)}.")
     calendar = CALENDARS[stated or "standard"]
     if not is_numeric(time):
-        return _from_text(header, strings(time), calendar)
+        return _from_text(header, header.strings(time), calendar)
     values, units = coordinate_values(time).ravel(), text(time, "units")
     if np.isnan(values).any():
         raise header.error(f"{time.name} has missing values", "The file may be half written: make or fetch it again.")
@@ -70,9 +70,7 @@ def _from_days(header: Header, time: Array, days: Floats, since: re.Match[str], 
         calendar = "proleptic_gregorian"
     width = None
     if (bounds := _bounds(header, time, days, _IN_DAYS[since[1].lower()])) is not None:
-        stamps, days, width = days, bounds.mean(axis=1), float(np.median(np.diff(bounds)))
-        if (stamps >= bounds[:, 1] - SECOND).all():
-            header.mend("time stamps at the end", "dated by the middle of their bounds")
+        days, width = _within(header, days, bounds), float(np.median(np.diff(bounds)))
     days = days + into_month
     header.within_limit(np.ptp(days) / 31, MAX_MONTHS, "months")
     if np.abs(days).max() > 366 * 20_000:
@@ -83,17 +81,20 @@ def _from_days(header: Header, time: Array, days: Floats, since: re.Match[str], 
         counts = np.arange(12 * first.year + first.month - 1, 12 * last.year + last.month)
         dates = [cftime.datetime(count // 12, count % 12 + 1, 1, calendar=calendar) for count in counts.tolist()]
         starts = np.asarray(cftime.date2num(dates, units, calendar), dtype=np.float64)
-    index = np.searchsorted(starts, days + SECOND, side="right") - 1
+    # A stamp at the start of a month may have been rounded to just before it.
+    rounding = np.abs(days).max() * 2.0**-24 if time.dtype == np.float32 else 0
+    index = np.searchsorted(starts, days + max(SECOND, min(rounding, 0.01)), side="right") - 1
     return Timeline(_months(counts[index]), np.maximum(days - starts[index], 0), calendar, width)
 
 
 def _from_months(header: Header, time: Array, values: Floats, since: re.Match[str], calendar: str) -> Timeline:
     """Calendar months are meant, not the twelfths of a tropical year that UDUNITS would count."""
-    year, month, _ = _origin(header, since)
+    year, month, into_month = _origin(header, since)
     unit = _IN_MONTHS[since[1].lower()]
     elapsed = values * unit
     if (bounds := _bounds(header, time, elapsed, unit)) is not None:
-        elapsed = bounds.mean(axis=1)
+        elapsed = _within(header, elapsed, bounds)
+    elapsed = elapsed + min(into_month / 31, 0.45)  # from 16 January, 15 February is a little under one month
     return _from_fractional_months(header, 12 * year + month - 1 + elapsed, calendar)
 
 
@@ -170,6 +171,15 @@ def _bounds(header: Header, time: Array, stamps: Floats, unit: float) -> Floats 
             return bounds
     header.mend("wrong time bounds", f"{array.name} ignored", warning=True)
     return None
+
+
+def _within(header: Header, stamps: Floats, bounds: Floats) -> Floats:
+    """A stamp on the edge of its interval moves to the middle. CESM stamps January on 1 February."""
+    low, high = bounds.T
+    margin = (high - low) / 100
+    if (stamps >= high - margin).all():
+        header.mend("time stamps at the end", "dated by the middle of their bounds")
+    return np.where((low + margin < stamps) & (stamps < high - margin), stamps, (low + high) / 2)
 
 
 def _evident_calendar(header: Header, days: Floats) -> str:
