@@ -10,9 +10,11 @@ if TYPE_CHECKING:
     from pandas import DataFrame, Series
 
 _BLOCK = 50_000  # rows that are held as text at once
-_FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
-_NEGATIVE_NUMERAL = re.compile(r"-[0-9]+(\.[0-9]+)?")
-_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')  # some spreadsheets split at semicolons and tabs
+_MISSING = ("nan", "NaT", "<NA>")
+# Some spreadsheets split at semicolons and tabs whatever the quotes, so a cell can also start after one of those.
+_FORMULA = re.compile(r'^(?=[\t\r]|\s*[=+\-@＝＋－＠])|(?<=[;\t\r\n])(?="*[=+\-@＝＋－＠])')
+_NEGATIVE_NUMBER = re.compile(r"-([0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?|inf)")
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 
 def write_csv(path: PathLike, rows: "Iterable[Mapping[str, Any]] | DataFrame") -> None:
@@ -42,16 +44,16 @@ def _frame_lines(frame: "DataFrame") -> Iterator[str]:
 def _cells(column: "Series") -> list[str]:
     """Each distinct value is spelled once."""
     if column.dtype == object:  # 1, 1.0 and True would count as one value
-        return list(map(_cell, column.where(column.notna(), None)))
+        return list(map(_cell, column))
     codes, distinct = column.factorize()
     spelled = map(repr, distinct.tolist()) if column.dtype == "float64" else map(_cell, distinct.array)
     return list(map([*spelled, ""].__getitem__, codes.tolist()))  # the code of a missing value is -1
 
 
 def _cell(value: Any) -> str:
-    if value is None or value != value:
+    if value is None or (not isinstance(value, str) and str(value) in _MISSING):
         return ""
     text = str(value)
-    if _FORMULA.match(text) and not (hasattr(value, "real") or _NEGATIVE_NUMERAL.fullmatch(text)):
-        text = "'" + text
+    if not _NEGATIVE_NUMBER.fullmatch(text):
+        text = _FORMULA.sub("'", text)
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

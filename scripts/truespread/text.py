@@ -34,18 +34,15 @@ _SIGNATURES = {
 _SAVE_AS_TEXT = "Give a plain text file. In a spreadsheet, save as 'CSV UTF-8'."
 
 
-def read_text(path: PathLike, encoding: str | None = None) -> str:
-    """The file's text, with every line ending as "\\n". A byte-order mark wins over `encoding`."""
-    text = read_partly_decoded(path, encoding)
-    if (position := text.find(UNDECODED)) >= 0:
-        line = text.count("\n", 0, position)
-        raise undecoded(f"{path}, line {line + 1}", text.split("\n")[line])
-    return text
+def read_text(path: PathLike, max_bytes: int, if_larger: str, encoding: str | None = None) -> str:
+    """The file's text, with every line ending as "\\n". A byte-order mark wins over `encoding`.
 
-
-def read_partly_decoded(path: PathLike, encoding: str | None = None) -> str:
-    """As `read_text`, with `UNDECODED` in place of bytes of another encoding. The caller checks the parts it uses."""
+    Bytes of another encoding become `UNDECODED`, for which the caller checks the parts that it uses. `if_larger` is
+    the cure for a file that is too large.
+    """
     try:
+        if Path(path).stat().st_size > max_bytes:
+            raise UserError(path, f"it is larger than {max_bytes:,} bytes", if_larger)
         content = Path(path).read_bytes()
     except OSError as error:
         raise UserError(path, f"it cannot be read ({error.strerror})", "Check the path and its permissions.") from None
@@ -54,7 +51,7 @@ def read_partly_decoded(path: PathLike, encoding: str | None = None) -> str:
             raise UserError(path, f"it is {kind}, not text", _SAVE_AS_TEXT)
     try:
         text = content.decode(_marked_encoding(content) or encoding or "utf-8", errors="replace")
-    except (LookupError, UnicodeError):
+    except (LookupError, ValueError):
         raise UserError(path, f"{encoding!r} is not an encoding", "Give one such as utf-8 or cp1252.") from None
     if "\0" in text:
         raise UserError(path, "it holds zero bytes, so it is damaged or not text", _SAVE_AS_TEXT)
@@ -63,7 +60,7 @@ def read_partly_decoded(path: PathLike, encoding: str | None = None) -> str:
     return text.replace("\ufeff", "").removesuffix("\x1a")  # joined files have marks inside; DOS ends with Ctrl-Z
 
 
-def undecoded(where: object, text: str, cure: str = "Save the file as UTF-8.") -> UserError:
+def undecoded(where: object, text: str, cure: str) -> UserError:
     """The error for `text` that holds `UNDECODED`."""
     start = max(text.find(UNDECODED) - 30, 0)
     return UserError(where, f"{text[start : start + 60].strip()!r} has characters in an unknown encoding", cure)

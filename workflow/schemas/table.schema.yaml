@@ -23,7 +23,12 @@ properties:
     maxItems: 5
     items: {type: string}
     description: "the column of dates, or a list such as [date, hour] or [year, month, day]"
-  site: {type: string, description: the column that names the site}
+  site:
+    type: [string, array]
+    minItems: 1
+    maxItems: 5
+    items: {type: string}
+    description: "the column that names the site, or a list such as [station, lead]"
   observed: {type: string, description: the column of observations}
   members:
     type: [string, array]

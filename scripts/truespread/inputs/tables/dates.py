@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -9,12 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from truespread.errors import UserError
+from truespread.inputs.tables.names import month_number
 from truespread.inputs.tables.sheet import Sheet
 from truespread.periods import Times
 
-MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
-
-_MONTH_NUMBERS = {name[:size]: number for number, name in enumerate(MONTHS, 1) for size in (3, 4, 9)}
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([t ]\d\d:\d\d(:\d\d)?)?")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* ")
 _CLOCK = re.compile(
     r"\.?(?:t|,? |_)(?P<hour>\d\d?)(?::?(?P<minute>\d\d)(?::?(?P<second>\d\d(?:\.\d+)?))?)?"
@@ -36,7 +36,10 @@ _ORDERS = {  # by a date's shape: Y has four digits, n has fewer, and M is a wor
     "nnn": ("DMY", "MDY", "YMD"),
 }
 _FIRST_YEAR = 1940  # of the hundred that a year of two digits can be
-_CURE = 'Write dates as 2004-01-31, or under `table` give their `date_format`, such as "%d.%m.%Y".'
+_GIVE_A_FORMAT = 'give their `date_format`, such as "%d.%m.%Y"'
+_DAY_FIRST = re.compile(
+    r"\d+\. ?\d+\. ?\d{4}|\d+-[^\W\d]+-\d\d"
+)  # by custom: 01.02.2004, and a spreadsheet's 01-Feb-04
 
 
 class _Reading(NamedTuple):
@@ -53,7 +56,8 @@ class _Column:
     texts: list[str]  # distinct
     first_rows: list[int]
 
-    def error(self, at: int, cause: str, cure: str = _CURE) -> UserError:
+    def error(self, at: int, cause: str, setting: str = _GIVE_A_FORMAT) -> UserError:
+        cure = self.sheet.cure("Write dates as 2004-01-31", setting)
         return UserError(self.sheet.where(self.first_rows[at], self.index), f"{self.texts[at][:40]!r} {cause}", cure)
 
 
@@ -70,16 +74,14 @@ def read_times(sheet: Sheet, columns: Sequence[int], *, utc: bool) -> Times:
     for at, reading in enumerate(readings):
         if reading.unit != readings[0].unit:
             raise column.error(at, f"is a {reading.unit}, but {texts[0]!r} is a {readings[0].unit}")
-    times = [reading.time - reading.offset if utc else reading.time for reading in readings]
+    times = np.array([reading.time for reading in readings], "datetime64[s]")
+    offsets = np.array([reading.offset for reading in readings], "timedelta64[s]")
     for assumed in sorted({reading.assumed for reading in readings} - {""}):
-        sheet.note(assumed, f"read as {min(times):%Y-%m-%d} to {max(times):%Y-%m-%d}", warning=True)
-    if utc and any(reading.offset for reading in readings):
+        sheet.note(assumed, f"read as {str(times.min())[:10]} to {str(times.max())[:10]}", warning=True)
+    if utc and offsets.any():
         sheet.note("time zone", "times are converted to UTC")
-    return np.array(times, "datetime64[s]")[codes]
-
-
-def month_number(name: str) -> int | None:
-    return _MONTH_NUMBERS.get(name.casefold())
+        times -= offsets
+    return times[codes]
 
 
 def _joined(cells: tuple[str, ...]) -> str:
@@ -90,13 +92,17 @@ def _joined(cells: tuple[str, ...]) -> str:
 
 
 def _formatted(column: _Column, pattern: str) -> list[_Reading]:
+    if not re.search("%[YyGcx]", pattern):
+        raise UserError(column.sheet.path, f"the format {pattern!r} has no year", "Add %Y or %y to `date_format`.")
+    if "%M" in pattern and not re.search("%[HI]", pattern):
+        raise UserError(column.sheet.path, f"the format {pattern!r} has minutes but no hours", "The month is %m.")
     monthly = re.search("%[mbB]", pattern) and not re.search("%[dj]", pattern)
     readings = []
     for at, text in enumerate(column.texts):
         try:
             time = datetime.strptime(text, pattern)
         except (ValueError, re.error):
-            raise column.error(at, f"does not fit the format {pattern!r}", "Mend it, or `date_format`.") from None
+            raise column.error(at, f"does not fit the format {pattern!r}", "mend `date_format`") from None
         local = time.replace(tzinfo=None, day=15 if monthly else time.day)
         readings.append(_Reading(local, "day", time.utcoffset() or timedelta()))
     return readings
@@ -124,18 +130,21 @@ def _only_likely_order(column: _Column, candidates: dict[str, list[_Reading]]) -
     """Where every date can be read in two ways: the same day of over twelve months is monthly data."""
     (order, first), *others = candidates.items()
     differing = [(at, other[at]) for _, other in others for at in range(len(first)) if other[at] != first[at]]
-    if not differing or (order == "DMY" and all(re.match(r"\d+\. ?\d+\. ?\d{4}", text) for text in column.texts)):
+    if not differing or (order == "DMY" and all(map(_DAY_FIRST.match, column.texts))):
         return order
     for order, readings in candidates.items():
         if len({reading.time.day for reading in readings}) == 1 and len({r.time.date() for r in readings}) > 12:
             return order
     at, other = differing[0]
-    cure = f"Write dates as 2004-01-31, or under `table` set `date_order` to {' or '.join(candidates)}."
-    raise column.error(at, f"is ambiguous: {first[at].time:%Y-%m-%d} or {other.time:%Y-%m-%d}", cure)
+    setting = f"set `date_order` to {' or '.join(candidates)}"
+    raise column.error(at, f"is ambiguous: {first[at].time:%Y-%m-%d} or {other.time:%Y-%m-%d}", setting)
 
 
 def _readings(text: str) -> dict[str, _Reading]:
     """What a text can mean in each order of day, month and year. The key is "" if the order is not in question."""
+    if _ISO.fullmatch(text):
+        with suppress(ValueError):  # the quick way knows no 24:00
+            return {"": _Reading(datetime.fromisoformat(text), "day")}
     if _SERIAL.fullmatch(text):
         time = _SERIAL_ORIGIN + timedelta(minutes=round(float(text.replace(",", ".")) * 1440))
         return {"": _Reading(time, "day", assumed="spreadsheet day numbers")}
@@ -160,7 +169,7 @@ def _split_clock(text: str) -> tuple[str, timedelta | None, timedelta]:
     for start in (match.start() for match in re.finditer(r"(?<=\w)\.?(t|,? |_)(?=\d)", text[:40])):
         if _WHOLE_DATE.fullmatch(text[:start]) and (match := _CLOCK.fullmatch(text, start)):
             hour = int(match["hour"])
-            if match["half"]:
+            if match["half"] and hour <= 12:
                 hour = hour % 12 + 12 * (match["half"] == "pm")
             offset = timedelta(hours=int(match["hours"] or 0), minutes=int(match["minutes"] or 0))
             clock = _time_of_day(str(hour), match["minute"], match["second"])

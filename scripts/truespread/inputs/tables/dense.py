@@ -1,32 +1,35 @@
 """From rows that each have a time and a site to an array that has both as axes."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
 from truespread.errors import UserError
-from truespread.inputs.tables.sheet import Indices
-from truespread.space import Floats
+from truespread.limits import MAX_SITES
+from truespread.space import Floats, Indices
 
 MAX_VALUES = 200_000_000  # times × sites × columns: 1.6 GB
 
 
 def check_size(where: object, times: int, sites: int, columns: int) -> None:
+    if sites > MAX_SITES:
+        raise UserError(where, f"it has more than {MAX_SITES:,} sites", "Check the site column, or split the table.")
     if times * sites * columns > MAX_VALUES:
         cause = f"{times:,} times × {sites:,} sites × {columns:,} columns are more than {MAX_VALUES:,} values"
         raise UserError(where, cause, "Check the site column, round the times to a common step, or split the table.")
 
 
-def repeats(time: Indices, site: Indices, values: Floats) -> tuple[NDArray[np.bool_], Indices]:
-    """Which rows copy an earlier row; and, of the others, how many earlier ones have the same time and site."""
-    keys = time * (site.max() + 1) + site
-    _, group, sizes = np.unique(keys, return_inverse=True, return_counts=True)
-    copies, ranks = np.zeros(len(keys), bool), np.zeros(len(keys), np.intp)
-    seen: dict[int, set[bytes]] = {}
-    for row in np.flatnonzero(sizes[group] > 1):
-        earlier, content = seen.setdefault(group[row], set()), values[row].tobytes()
-        copies[row], ranks[row] = content in earlier, len(earlier)
-        earlier.add(content)
-    return copies, np.where(copies, 0, ranks)
+def copied_rows(
+    time: Indices, site: Indices, values: Floats, clash: Callable[[int, int], UserError]
+) -> NDArray[np.bool_]:
+    """Which rows copy an earlier one. A row with the time and site of an earlier one but other values is an error."""
+    _, firsts, group = np.unique(time * (site.max() + 1) + site, return_index=True, return_inverse=True)
+    copies = firsts[group] != np.arange(len(time))
+    later, earlier = np.flatnonzero(copies), firsts[group[copies]]
+    if not (same := np.isclose(values[later], values[earlier], 0, 0, equal_nan=True).all(axis=1)).all():
+        raise clash(earlier[same.argmin()], later[same.argmin()])
+    return copies
 
 
 def scattered(time: Indices, site: Indices, values: Floats, shape: tuple[int, int]) -> Floats:

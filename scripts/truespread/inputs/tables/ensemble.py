@@ -11,17 +11,17 @@ from truespread.errors import UserError, UserErrors
 from truespread.files import PathLike
 from truespread.inputs.field import Repair
 from truespread.inputs.tables.dates import read_times
-from truespread.inputs.tables.dense import check_size, repeats, scattered
-from truespread.inputs.tables.names import matching, named, without_units
+from truespread.inputs.tables.dense import check_size, copied_rows, scattered
+from truespread.inputs.tables.names import matching, named, without_shared_units
 from truespread.inputs.tables.numbers import read_numbers
 from truespread.inputs.tables.places import natural_order, placed_sites, row_positions, site_labels, site_numbers
 from truespread.inputs.tables.quantities import MONTHLY, converted, stated_units, usual_step
-from truespread.inputs.tables.sheet import NAME_THE_ENCODING, Indices, Sheet, listed_lines, read_sheet
+from truespread.inputs.tables.sheet import Sheet, listed_lines, read_sheet
+from truespread.inputs.tables.undated import drop_undated_rows
 from truespread.limits import MAX_MEMBERS
 from truespread.periods import Times
-from truespread.space import Floats, Sites
+from truespread.space import Floats, Indices, Sites
 from truespread.suggestions import suggestion
-from truespread.text import UNDECODED, undecoded
 from truespread.variables import Variable
 
 
@@ -57,40 +57,40 @@ class Table:
 @dataclass(frozen=True)
 class _Columns:
     time: list[int]
-    site: int | None
+    site: list[int]
     observed: int
     members: list[int]
 
 
 def read_table(path: PathLike, settings: Mapping[str, Any], variable: Variable) -> Table:
     """The table at `path`, as the `table` section of a study describes it."""
-    time_names = _as_list(settings["time"])
-    names = (time_names[0], settings["observed"])
-    sheet = read_sheet(Path(path), settings, lambda cells: all(named(name, cells) for name in names))
+
+    def is_header(cells: list[str]) -> bool:
+        return all(named(name, cells) for name in (settings["observed"], _listed(settings["time"], cells)[0]))
+
+    sheet = read_sheet(Path(path), settings, is_header)
     columns = _columns(sheet, settings)
-    sheet.drop_undated_rows(columns.time[0])
+    used = [columns.observed, *columns.members]
+    drop_undated_rows(sheet, columns.time[0])
+    numbers = _without_empty_rows(sheet, used, read_numbers(sheet, used))
     stamps = read_times(sheet, columns.time, utc=True)
     time, row_time = np.unique(stamps, return_inverse=True)
-    labels = site_labels(sheet, columns.site)
-    row_site = site_numbers(labels, dict.fromkeys(labels))
+    space, row_site = _sites(sheet, site_labels(sheet, columns.site))
+    check_size(path, len(time), len(space.labels), len(used))
+    _check_repeats(sheet, row_time, row_site, numbers)
 
-    used = [columns.observed, *columns.members]
     found = settings.get("units")
     found = (found.get(variable.name) if isinstance(found, dict) else found) or stated_units(sheet, used)
     step = usual_step(stamps, row_site) or 1
-    numbers = read_numbers(sheet, used)
     values, units = converted(sheet, numbers, stamps[:, None], variable, found, None if MONTHLY <= step <= 31 else step)
-    _check_not_empty(sheet, used, values)
-
-    space, row_site = _sites(sheet, _separated(sheet, columns, labels, row_time, row_site, values))
-    check_size(path, len(time), len(space.labels), len(used))
+    _check_filled(sheet, used, values, f"that are possible in the units {found!r}", "Give all columns in one unit.")
     dense = scattered(row_time, row_site, values, (len(time), len(space.labels)))
     return Table(
         path=sheet.path,
         variable=variable,
         time=time,
         space=space,
-        members=_member_names(sheet, columns.members, _as_list(settings["members"])),
+        members=_member_names(sheet, columns.members, _listed(settings["members"], sheet.header)),
         forecast=dense[1:],
         observed=dense[0],
         units_found=found or "",
@@ -99,9 +99,11 @@ def read_table(path: PathLike, settings: Mapping[str, Any], variable: Variable) 
     )
 
 
-def _as_list(names: str | list[str]) -> list[str]:
-    """A list, also if it is written without brackets."""
-    return [name.strip() for name in names.split(",")] if isinstance(names, str) else names
+def _listed(names: str | list[str], header: list[str]) -> list[str]:
+    """A list, also if it is written without brackets, unless a column has that very name."""
+    if isinstance(names, list):
+        return names
+    return [names] if named(names, header) else [name.strip() for name in names.split(",")]
 
 
 def _columns(sheet: Sheet, settings: Mapping[str, Any]) -> _Columns:
@@ -115,13 +117,13 @@ def _columns(sheet: Sheet, settings: Mapping[str, Any]) -> _Columns:
             errors.append(error)
             return -1
 
-    time, observed = list(map(find, _as_list(settings["time"]))), find(settings["observed"])
-    site = find(settings["site"]) if "site" in settings else None
+    time, observed = list(map(find, _listed(settings["time"], sheet.header))), find(settings["observed"])
+    site = list(map(find, _listed(settings.get("site", []), sheet.header)))
     members = []
-    for name in _as_list(settings["members"]):
+    for name in _listed(settings["members"], sheet.header):
         if named(name, sheet.header) or not set(name) & set("*?["):
             members.append(find(name))
-        elif matches := [column for column in matching(name, sheet.header) if column not in (*time, site, observed)]:
+        elif matches := [column for column in matching(name, sheet.header) if column not in (*time, *site, observed)]:
             members.extend(matches)
         else:
             errors.append(UserError(sheet.path, f"no column matches {name!r}", suggestion(name, sheet.header)))
@@ -129,7 +131,7 @@ def _columns(sheet: Sheet, settings: Mapping[str, Any]) -> _Columns:
         raise UserErrors(errors)
     if not 2 <= len(members) <= MAX_MEMBERS:
         raise UserError(sheet.path, f"`members` names {len(members):,} of its columns", f"Give 2 to {MAX_MEMBERS:,}.")
-    used = [sheet.header[column] for column in (*time, site, observed, *members) if column is not None]
+    used = [sheet.header[column] for column in (*time, *site, observed, *members)]
     if twice := [name for name in used if used.count(name) > 1]:
         raise UserError(sheet.path, f"the column {twice[0]!r} is used twice", "Give each column one name and one role.")
     return _Columns(time, site, observed, members)
@@ -138,19 +140,25 @@ def _columns(sheet: Sheet, settings: Mapping[str, Any]) -> _Columns:
 def _member_names(sheet: Sheet, columns: list[int], given: list[str]) -> tuple[str, ...]:
     """As the study spells them, where it lists them; else as the header does."""
     spelled = {found[0]: name for name in given if (found := named(name, sheet.header))}
-    names = tuple(spelled.get(column) or without_units(sheet.header[column]) for column in columns)
-    if len(set(names)) < len(names):
-        names = tuple(sheet.header[column] for column in columns)
-    if UNDECODED in (joined := ", ".join(names)):
-        raise undecoded(sheet.path, joined, NAME_THE_ENCODING)
+    header = without_shared_units([sheet.header[column] for column in columns])
+    names = tuple(spelled.get(column, name) for column, name in zip(columns, header, strict=True))
+    sheet.check_decoded(", ".join(names))
     return names
 
 
-def _check_not_empty(sheet: Sheet, columns: list[int], values: Floats) -> None:
-    for column, cells in zip(columns, values.T, strict=True):
-        if np.isnan(cells).all():
-            cause = f"the column {sheet.header[column]!r} has no values"
-            raise UserError(sheet.path, cause, "Fill it in, or name other columns under `table`.")
+def _without_empty_rows(sheet: Sheet, columns: list[int], numbers: Floats) -> Floats:
+    """A row with no value adds neither a time nor a site."""
+    _check_filled(sheet, columns, numbers, "at all", "Fill it in, or name other columns under `table`.")
+    empty = np.asarray(np.isnan(numbers).all(axis=1))
+    if empty.any():
+        sheet.note("rows without values", f"left out {listed_lines(sheet.lines[empty])}")
+        sheet.keep(~empty)
+    return numbers[~empty]
+
+
+def _check_filled(sheet: Sheet, columns: list[int], values: Floats, which: str, cure: str) -> None:
+    if (empty := np.isnan(values).all(axis=0)).any():
+        raise UserError(sheet.path, f"the column {sheet.header[columns[empty.argmax()]]!r} has no values {which}", cure)
 
 
 def _sites(sheet: Sheet, labels: list[str]) -> tuple[Sites, Indices]:
@@ -162,24 +170,11 @@ def _sites(sheet: Sheet, labels: list[str]) -> tuple[Sites, Indices]:
     return space, site
 
 
-def _separated(
-    sheet: Sheet, columns: _Columns, labels: list[str], time: Indices, site: Indices, values: Floats
-) -> list[str]:
-    """The labels, where a further row for one time and site has a site of its own: "KSEA (2)"."""
-    copies, ranks = repeats(time, site, values)
-    if copies.any():
+def _check_repeats(sheet: Sheet, time: Indices, site: Indices, values: Floats) -> None:
+    def clash(first: int, second: int) -> UserError:
+        cause = f"line {sheet.lines[first]} has the same time and site, and other values"
+        cure = "Keep one, or name the columns that tell them apart: `site: [station, lead]`, `time: [date, hour]`."
+        return UserError(sheet.where(second), cause, cure)
+
+    if (copies := copied_rows(time, site, values, clash)).any():
         sheet.note("copied rows", f"counted once: {listed_lines(sheet.lines[copies])}")
-    rows = np.flatnonzero(ranks)
-    if not rows.size:
-        return labels
-    if columns.site is None:
-        cure = "Name the column that tells such rows apart with `site`, or add the time of day: `time: [date, hour]`."
-        raise UserError(sheet.where(rows[0]), "an earlier row has the same time and other values", cure)
-    taken, separated = set(labels), list(labels)
-    for row in rows:
-        separated[row] += f" ({ranks[row] + 1})"
-        while separated[row] in taken:
-            separated[row] += "′"
-    detail = f"kept as sites of their own, such as {separated[rows[0]]!r}: {listed_lines(sheet.lines[rows])}"
-    sheet.note("repeated time and site", detail, warning=True)
-    return separated

@@ -1,36 +1,28 @@
 """Which cells of a series are its times, sites and values, when no study names the columns."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
 from truespread.errors import UserError
-from truespread.inputs.tables.dates import MONTHS, month_number, read_times
-from truespread.inputs.tables.names import named, without_units
+from truespread.inputs.tables.dates import read_times
+from truespread.inputs.tables.names import month_number, named, without_shared_units, without_units
+from truespread.inputs.tables.numbers import MISSING_WORDS
 from truespread.inputs.tables.places import LATITUDE, LONGITUDE, ONLY_SITE, row_positions, site_labels
-from truespread.inputs.tables.sheet import NAME_THE_ENCODING, Sheet
+from truespread.inputs.tables.sheet import Sheet
+from truespread.inputs.tables.undated import drop_undated_rows
 from truespread.periods import Times, mid_month
 from truespread.space import Floats
 from truespread.suggestions import suggestion
-from truespread.text import UNDECODED, undecoded
 from truespread.variables import KNOWN, Variable
 
 _DATE = ("date", "datetime", "valid_time", "timestamp", "yearmonth", "year_month", "yyyymm", "time", "datum", "fecha")
 _PARTS = (("year", "yr", "yyyy"), ("month", "mon", "mo", "mm"), ("day", "dy", "dd"), ("hour", "hr", "hh"))
 _SITE = ("site", "station", "region", "site_id", "station_id", "id", "location", "station_name", "name")
-_OTHER = (
-    *_DATE,
-    *_PARTS[0],
-    *_PARTS[1][:2],
-    *_SITE,
-    *LATITUDE,
-    *LONGITUDE,
-    "elevation",
-    "height",
-    "height_m",
-    "altitude",
-)
+_INCIDENTAL = ("elevation", "height", "height_m", "altitude", "index", "unnamed: 0")
+_OTHER = (*_DATE, *_PARTS[0], *_PARTS[1][:2], *_SITE, *LATITUDE, *LONGITUDE, *_INCIDENTAL)
 _DATED = re.compile(r"\d+[-/.]\d+[-/.]\d+")
 
 
@@ -54,7 +46,7 @@ def is_series_header(cells: list[str]) -> bool:
 def layout_of(sheet: Sheet, variable: Variable, name: str | None) -> Layout:
     """Long, with a column for the variable; wide, with a column for each site; or with one for each month."""
     times = _time_columns(sheet)
-    sheet.drop_undated_rows(times[0])
+    drop_undated_rows(sheet, times[0])
     time = read_times(sheet, times, utc=False)
     rest = [
         column
@@ -63,21 +55,40 @@ def layout_of(sheet: Sheet, variable: Variable, name: str | None) -> Layout:
     ]
     site, positions = sheet.first_column(_SITE), row_positions(sheet)
     months = [column for column in rest if month_number(without_units(sheet.header[column]))]
-    if len(months) == len(MONTHS):
+    if len(months) == 12:
         numbers = np.array([month_number(without_units(sheet.header[column])) for column in months])
         time = mid_month(time.astype("datetime64[Y]").astype("datetime64[M]")[:, None] + (numbers - 1)).ravel()
         labels = [label for label in _labels(sheet, site, positions) for _ in months]
         return Layout(variable.name, months, time, labels, None if positions is None else positions.repeat(12, axis=0))
     column = sheet.column(name) if name else _variable_column(sheet, rest, variable)
+    if column is not None and sheet.header[column].casefold().partition("_")[0] in _names_of(variable):
+        sheet.units[column] = sheet.units[column] or sheet.header[column].partition("_")[2].replace("_per_", "/")
     if column is None and (site is not None or positions is not None or not rest):
         cure = f"Name its column with `variable:`. {suggestion(variable.name, sheet.header)}"
         raise UserError(sheet.path, f"no column is named for {variable.name}", cure)
     if column is not None:
         return Layout(sheet.header[column], [column], time, _labels(sheet, site, positions), positions)
-    labels = [without_units(sheet.header[column]) for column in rest]
-    if UNDECODED in (joined := ", ".join(labels)):
-        raise undecoded(sheet.path, joined, NAME_THE_ENCODING)
+    rest = _without_remarks(sheet, rest)
+    labels = without_shared_units([sheet.header[column] for column in rest])
+    sheet.check_decoded(", ".join(labels))
+    if twice := [label for label, count in Counter(labels).items() if count > 1]:
+        raise UserError(sheet.path, f"several columns are named {twice[0]!r}", "Give each site its own name.")
     return Layout(variable.name, rest, time.repeat(len(rest)), labels * len(time))
+
+
+def _without_remarks(sheet: Sheet, columns: list[int]) -> list[int]:
+    """A column that has words and no number is not a site, provided that another has numbers."""
+
+    def is_remarks(column: int) -> bool:
+        cells = {cell.strip().casefold() for cell in set(sheet.cells[:, column].tolist())} - MISSING_WORDS
+        return bool(cells) and not any(re.match(r"\W*\d", cell) for cell in cells)
+
+    remarks = set(filter(is_remarks, columns))
+    if not remarks or len(remarks) == len(columns):
+        return columns
+    names = ", ".join(sheet.header[column] for column in sorted(remarks))
+    sheet.note("columns without numbers", f"left out {names}", warning=True)
+    return [column for column in columns if column not in remarks]
 
 
 def _time_columns(sheet: Sheet) -> list[int]:
@@ -95,16 +106,18 @@ def _time_columns(sheet: Sheet) -> list[int]:
     return parts or named("month", sheet.header)[:1] or [0]
 
 
+def _names_of(variable: Variable) -> tuple[str, ...]:
+    return variable.name, *variable.aliases, variable.long_name
+
+
 def _variable_column(sheet: Sheet, columns: list[int], variable: Variable) -> int | None:
     """By its name or a usual one, perhaps with units as in tas_degC; or as the only column. None for a wide table."""
-    for name in (variable.name, *variable.aliases, variable.long_name):
+    for name in _names_of(variable):
         if named(name, sheet.header):
             return sheet.column(name)
     stems = {column: without_units(sheet.header[column]).casefold().partition("_")[0] for column in columns}
-    own = [column for column, stem in stems.items() if stem in (variable.name, *variable.aliases)]
+    own = [column for column, stem in stems.items() if stem in _names_of(variable)]
     if len(own) == 1:
-        suffix = without_units(sheet.header[own[0]]).partition("_")[2]
-        sheet.units[own[0]] = sheet.units[own[0]] or suffix.replace("_per_", "/")
         return own[0]
     others = {name for known in KNOWN.values() for name in (known.name, *known.aliases) if len(name) > 2} | {"pr"}
     if not others.isdisjoint(stems.values()):
@@ -118,4 +131,4 @@ def _variable_column(sheet: Sheet, columns: list[int], variable: Variable) -> in
 def _labels(sheet: Sheet, site: int | None, positions: Floats | None) -> list[str]:
     if site is None and positions is not None:
         return [ONLY_SITE if np.isnan(lat) else f"{lat:.10g}, {lon:.10g}" for lat, lon in positions]
-    return site_labels(sheet, site)
+    return site_labels(sheet, [] if site is None else [site])

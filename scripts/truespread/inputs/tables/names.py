@@ -5,6 +5,27 @@ import unicodedata
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
+_MONTHS = (
+    "january januar janvier enero",
+    "february februar février febrero",
+    "march märz mars marzo mrz",
+    "april avril abril",
+    "may mai mayo",
+    "june juni juin junio",
+    "july juli juillet julio",
+    "august août agosto",
+    "september septembre septiembre",
+    "october oktober octobre octubre",
+    "november novembre noviembre",
+    "december dezember décembre diciembre",
+)
+_MONTH_NUMBERS = {
+    name[:size]: number
+    for number, names in enumerate(_MONTHS, 1)
+    for name in names.split()
+    for size in (3, 4, None)
+    if name[:size] != "jui"  # juin or juillet
+}
 _BRACKETED = re.compile(r"([^(\[]+)[(\[](.*)[)\]]")
 
 
@@ -15,6 +36,16 @@ def tidy(text: str) -> str:
 
 def without_units(name: str) -> str:
     return match[1].strip() if (match := _BRACKETED.fullmatch(name)) else name
+
+
+def without_shared_units(names: Sequence[str]) -> list[str]:
+    """Brackets that differ are part of the names: Frankfurt (Main), Frankfurt (Oder)."""
+    return list(map(without_units, names) if len(set(map(bracketed_units, names))) == 1 else names)
+
+
+def month_number(name: str) -> int | None:
+    """In English, German, French or Spanish, in full or cut to three or four letters."""
+    return _MONTH_NUMBERS.get(name.casefold())
 
 
 def bracketed_units(name: str) -> str:

@@ -1,7 +1,7 @@
 """Cells as numbers, with either decimal mark. What stands for a missing value becomes NaN."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence, Set
+from collections.abc import Collection, Iterable, Iterator, Sequence, Set
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,9 +15,8 @@ MISSING_WORDS = frozenset(
 )
 _FILLER = re.compile(r"[-–—*]+|#[\w/]+[!?]")  # dashes, Fortran's overflow, a spreadsheet's errors
 _PLAIN_FORMS = str.maketrans("−–－＋．，’\xa0\u202f\u2009Dd", "---+.,'   ee")
-_NEGATED = re.compile(r"\((.+)\)|(.+)-")
 _OTHER = {".": ",", ",": "."}
-_ROWS_OF_PROOF = 1_000
+_CELLS_OF_PROOF = 10_000
 _SPELLINGS = {
     mark: re.compile(rf"[-+]?(\d+|[1-9]\d{{0,2}}([{other} ']\d{{3}})+|(?=[{mark}]\d))([{mark}]\d*)?([eE][-+]?\d+)?")
     for mark, other in _OTHER.items()
@@ -31,7 +30,7 @@ _HUGE = 1e19  # fill values such as 1e20 and 9.97e36, and infinity
 def read_numbers(sheet: Sheet, columns: Sequence[int], *, guess_codes: bool = True) -> Floats:
     """The values of columns that hold one quantity, as (row, column)."""
     given = sheet.options.get("missing", [])
-    codes = [str(code).strip() for code in (given if isinstance(given, list) else [given])]
+    codes = [str(code).strip() for code in (given if isinstance(given, list) else str(given).split(", "))]
     values = _plain_numbers(sheet, columns)
     if values is None:
         values = _spelled_numbers(sheet, columns, MISSING_WORDS | {code.casefold() for code in codes})
@@ -46,7 +45,7 @@ def read_numbers(sheet: Sheet, columns: Sequence[int], *, guess_codes: bool = Tr
 
 def _plain_numbers(sheet: Sheet, columns: Sequence[int]) -> Floats | None:
     """The quick way, for a file as programs write it. None for any other."""
-    if sheet.options.get("decimal") == ",":
+    if (sheet.options.get("decimal") or _proven_mark(_first_cells(sheet))[0]) != ".":
         return None
     values = np.full((len(sheet.cells), len(columns)), np.nan)
     for index, column in enumerate(columns):
@@ -62,63 +61,66 @@ def _plain_numbers(sheet: Sheet, columns: Sequence[int]) -> Floats | None:
 
 
 def _spelled_numbers(sheet: Sheet, columns: Sequence[int], missing: Set[str]) -> Floats:
-    cells = sheet.cells[:, list(columns)].ravel().tolist()
-    spellings = {cell: _signed(cell.strip()) for cell in dict.fromkeys(cells)}
-    absent = {cell for cell in spellings if (word := cell.strip().casefold()) in missing or _FILLER.fullmatch(word)}
-    numerals = {cell: text for cell, text in spellings.items() if cell not in absent}
+    """Each distinct cell is read once."""
+    distinct = dict.fromkeys(cell for column in columns for cell in sheet.cells[:, column].tolist())
+    absent = {cell for cell in distinct if (word := cell.strip().casefold()) in missing or _FILLER.fullmatch(word)}
+    numerals = {cell: cell.strip().translate(_PLAIN_FORMS) for cell in distinct if cell not in absent}
     mark, grouped = _decimal_mark(sheet, numerals.values())
     numbers = dict.fromkeys(absent, np.nan)
     for cell, text in numerals.items():
         try:
             numbers[cell] = _number(text, mark, grouped)
         except ValueError as error:
-            row, index = divmod(cells.index(cell), len(columns))
-            cause, cure = error.args
-            raise UserError(sheet.where(row, columns[index]), f"{cell.strip()[:40]!r} {cause}", cure) from None
+            row, index = np.argwhere(sheet.cells[:, list(columns)] == cell)[0]
+            where, (cause, *cure) = sheet.where(row, columns[index]), error.args
+            sheet.check_decoded(cell, where)
+            raise UserError(where, f"{cell.strip()[:40]!r} {cause}", sheet.cure(*cure)) from None
     if mark == ",":
         sheet.note("decimal comma")
-    return np.array([numbers[cell] for cell in cells]).reshape(-1, len(columns))
+    return np.column_stack([[numbers[cell] for cell in sheet.cells[:, column].tolist()] for column in columns])
 
 
-def _signed(text: str) -> str:
-    """With plain signs, and with the minus in front where accountants write (1.5) or 1.5-."""
-    text = text.translate(_PLAIN_FORMS)
-    return "-" + (match[1] or match[2]) if (match := _NEGATED.fullmatch(text)) else text
-
-
-def _decimal_mark(sheet: Sheet, numerals: Iterable[str]) -> tuple[str, bool]:
+def _decimal_mark(sheet: Sheet, numerals: Collection[str]) -> tuple[str, bool]:
     """The decimal mark, and whether the other mark is known to group thousands.
 
-    1,234 proves nothing, but 1,23, 0,123 and 1.234,5 do. If these columns hold no proof, the others are asked.
+    If these columns hold no proof, the others are asked. Failing that it is a point, unless the values look like
+    whole numbers on both sides of a thousand, 998 and 1.013: then the mark is "", for unknown.
     """
     if given := sheet.options.get("decimal"):
         return given, True
-    others = (cell.strip() for row in sheet.cells[:_ROWS_OF_PROOF] for cell in row.tolist())
-    for texts in (numerals, others):
-        proofs: dict[str, list[str]] = {".": [], ",": []}
-        for text in texts:
-            if len(marks := [mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(text)]) == 1:
-                proofs[marks[0]].append(text)
-        mark = max(proofs, key=lambda mark: len(proofs[mark]))
-        if proofs[mark]:
-            return mark, any(_OTHER[mark] in text for text in proofs[mark])
-    return ".", False
+    for texts in (numerals, _first_cells(sheet)):
+        if (proven := _proven_mark(texts))[0]:
+            return proven
+    return "" if any(re.fullmatch(r"-?\d{3}", text) for text in numerals) else ".", False
+
+
+def _first_cells(sheet: Sheet) -> Iterator[str]:
+    yield from sheet.cells[: _CELLS_OF_PROOF // len(sheet.header) + 1].ravel().tolist()
+
+
+def _proven_mark(texts: Iterable[str]) -> tuple[str, bool]:
+    """As `_decimal_mark`, by the majority of proofs. 1,234 proves nothing, but 1,23, 0,123 and 1.234,5 do."""
+    proofs: dict[str, list[str]] = {".": [], ",": []}
+    for text in map(str.strip, texts):
+        if len(marks := [mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(text)]) == 1:
+            proofs[marks[0]].append(text)
+    mark = max(proofs, key=lambda mark: len(proofs[mark]))
+    return mark if proofs[mark] else "", any(_OTHER[mark] in text for text in proofs[mark])
 
 
 def _number(text: str, mark: str, grouped: bool) -> float:
-    other = _OTHER[mark]
+    """Raises a ValueError with the cause, the mend in the file and the mend in the study."""
     if text.lstrip("+-").lower() in ("inf", "infinity", "∞"):
         return np.inf
-    if not _SPELLINGS[mark].fullmatch(text):
-        if _SPELLINGS[other].fullmatch(text):
-            raise ValueError(f"does not have the table's decimal mark, {mark!r}", "Use one mark throughout.")
-        raise ValueError(
-            "is not a number", "Mend or empty the cell. Under `table`, `missing` lists codes for no value."
-        )
-    if other in text and not grouped:
-        cure = 'Save the numbers without thousands marks, or under `table` set `decimal: ","` or `decimal: "."`.'
-        raise ValueError(f"is ambiguous: {other!r} may mark decimals or thousands", cure)
-    return float(text.replace(other, "").replace(" ", "").replace("'", "").replace(mark, "."))
+    fitting = [either for either, spelling in _SPELLINGS.items() if spelling.fullmatch(text)]
+    if not fitting:
+        raise ValueError("is not a number", "Mend or empty the cell", "list the codes for no value as `missing`")
+    if mark and mark not in fitting:
+        raise ValueError(f"does not have the table's decimal mark, {mark!r}", "Use one mark", "set `decimal`")
+    if (marks := re.findall("[.,]", text)) and marks[0] != mark and not grouped:
+        cause = f"is ambiguous: {marks[0]!r} may mark decimals or thousands"
+        raise ValueError(cause, "Save the numbers with four decimals", 'set `decimal: ","` or `decimal: "."`')
+    return float(re.sub(f"[ '{_OTHER.get(mark, '')}]", "", text).replace(",", "."))
 
 
 def _codes_in(values: Floats, codes: Sequence[float]) -> Iterator[tuple[str, NDArray[np.bool_]]]:

@@ -1,15 +1,14 @@
 """The site of each row, and where each site lies."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from truespread.errors import UserError
 from truespread.inputs.tables.numbers import read_numbers
-from truespread.inputs.tables.sheet import NAME_THE_ENCODING, Indices, Sheet
-from truespread.space import Floats, Sites
-from truespread.text import UNDECODED, undecoded
+from truespread.inputs.tables.sheet import Sheet
+from truespread.space import Floats, Indices, Sites
 
 ONLY_SITE = "site"
 LATITUDE = ("latitude", "lat")
@@ -17,17 +16,26 @@ LONGITUDE = ("longitude", "lon", "long", "lng")
 _SAME_PLACE = 0.1  # degrees
 
 
-def site_labels(sheet: Sheet, column: int | None) -> list[str]:
-    """The label of each row."""
-    if column is None:
+def site_labels(sheet: Sheet, columns: Sequence[int]) -> list[str]:
+    """The label of each row: its cells in these columns, joined by spaces."""
+    if not columns:
         return [ONLY_SITE] * len(sheet.cells)
-    texts, codes = sheet.distinct(column)
-    for code, (label,) in enumerate(texts):
+    texts, codes = sheet.distinct(*columns)
+    labels = [" ".join(filter(None, cells)) for cells in texts]
+    alike: dict[str, str] = {}
+    for label, row in zip(labels, np.unique(codes, return_index=True)[1], strict=True):
         if not label:
-            raise UserError(sheet.where(np.argmax(codes == code), column), "the site is empty", "Name it in every row.")
-        if UNDECODED in label:
-            raise undecoded(sheet.where(np.argmax(codes == code), column), label, NAME_THE_ENCODING)
-    return [texts[code][0] for code in codes.tolist()]
+            raise UserError(sheet.where(row, columns[0]), "the site is empty", "Name it in every row.")
+        sheet.check_decoded(label, sheet.where(row, columns[0]))
+        alike.setdefault(_plain(label), label)
+    if label := next((label for label in labels if alike[_plain(label)] != label), ""):
+        sheet.note("similar sites", f"{alike[_plain(label)]!r} and {label!r} are taken as two sites", warning=True)
+    return [labels[code] for code in codes.tolist()]
+
+
+def _plain(label: str) -> str:
+    """A spreadsheet turns 007 into 7, and people vary the case."""
+    return label.casefold().lstrip("0")
 
 
 def row_positions(sheet: Sheet) -> Floats | None:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from truespread.errors import UserError
-from truespread.inputs.tables.sheet import Indices, Sheet, listed_lines
+from truespread.inputs.tables.sheet import Sheet, listed_lines
 from truespread.inputs.units import check_plausible, conversion
 from truespread.periods import Times
-from truespread.space import Floats
+from truespread.space import Floats, Indices
 from truespread.variables import Variable
 
 MONTHLY = 28  # days: the least step of monthly data
@@ -17,6 +17,7 @@ MONTHLY = 28  # days: the least step of monthly data
 def stated_units(sheet: Sheet, columns: Sequence[int]) -> str | None:
     """The units that the header, or a row under it, gives for these columns."""
     stated = sorted({sheet.units[column] for column in columns} - {""})
+    sheet.check_decoded(", ".join(stated))
     if len(stated) > 1:
         cause = f"its columns are in different units: {', '.join(stated[:5])}"
         raise UserError(sheet.path, cause, "Convert them to one unit, and state it with `units:` in the study.")
@@ -44,7 +45,8 @@ def converted(
         values = convert(values.ravel(), months.ravel()).reshape(values.shape)
         check_plausible(values, variable, found, sheet.path)
     except UserError as error:
-        raise UserError(error.where, error.cause, error.cure.replace("`files:`", "the file's name")) from None
+        cure = error.cure.replace("beside `files:`", "under `table`") if sheet.options else error.cure
+        raise UserError(error.where, error.cause, cure) from None
     if convert.assumed:
         sheet.note("assumed units", convert.assumed, warning=True)
     low, high = variable.possible

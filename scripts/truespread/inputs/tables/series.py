@@ -9,15 +9,15 @@ import numpy as np
 from truespread.errors import UserError
 from truespread.files import PathLike
 from truespread.inputs.calendars import days_in
-from truespread.inputs.field import Field
-from truespread.inputs.tables.dense import check_size, repeats, scattered
+from truespread.inputs.field import Field, spans
+from truespread.inputs.tables.dense import check_size, copied_rows, scattered
 from truespread.inputs.tables.layouts import Layout, is_series_header, layout_of
 from truespread.inputs.tables.numbers import read_numbers
 from truespread.inputs.tables.places import placed_sites, site_numbers
 from truespread.inputs.tables.quantities import MONTHLY, converted, stated_units, usual_step
-from truespread.inputs.tables.sheet import Indices, Sheet, read_sheet
+from truespread.inputs.tables.sheet import Sheet, read_sheet
 from truespread.periods import Times
-from truespread.space import Floats
+from truespread.space import Floats, Indices
 from truespread.variables import Variable
 
 LEAST_SHARE = 0.8  # of a month's records, for it to have a mean
@@ -60,7 +60,8 @@ def open_series(
         raise UserError(owner, f"its files have different units: {found}", "Convert them to one unit.")
     values = np.concatenate([part.ravel() for part, _ in parts])
 
-    months, month = np.unique(time.astype("datetime64[M]"), return_inverse=True)
+    months = _months(sheets, layouts)
+    month = np.searchsorted(months, time.astype("datetime64[M]"))
     check_size(paths[0], len(months), len(space.labels), 1)
     kept = _single_records(sheets, layouts, np.unique(time, return_inverse=True)[1] if finer else month, site, values)
     if not kept.size:
@@ -91,6 +92,17 @@ def _values(
     return converted(sheet, numbers, layout.time.reshape(numbers.shape), variable, found, step)
 
 
+def _months(sheets: list[Sheet], layouts: list[Layout]) -> Times:
+    """A month without a row is missing if it lies within a file. One between two files is not held."""
+    listed = [np.unique(layout.time.astype("datetime64[M]")) for layout in layouts]
+    spanned = [np.arange(months[0], months[-1] + 1) for months in listed]
+    held = np.unique(np.concatenate(listed))
+    for sheet, months in zip(sheets, spanned, strict=True):
+        if (gaps := np.setdiff1d(months, held)).size:
+            sheet.note("months without rows", f"taken as missing: {spans(gaps)}", warning=True)
+    return np.unique(np.concatenate(spanned))
+
+
 def _positions(layouts: list[Layout]) -> Floats:
     return np.concatenate(
         [np.full((len(part.time), 2), np.nan) if part.positions is None else part.positions for part in layouts]
@@ -104,12 +116,13 @@ def _single_records(
     present = np.flatnonzero(~np.isnan(values))
     if not present.size:
         return present
-    copies, ranks = repeats(time[present], site[present], values[present, None])
-    if ranks.any():
-        second = present[ranks.argmax()]
-        first = present[np.argmax((time[present] == time[second]) & (site[present] == site[second]))]
-        cause = f"its value differs from that for the same time and site at {_place(sheets, layouts, first)}"
-        raise UserError(_place(sheets, layouts, second), cause, "Keep one, or name the sites in a column `site`.")
+
+    def clash(first: int, second: int) -> UserError:
+        earlier, later = (_place(sheets, layouts, present[record]) for record in (first, second))
+        cause = f"its value differs from that for the same time and site at {earlier}"
+        return UserError(later, cause, "Keep one, or name the sites in a column `site`.")
+
+    copies = copied_rows(time[present], site[present], values[present, None], clash)
     if copies.any():
         sheets[0].note("copied rows", f"{copies.sum():,} values are given twice, and counted once")
     return present[~copies]

@@ -13,27 +13,26 @@ from numpy.typing import NDArray
 
 from truespread.errors import UserError
 from truespread.inputs.field import Repair
-from truespread.inputs.tables.dialect import SPACES, HeaderTest, Row, header_of, rows_of
+from truespread.inputs.tables.dialect import SEARCHED_ROWS, SPACES, HeaderTest, Row, header_of, rows_of
 from truespread.inputs.tables.names import bracketed_units, named, tidy
+from truespread.space import Indices
 from truespread.suggestions import suggestion
-from truespread.text import UNDECODED, read_partly_decoded, undecoded
-
-Indices = NDArray[np.intp]
+from truespread.text import UNDECODED, read_text, undecoded
 
 MAX_BYTES = 500_000_000
 MAX_TEXT_CELLS = 60_000_000
-NAME_THE_ENCODING = "Save the file as UTF-8, or name its encoding under `table`, such as `encoding: cp1252`."
+MAX_LINE = 1_000_000  # characters
 
 _BLOCK_CELLS = 100_000
 _ROW_NAMES = [("1", True), ("2", True)]  # R numbers its rows in a first column that the header leaves out
-_NUMERAL = re.compile(r"[-+−]?[.,]?\d[\d.,\s]*([eE][-+]?\d+)?")
-_SUMMARY = re.compile(r"\b(totals?|sum|summe|gesamt|mean|average|count|min|max)\b", re.IGNORECASE)
+NUMERAL = re.compile(r"[-+−]?[.,]?\d[\d.,\s]*([eE][-+]?\d+)?")
+_COMMENT = re.compile(r"#(?!#*$|N/?A$|NV$|[\w/]+[!?]$)|#$")  # but not a spreadsheet's #N/A or #DIV/0!
 
 
 @dataclass
 class Sheet:
     path: Path
-    options: Mapping[str, Any]  # what the user says about the file's spelling
+    options: Mapping[str, Any]  # the study's `table` section; empty for a series
     header: list[str]
     cells: NDArray[Any]  # text, as (row, column)
     lines: Indices  # where each row starts in the file
@@ -46,8 +45,8 @@ class Sheet:
             return found[0]
         if found:
             raise UserError(self.path, f"{len(found)} columns are named {name!r}", "Rename all but one.")
-        if not name.isascii() and UNDECODED in (names := ", ".join(self.header)):
-            raise undecoded(self.path, names, NAME_THE_ENCODING)
+        if not name.isascii():
+            self.check_decoded(", ".join(self.header))
         raise UserError(self.path, f"there is no column {name!r}", suggestion(name, filter(None, self.header)))
 
     def first_column(self, names: Iterable[str]) -> int | None:
@@ -71,43 +70,36 @@ class Sheet:
         if (repair := Repair(name, str(self.path), detail, warning)) not in self.repairs:
             self.repairs.append(repair)
 
-    def drop_undated_rows(self, time: int) -> None:
-        """Leave out units, notes and totals. Any other row with numbers and no date is an error."""
-        texts, codes = self.distinct(time)
-        undated = np.array([not any(map(str.isdigit, text)) for (text,) in texts], bool)[codes]
-        notes, totals = [], []
-        for row in np.flatnonzero(undated):
-            cells = list(map(tidy, self.cells[row].tolist()))
-            if not any(map(_NUMERAL.fullmatch, cells)):
-                notes.append(self.lines[row])
-                if row == 0:
-                    self.units = [old or new.strip("()[]-") for old, new in zip(self.units, cells, strict=True)]
-            elif any(map(_SUMMARY.search, cells)):
-                totals.append(self.lines[row])
-            else:
-                cause = f"the row has numbers, but {cells[time]!r} for a date"
-                raise UserError(self.where(row, time), cause, "Give every row its date, or delete the row.")
-        if notes:
-            self.note("rows without data", f"left out {listed_lines(notes)}")
-        if totals:
-            self.note("rows of totals", f"left out {listed_lines(totals)}", warning=True)
-        if undated.all():
-            raise UserError(self.path, "it has a header but no rows of data", "Export the table again.")
-        if undated.any():
-            self.cells, self.lines = self.cells[~undated], self.lines[~undated]
+    def cure(self, mend: str, setting: str) -> str:
+        """A cure that offers a setting only where the study has a place for it."""
+        return f"{mend}, or under `table` {setting}." if self.options else f"{mend}."
+
+    def check_decoded(self, text: str, where: str | None = None) -> None:
+        if UNDECODED in text:
+            cure = self.cure("Save the file as UTF-8", "name its encoding, such as `encoding: cp1252`")
+            raise undecoded(where or self.path, text, cure)
+
+    def keep(self, rows: NDArray[np.bool_]) -> None:
+        if not rows.all():
+            self.cells, self.lines = self.cells[rows], self.lines[rows]
 
 
 def read_sheet(path: Path, options: Mapping[str, Any], is_header: HeaderTest) -> Sheet:
-    if path.is_file() and path.stat().st_size > MAX_BYTES:
-        raise UserError(path, f"it is larger than {MAX_BYTES:,} bytes", "Give data of this size as NetCDF.")
-    text = read_partly_decoded(path, options.get("encoding"))
+    text = read_text(path, MAX_BYTES, "Give data of this size as NetCDF.", options.get("encoding"))
+    if re.search(f"^.{{{MAX_LINE + 1}}}", text, re.MULTILINE):
+        raise UserError(path, f"a line is longer than {MAX_LINE:,} characters", "Give each row a line of its own.")
     given = options.get("delimiter", "")
     found = header_of(text, {"tab": "\t", "space": SPACES}.get(given, given), is_header)
     if found is None:
         cause = "no line has two columns or more" if text.strip() else "it is empty"
         raise UserError(path, cause, "Export the table again, with commas, semicolons or tabs between its cells.")
     delimiter, (start, header) = found
-    body = _Body(path, delimiter, header, unfinished=0 if text.endswith("\n") else text.count("\n") + 1)
+    last = text.count("\n") + 1
+    width = max(column for column, name in enumerate(header, 1) if name)
+    if max(last * width, 0 if delimiter == SPACES else text.count(delimiter)) > MAX_TEXT_CELLS:
+        cause = f"it has more than {MAX_TEXT_CELLS:,} cells"
+        raise UserError(path, cause, "Remove unused rows and columns, or give the data as NetCDF.")
+    body = _Body(path, delimiter, header[:width], unfinished=0 if text.endswith("\n") else last)
     try:
         cells, lines = body.rectangle(row for row in rows_of(text, delimiter) if row[0] > start)
     except csv.Error as error:
@@ -139,33 +131,30 @@ class _Body:
     short: list[int] = field(default_factory=list)
 
     def rectangle(self, rows: Iterator[Row]) -> tuple[NDArray[Any], Indices]:
-        first = list(islice(rows, 2))
-        if [(cells[0], bool(cells[-1])) for _, cells in first if len(cells) == len(self.header) + 1] == _ROW_NAMES:
+        first = list(islice(rows, SEARCHED_ROWS))
+        if [(cells[0], bool(cells[-1])) for _, cells in first[:2] if len(cells) == len(self.header) + 1] == _ROW_NAMES:
             self.header = ["", *self.header]
-        while not self.header[-1]:
-            self.header = self.header[:-1]
         width = len(self.header)
-        fitted = self._fitted(chain(first, rows))
+        starts = [cells[0] for _, cells in first if len(cells) >= width]
+        numbered_sites = bool(starts) and all(re.match(r"#\w", start) for start in starts)  # "#12" is no comment then
+        fitted = self._fitted(chain(first, rows), numbered_sites)
         blocks: list[NDArray[Any]] = [np.empty((0, width), np.dtypes.StringDType())]
         lines: list[int] = []
         while block := list(islice(fitted, _BLOCK_CELLS // width + 1)):
             lines.extend(line for line, _ in block)
-            if len(lines) * width > MAX_TEXT_CELLS:
-                cause = f"it has more than {MAX_TEXT_CELLS:,} cells"
-                raise UserError(self.path, cause, "Remove unused columns, or give the data as NetCDF.")
             blocks.append(np.array([cells for _, cells in block], blocks[0].dtype))
         return np.concatenate(blocks), np.array(lines, np.intp)
 
-    def _fitted(self, rows: Iterable[Row]) -> Iterator[Row]:
+    def _fitted(self, rows: Iterable[Row], numbered_sites: bool) -> Iterator[Row]:
         width = len(self.header)
         for line, cells in rows:
             joined = "".join(cells)
-            if "\n" in joined and any("\n" in cell and cell.count(self.delimiter) >= width for cell in cells):
+            if "\n" in joined and any("\n" in cell and cell.count(self.delimiter) >= width - 1 for cell in cells):
                 raise _open_quote(self.path, line)
             if not joined.strip() or (tidy(cells[0]) == self.header[0] and list(map(tidy, cells)) == self.header):
                 continue
             alone = joined == cells[0] and (len(cells) < width or not joined[0].isdigit())
-            if alone or joined.startswith("# ") or cells[0] == "#":
+            if alone or (not numbered_sites and _COMMENT.match(cells[0])):
                 self.notes.append(line)
             else:
                 yield line, cells if len(cells) == width else self._resized(line, cells)
@@ -178,7 +167,7 @@ class _Body:
         if len(cells) < width:
             if self.delimiter == SPACES:
                 raise UserError(where, cause, "Write NA for a missing value.")
-            if line == self.unfinished and any(_NUMERAL.fullmatch(cell) for cell in cells):
+            if line == self.unfinished and any(NUMERAL.fullmatch(cell) for cell in cells):
                 raise UserError(where, f"{cause}: the file seems cut short", "Copy it again, or complete the row.")
             self.short.append(line)
         return cells[:width] + [""] * (width - len(cells))
