@@ -10,6 +10,9 @@ from numpy.typing import NDArray
 
 Times = NDArray[np.datetime64]
 
+# 01/02/03 is not the year 1: before a month, a year has four digits.
+_END = re.compile(r"(\d{4}|\d{1,3}$)(?:[-/](\d\d?)(?:[-/](\d\d?)(?:[T ](\d\d(?::\d\d){0,2})Z?)?)?)?")
+
 
 @dataclass(frozen=True)
 class Period:
@@ -74,8 +77,7 @@ def earlier(time: np.datetime64, lag: str) -> np.datetime64:
 
 
 def _iso(end: object) -> str:
-    match = re.fullmatch(r"(\d{1,4})(?:[-/](\d\d?)(?:[-/](\d\d?)(?:[T ](\d\d(?::\d\d){0,2}))?)?)?", str(end).strip())
-    if not match:
+    if not (match := _END.fullmatch(str(end).strip())):
         raise ValueError(f"{end!r} is not a year, YYYY-MM or YYYY-MM-DD")
     year, month, day, clock = match.groups()
     date = "-".join([year.zfill(4), *(part.zfill(2) for part in (month, day) if part)])

@@ -1,15 +1,20 @@
 """Settings against the schema: each value in the type that it needs, and every fault in plain words."""
 
 import math
+import re
+from collections import Counter
 from collections.abc import Iterator
 from functools import cache
+from itertools import islice
+from pathlib import Path
 from typing import Any
 
 import yaml
-from jsonschema import Draft202012Validator, ValidationError
+from jsonschema import Draft202012Validator, ValidationError, validators
 
 from truespread.errors import UserError
 from truespread.layout import SCHEMAS
+from truespread.study.yamlfile import LOADER, MAX_FAULTS, Keys, read_with_lines
 from truespread.suggestions import suggestion
 
 Schema = dict[str, Any]
@@ -21,6 +26,17 @@ _TYPE_NAMES = {
     "number": "a number",
     "integer": "a whole number",
     "boolean": "true or false",
+}
+_BOUNDS = {
+    "minimum": "{shown} is less than {bound}",
+    "maximum": "{shown} is more than {bound}",
+    "exclusiveMinimum": "{shown} is not above {bound}",
+    "exclusiveMaximum": "{shown} is not below {bound}",
+    "minItems": "{shown} has too few items: the least is {bound}",
+    "maxItems": "it has more than {bound:,} items",
+    "maxProperties": "it has more than {bound:,} entries",
+    "maxLength": "{shown} is longer than {bound} characters",
+    **dict.fromkeys(("minLength", "minProperties"), "it is empty"),
 }
 
 
@@ -37,56 +53,98 @@ def typed(value: Any, schema: Schema) -> Any:
         return {str(key): typed(item, _property(schema, key)) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [typed(item, schema.get("items", {})) for item in value]
-    if value is None:
-        return value
-    if isinstance(value, str) and "enum" in schema:
-        return next((choice for choice in schema["enum"] if str(choice).lower() == value.lower()), value)
+    if value is None:  # a key with nothing under it
+        return [] if kinds == {"array"} else {} if kinds == {"object"} else None
+    text = str(value).lower() if isinstance(value, bool) else str(value)
+    if "enum" in schema:
+        return next((choice for choice in schema["enum"] if str(choice).lower() == text.lower()), value)
     if kinds == {"array"}:
-        return typed([part.strip() for part in str(value).split(",") if part.strip()], schema)
+        return typed([part.strip() for part in text.split(",") if part.strip()], schema)
     if "string" in kinds:
-        return value if kinds & {"number", "integer", "boolean"} else str(value)
+        return value if kinds & {"number", "integer"} and not isinstance(value, bool) else text
     if "boolean" in kinds:
-        return _BOOLEANS.get(str(value).lower(), value)
-    return _number(value) if isinstance(value, str) and kinds & {"number", "integer"} else value
+        return _BOOLEANS.get(text.lower(), value)
+    number = _number(text, schema) if kinds & {"number", "integer"} else None
+    return value if number is None else number
 
 
-def faults(settings: dict[str, Any], where: object) -> Iterator[UserError]:
-    for error in Draft202012Validator(study_schema()).iter_errors(settings):
-        place = ".".join(map(str, error.absolute_path))
-        for cause, cure in _explained(error):
-            yield UserError(f"{where}: {place}" if place else where, cause, cure)
+def faults(settings: dict[str, Any], path: Path) -> Iterator[UserError]:
+    """Those of the study at `path`, in the order of their lines. `settings` also holds defaults and overrides."""
+    validator = validators.extend(Draft202012Validator, {"uniqueItems": _repeated_items})(study_schema())
+    explained = (fault for error in validator.iter_errors(settings) for fault in _explained(error))
+    if not (found := list(islice(explained, MAX_FAULTS))):
+        return
+    content, lines = read_with_lines(path)
+    written = {key for key, value in typed(content, study_schema()).items() if value == settings.get(key)}
+
+    def line_of(keys: Keys) -> int:
+        while keys and (keys not in lines or keys[0] not in written):
+            keys = keys[:-1]
+        return lines[keys] if keys else 0
+
+    for keys, cause, cure in sorted(found, key=lambda fault: line_of(fault[0])):
+        where = f"{path}, line {line}" if (line := line_of(keys)) else str(path)
+        place = ".".join(key for key in keys if isinstance(key, str))
+        yield UserError(f"{where}: {place}" if place else where, cause, cure)
 
 
-def _explained(error: ValidationError) -> Iterator[tuple[str, str]]:
-    schema, value = error.schema, error.instance
+def _repeated_items(_: object, unique: bool, items: object, schema: Schema) -> Iterator[ValidationError]:
+    """In place of jsonschema's test, which does not name the item and may compare every pair."""
+    if unique and isinstance(items, list):
+        repeated = (item for item, count in Counter(map(repr, items)).items() if count > 1)
+        yield from (ValidationError(f"{item[:80]} is listed twice") for item in repeated)
+
+
+def _explained(error: ValidationError) -> Iterator[tuple[Keys, str, str]]:
+    keys, rule, schema, value = tuple(error.absolute_path), error.validator, error.schema, error.instance
     assert isinstance(schema, dict)
     shown = "nothing" if value is None else repr(value)[:80]
     cure = f"Give {schema['description']}." if "description" in schema else "See docs/study.md."
-    if error.validator == "additionalProperties" and isinstance(value, dict):
+    if rule == "additionalProperties" and isinstance(value, dict):
         known = schema.get("properties", {})
-        yield from ((f"unknown key {key!r}", suggestion(key, known)) for key in value if key not in known)
-    elif error.validator == "enum":
-        yield f"unknown value {shown}", suggestion(str(value), schema["enum"])
-    elif error.validator == "type":
-        yield f"expected {' or '.join(_TYPE_NAMES.get(k, k) for k in sorted(_kinds(schema)))}, found {shown}", cure
-    elif error.validator in ("oneOf", "anyOf", "pattern"):
-        yield f"{shown} is not allowed here", cure
+        yield from (((*keys, key), f"unknown key {key!r}", _for_key(key, known)) for key in value if key not in known)
+    elif rule == "enum":
+        yield keys, f"unknown value {shown}", suggestion(str(value), schema["enum"])
+    elif rule == "type":
+        yield keys, f"expected {' or '.join(_TYPE_NAMES[kind] for kind in sorted(_kinds(schema)))}, found {shown}", cure
+    elif rule in ("required", "dependentRequired"):
+        yield keys, f"the key {error.message.split()[0]} is missing", cure
+    elif rule in ("oneOf", "anyOf"):
+        if isinstance(value, dict):  # anything else has a fault of its type
+            yield keys, f"it has {', '.join(islice(value, 20)) or 'no keys'}", cure
+    elif rule == "pattern":
+        yield keys, f"{shown} is not allowed here", cure
+    elif rule in _BOUNDS:
+        yield keys, _BOUNDS[str(rule)].format(shown=shown, bound=error.validator_value), cure
     else:
-        yield error.message.replace(repr(value), shown), cure
+        yield keys, error.message[:200], "Remove one of them." if rule == "uniqueItems" else cure
 
 
-def _number(text: str) -> float | str:
-    """Also with a decimal comma, or as a percentage. "1,000" could be either of two numbers, and stays text."""
-    digits = text.removesuffix("%").strip()
-    whole, comma, decimals = digits.partition(",")
-    if comma and len(decimals) == 3 and whole != "0":
-        return text
+def _for_key(key: str, known: Schema) -> str:
+    """The cure for an unknown key, which is often a known one at the wrong depth."""
+    top = study_schema()["properties"]
+    nearest = suggestion(key, known)
+    if key in top:
+        return f"If it is meant for the whole study, remove its indentation. {nearest}"
+    sections = [name for name, section in top.items() if key in section.get("properties", {})]
+    return f"Indent it under `{'` or `'.join(sections)}`." if known is top and sections else nearest
+
+
+def _number(text: str, schema: Schema) -> float | None:
+    """Also with a decimal comma, and a fraction as a percentage. "1,000" could be either of two numbers."""
+    digits = text.replace("\N{MINUS SIGN}", "-")
+    if schema.get("exclusiveMaximum") == 1 and digits.endswith("%"):
+        digits = digits[:-1].strip() + "e-2"
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", digits) or "_" in digits:
+        return None
     try:
-        number = float(digits.replace(",", ".")) / (100 if text.endswith("%") else 1)
+        number = float(digits.replace(",", "."))
     except ValueError:
-        return text
+        return None
     if not math.isfinite(number):
-        return text
+        return None
+    if re.fullmatch(r"-?\d{1,40}", digits):
+        return int(digits)  # exactly: a seed may have more digits than a float
     return int(number) if number.is_integer() else number
 
 
@@ -102,8 +160,7 @@ def _property(schema: Schema, key: str) -> Schema:
 
 @cache
 def _document(name: str) -> Schema:
-    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-    return yaml.load((SCHEMAS / name).read_text(encoding="utf-8"), loader)
+    return yaml.load((SCHEMAS / name).read_text(encoding="utf-8"), LOADER)
 
 
 def _resolved(node: Any, document: str) -> Any:
