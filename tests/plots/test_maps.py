@@ -1,4 +1,5 @@
 import io
+import re
 from itertools import combinations
 
 import numpy as np
@@ -18,9 +19,9 @@ FIJI = Grid.around(np.arange(-25.0, -10, 2), np.arange(171.0, 190, 2))
 ARCTIC = Grid.around(np.arange(65.0, 90, 10), np.arange(0.0, 360, 30))
 
 
-def drawn(values, space, rows=1, columns=1):
+def drawn(values, space, rows=1, columns=1, title="$a_b$"):
     array = DataArray(np.broadcast_to(values, (rows, columns, *space.shape)), dims=("row", "column", *space.dims))
-    return map_panels(array, space, titles=[["$a_b$"] * columns] * rows, label="ratio")
+    return map_panels(array, space, titles=[[title] * columns] * rows, label="ratio")
 
 
 def rendered(figure):
@@ -85,6 +86,38 @@ def test_mean_and_deviation_are_weighted_by_area_and_skip_missing_cells():
     assert texts(axes.texts) == ["mean −3.00", "s.d. 1.73"]
 
 
+@pytest.mark.parametrize(
+    ("values", "printed"),
+    [
+        ([0.2, -0.20008], ["mean 0.000", "s.d. 0.200"]),
+        ([-150, -250], ["mean −200", "s.d. 50"]),
+        ([1e-9, 3e-9], ["mean 2.00e−09", "s.d. 1.00e−09"]),
+    ],
+)
+def test_headings_have_the_precision_of_the_colour_scale(values, printed):
+    assert texts(drawn(values, Sites(("a", "b"))).figure.axes[0].texts) == printed
+
+
+@pytest.mark.parametrize(
+    ("grid", "value", "label"),
+    [
+        *((grid, 1, "ratio") for grid in (GLOBE, FIJI, ARCTIC, Grid.around(np.array([42.0]), np.arange(40.0, 46)))),
+        (Grid.around(np.arange(30.0, 50), np.array([10.0])), 1, "ratio; grey: no value"),
+        (FIJI, -np.inf, "ratio; grey: no finite value"),
+    ],
+)
+def test_grey_is_explained_whenever_a_map_shows_it(grid, value, label):
+    assert drawn(value, grid).figure.axes[-1].get_xlabel() == label
+
+
+@pytest.mark.parametrize(("pole", "side", "upper_right"), [(1, "N", "135°E"), (-1, "S", "45°E")])
+def test_a_polar_cap_has_its_graticule_labelled(pole, side, upper_right):
+    axes = drawn(1, Grid.around(np.sort(pole * ARCTIC.lat), ARCTIC.lon)).figure.axes[0]
+    places = {text.get_text(): text.get_position() for text in axes.texts if "°" in text.get_text()}
+    assert set(places) == {"135°W", "45°W", "45°E", "135°E", f"70°{side}", f"80°{side}"}
+    assert min(places[upper_right]) > 0
+
+
 def test_the_scale_is_centred_on_zero_and_an_outlier_only_adds_an_arrow():
     values = np.linspace(-0.1, 0.38, GLOBE.area.size).reshape(GLOBE.shape)
     values[0, 0] = 1e6
@@ -103,7 +136,7 @@ def test_a_field_of_zeros_or_with_no_value_is_drawn(space, value, mean):
 
 @pytest.mark.parametrize(("space", "rows", "columns"), [(GLOBE, 7, 2), (GEORGIA, 3, 2), (Sites(("a", "b")), 2, 1)])
 def test_panels_and_their_headings_keep_clear_of_each_other(space, rows, columns):
-    figure = drawn(0.123, space, rows, columns).figure
+    figure = drawn(0.123, space, rows, columns, "Asymmetric over Gaussian width, with the weights of EGA").figure
     title = figure.suptitle("Two\nlines")
     rendered(figure)
     boxes = [artist.get_tightbbox() for artist in (title, *figure.axes)]
@@ -123,8 +156,10 @@ def test_numbers_have_a_row_for_each_cell_and_a_column_for_each_panel():
 def test_a_fine_grid_is_one_image_in_the_pdf():
     grid = Grid.around(np.linspace(-90, 90, 721), np.arange(1440) / 4)
     pdf = io.BytesIO()
-    drawn(np.sin(np.radians(grid.lon)), grid).figure.savefig(pdf, format="pdf")
-    assert len(pdf.getvalue()) < 500_000
+    values = np.where(grid.lat[:, None] > 60, np.nan, np.sin(np.radians(grid.lon)))
+    drawn(values, grid).figure.savefig(pdf, format="pdf")
+    assert len(pdf.getvalue()) < 200_000
+    assert len(re.findall(rb"/ColorSpace \[ ?/Indexed", pdf.getvalue())) == 2  # the map and the colour bar
 
 
 def test_a_dot_plot_names_every_site_and_puts_no_mark_on_a_missing_value():
@@ -134,6 +169,14 @@ def test_a_dot_plot_names_every_site_and_puts_no_mark_on_a_missing_value():
     assert tuple(texts(axes.get_xticklabels())) == tuple(drawing.numbers["site"]) == labels
     marks = next(collection for collection in axes.collections if len(collection.get_offsets()) > 1)
     assert marks.get_offsets().tolist() == [[site, site] for site in range(1, 46)]
+
+
+def test_a_few_stations_are_all_named_and_keep_their_positions():
+    stations = Sites(("Tbilisi", "US$ 5 $x^2$", "a" * 40 + "end"), np.array([41.7, 43, 44]), np.array([44.8, 47, 43]))
+    drawing = drawn([1, 2, 3], stations)
+    rendered(drawing.figure)
+    assert texts(drawing.figure.axes[0].get_xticklabels()) == ["Tbilisi", "US$ 5 $x^2$", "a" * 21 + "…aaaaaaaend"]
+    assert drawing.numbers.iloc[0].tolist() == ["Tbilisi", 41.7, 44.8, 1]
 
 
 def test_hundreds_of_sites_are_marks_on_a_map_with_names_that_do_not_collide():

@@ -1,20 +1,22 @@
 """Panels that show a signed quantity at every place, on one colour scale: as maps, or as one mark per site."""
 
+import math
 import textwrap
 from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
-from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 from pandas import DataFrame
 from xarray import DataArray
 
-from truespread.plots.sites import dot_plots, draw_marks, name_marks
+from truespread.plots.sites import Page, dot_plots, draw_marks, name_marks
 from truespread.plots.style import DIVERGING, WIDTH, Drawing, lettered, panels
 from truespread.plots.views import SEAM, Box, View, view_of
 from truespread.space import Floats, Grid, Indices, Sites, Space
@@ -22,6 +24,9 @@ from truespread.space import Floats, Grid, Indices, Sites, Space
 MISSING = "#b0b0b0"
 FEW_SITES = 72  # up to here a dot plot, which names every site, says more than a map
 UNSATURATED = 0.98  # the share of the values that the colour scale must span
+SHADES = 255  # odd, so that zero has its own; with the grey, few enough for a PDF to store one byte a pixel
+_LETTERS_AN_INCH = 16  # in a title
+_LINE = 0.135  # inches, likewise
 
 
 def map_panels(values: DataArray, space: Space, *, titles: Sequence[Sequence[str]], label: str) -> Drawing:
@@ -30,20 +35,25 @@ def map_panels(values: DataArray, space: Space, *, titles: Sequence[Sequence[str
     ordered = values.transpose("row", "column", *space.dims).values
     fields = np.asarray(ordered, dtype=np.float64).reshape(rows * columns, space.area.size)
     colours = colour_scale(fields)
-    notes = [] if np.isfinite(fields).all() else ["grey: no value"]
+    grey, notes = not np.isfinite(fields).all(), []
     if isinstance(space, Grid):
-        figure, axes = _grid_maps(fields, space, columns, colours)
+        view = view_of(Box.around(space.lat_bounds, space.lon_bounds))
+        page = _grid_maps(fields, space, view, columns, colours)
+        grey |= space.area.sum() < 0.999 * view.box.area
     elif (placed := _placed(space)).sum() > FEW_SITES:
-        figure, axes = _site_maps(fields, space, columns, colours)
+        page = _site_maps(fields, space, columns, colours)
         notes += [] if placed.all() else [f"sites with no position, not drawn: {(~placed).sum()}"]
     else:
-        figure, axes = dot_plots(fields, space.labels, columns, colours)
+        page = dot_plots(fields, space.labels, columns, colours)
+    if grey:
+        notes.append("grey: no finite value" if np.isinf(fields).any() else "grey: no value")
+    _add_titles(page, [title for row in titles for title in row])
     numbers = _places(space)
-    for index, (panel, field, title) in enumerate(zip(axes, fields, (t for row in titles for t in row), strict=True)):
-        _add_heading(panel, index, title, *mean_and_deviation(field, space.area.ravel()))
-        numbers[" ".join(panel.get_title("left").split())] = field
-    _add_colour_bar(figure, axes, colours, fields, "; ".join([label, *notes]))
-    return Drawing(figure, numbers)
+    for axes, field in zip(page.axes, fields, strict=True):
+        _add_statistics(axes, *mean_and_deviation(field, space.area.ravel()), limit=colours.get_clim()[1])
+        numbers[" ".join(axes.get_title("left").split())] = field
+    _add_colour_bar(page, colours, fields, "; ".join([label, *notes]))
+    return Drawing(page.figure, numbers)
 
 
 def colour_scale(fields: Floats) -> ScalarMappable:
@@ -51,7 +61,8 @@ def colour_scale(fields: Floats) -> ScalarMappable:
     sizes = np.abs(fields[np.isfinite(fields)])
     reach = (np.quantile(sizes, UNSATURATED) or sizes.max()) if sizes.any() else 1.0
     limit = MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]).tick_values(0, reach)[-1]
-    return ScalarMappable(Normalize(-limit, limit), mpl.colormaps[DIVERGING].with_extremes(bad=MISSING))
+    shades = mpl.colormaps[DIVERGING].resampled(SHADES).with_extremes(bad=MISSING)
+    return ScalarMappable(Normalize(-limit, limit), shades)
 
 
 def mean_and_deviation(field: Floats, area: Floats) -> tuple[float, float]:
@@ -77,61 +88,70 @@ def _interval_at(bounds: Floats, points: Floats) -> Indices:
     return np.where(points <= bounds[index, 1] + SEAM, index, -1)
 
 
-def _grid_maps(fields: Floats, grid: Grid, columns: int, colours: ScalarMappable) -> tuple[Figure, list[Axes]]:
+def _grid_maps(fields: Floats, grid: Grid, view: View, columns: int, colours: ScalarMappable) -> Page:
     """Each pixel looks up its cell, once for all panels. So there is no seam, and a fine grid costs little more."""
-    view = view_of(Box.around(grid.lat_bounds, grid.lon_bounds))
-    figure, maps, inches = _empty_maps(view, len(fields) // columns, columns)
-    cells = cells_at(grid, *view.pixels(round(inches * mpl.rcParams["savefig.dpi"])))
-    shown, pixels = np.unique(cells, return_inverse=True)
-    for axes, field in zip(maps, fields, strict=True):
-        palette = colours.to_rgba(np.ma.masked_invalid(np.append(field, np.nan)[shown]), bytes=True)
-        image = palette.take(pixels, axis=0)
+    page = _empty_maps(view, len(fields) // columns, columns)
+    cells = cells_at(grid, *_pixels(view, round(page.inches * mpl.rcParams["savefig.dpi"])))
+    for axes, field in zip(page.axes, fields, strict=True):
+        palette = colours.to_rgba(np.ma.masked_invalid(np.append(field, np.nan)), bytes=True)
+        image = palette.take(cells, axis=0)
         axes.imshow(image, extent=view.extent, origin="lower", interpolation="none", aspect=view.stretch)
-    return figure, maps
+    return page
 
 
-def _site_maps(fields: Floats, sites: Sites, columns: int, colours: ScalarMappable) -> tuple[Figure, list[Axes]]:
+_pixels = lru_cache(maxsize=2)(View.pixels)  # the figures of a study mostly share their view
+
+
+def _site_maps(fields: Floats, sites: Sites, columns: int, colours: ScalarMappable) -> Page:
     """The sites with the largest values are the first to be named."""
     order = np.argsort(-np.abs(np.where(np.isfinite(fields), fields, 0)).max(axis=0), kind="stable")
     order = order[_placed(sites)[order]]
     lat, lon = np.asarray(sites.lat)[order], np.asarray(sites.lon)[order]
     box = Box.around(np.column_stack([lat, lat]), np.column_stack([lon, lon]))
     view = view_of(box.grown(1.1 * box.width + 0.01, 1.1 * box.height + 0.01))
-    figure, maps, inches = _empty_maps(view, len(fields) // columns, columns)
+    page = _empty_maps(view, len(fields) // columns, columns)
     points = view.project(lon, lat)
-    for axes, field in zip(maps, fields, strict=True):
+    for axes, field in zip(page.axes, fields, strict=True):
         draw_marks(axes, points, field[order], colours)
-    name_marks(maps, view, inches, points, [sites.labels[site] for site in order])
-    return figure, maps
+    name_marks(page, view, points, [sites.labels[site] for site in order])
+    return page
 
 
-def _empty_maps(view: View, rows: int, columns: int) -> tuple[Figure, list[Axes], float]:
-    """The figure, its maps, and their width in inches: as large as a page allows, but never too small to read."""
+def _empty_maps(view: View, rows: int, columns: int) -> Page:
+    """As large as a page allows, but never too small to read."""
     widest = min((WIDTH - 0.2) / columns - 0.1, 6.0)
     inches = float(np.clip(min(7.8 / rows, 4.0) / view.shape, 2.2, widest))
-    figure, grid = panels(rows, columns, inches * view.shape + 0.45, subplot_kw={"projection": view.projection})
-    figure.set_layout_engine("compressed", w_pad=0.1)
+    figure, grid = panels(rows, columns, inches * view.shape + 0.48, subplot_kw={"projection": view.projection})
+    figure.set_layout_engine("compressed", w_pad=0.1, h_pad=0.06)
     for axes in grid.flat:
         view.frame(axes)
-    return figure, list(grid.flat), inches
+    return Page(figure, list(grid.flat), rows, inches)
 
 
-def _add_heading(axes: Axes, index: int, title: str, mean: float, deviation: float) -> None:
-    inches = axes.get_position().width * WIDTH
-    lines = textwrap.wrap(title, max(round(17 * inches), 32), break_on_hyphens=False, break_long_words=False)
-    lettered(axes, index, "\n".join(lines), pad=13, y=1)
-    for x, side, text in ((0, "left", f"mean {_printed(mean)}"), (1, "right", f"s.d. {_printed(deviation)}")):
+def _add_titles(page: Page, titles: Sequence[str]) -> None:
+    """Long titles wrap, and the figure grows by their lines, so that the panels keep their size."""
+    width = round(_LETTERS_AN_INCH * page.inches) - len("(a) ")
+    wrapped = [textwrap.fill(title, width, break_on_hyphens=False, break_long_words=False) for title in titles]
+    for index, (axes, title) in enumerate(zip(page.axes, wrapped, strict=True)):
+        lettered(axes, index, title, pad=13, y=1)
+    added = _LINE * page.rows * max(title.count("\n") for title in wrapped)
+    page.figure.set_figheight(page.figure.get_figheight() + added)
+
+
+def _add_statistics(axes: Axes, mean: float, deviation: float, limit: float) -> None:
+    for x, side, name, number in ((0, "left", "mean", mean), (1, "right", "s.d.", deviation)):
+        text = f"{name} {_printed(number, limit)}"
         axes.annotate(text, (x, 1), (0, 3.5), xycoords="axes fraction", textcoords="offset points", ha=side, size=7)
 
 
-def _add_colour_bar(figure: Figure, axes: list[Axes], colours: ScalarMappable, fields: Floats, label: str) -> None:
+def _add_colour_bar(page: Page, colours: ScalarMappable, fields: Floats, label: str) -> None:
     """An arrow marks each end that some value exceeds."""
     low, high = colours.get_clim()
     finite = np.isfinite(fields)
     below, above = (finite & (fields < low)).any(), (finite & (fields > high)).any()
     extend = "both" if below and above else "min" if below else "max" if above else "neither"
-    shape = {"location": "bottom", "shrink": 0.6, "aspect": 36, "pad": 0.1 / figure.get_figheight()}
-    bar = figure.colorbar(colours, ax=axes, extend=extend, label=textwrap.fill(label, 110), **shape)
+    shape: dict[str, Any] = {"shrink": 0.6, "aspect": 36, "pad": 0.1 / page.figure.get_figheight(), "extend": extend}
+    bar = page.figure.colorbar(colours, ax=page.axes, location="bottom", label=textwrap.fill(label, 110), **shape)
     bar.ax.tick_params(labelsize=7, length=2, width=0.5)
 
 
@@ -148,5 +168,10 @@ def _placed(sites: Sites) -> NDArray[np.bool_]:
     return (np.abs(sites.lat) <= 90) & np.isfinite(sites.lon)
 
 
-def _printed(number: float) -> str:
-    return "n/a" if np.isnan(number) else f"{number:#.3g}".rstrip(".").replace("-", "−")
+def _printed(number: float, limit: float) -> str:
+    """To the decimals that give the colour scale's limit three digits, so that the panels are easy to compare."""
+    if np.isnan(number):
+        return "n/a"
+    decimals = max(2 - math.floor(math.log10(limit)), 0)
+    fixed = decimals <= 6 and abs(number) < 1e6
+    return (f"{number:z.{decimals}f}" if fixed else f"{number:z.2e}").replace("-", "−")

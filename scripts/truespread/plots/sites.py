@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 
-from truespread.plots.style import GUIDE, panels
+from truespread.plots.style import GUIDE, WIDTH, panels
 from truespread.plots.views import View
 from truespread.space import Floats
 
@@ -18,9 +19,14 @@ _MOST_NAMES = 30  # on a map
 _LONGEST_NAME = 32
 
 
-def dot_plots(
-    fields: Floats, labels: Sequence[str], columns: int, colours: ScalarMappable
-) -> tuple[Figure, list[Axes]]:
+class Page(NamedTuple):
+    figure: Figure
+    axes: list[Axes]
+    rows: int
+    inches: float  # across each panel
+
+
+def dot_plots(fields: Floats, labels: Sequence[str], columns: int, colours: ScalarMappable) -> Page:
     """A panel for each row of `fields`. Where the names need the whole width, the panels form one column."""
     if len(labels) > _NAMES_ACROSS // columns:
         columns = 1
@@ -41,25 +47,25 @@ def dot_plots(
         axes.tick_params("y", labelsize=7)
         guides = np.arange(0, len(labels), step)
         axes.vlines(guides, 0, 1, transform=axes.get_xaxis_transform(), color="#e6e6e6", linewidth=0.4, zorder=0)
-    return figure, list(grid.flat)
+    return Page(figure, list(grid.flat), rows, (WIDTH - 0.5) / columns - 0.2)
 
 
 def draw_marks(axes: Axes, points: Floats, field: Floats, colours: ScalarMappable) -> None:
     """The largest values lie on top."""
     order = np.argsort(np.where(np.isfinite(field), np.abs(field), -1))
-    style = {"s": _mark_size(len(points)) ** 2, "edgecolors": GUIDE, "linewidths": 0.2, "zorder": 3}
-    axes.scatter(*points[order].T, c=colours.to_rgba(np.ma.masked_invalid(field[order])), **style)
+    style: dict[str, Any] = {"s": _mark_size(len(points)) ** 2, "edgecolors": GUIDE, "linewidths": 0.2, "zorder": 3}
+    axes.scatter(points[order, 0], points[order, 1], c=colours.to_rgba(np.ma.masked_invalid(field[order])), **style)
 
 
-def name_marks(maps: Sequence[Axes], view: View, inches: float, points: Floats, labels: Sequence[str]) -> None:
-    """Name the sites, in the order given, whose name covers no mark and no other name on a map `inches` wide."""
+def name_marks(page: Page, view: View, points: Floats, labels: Sequence[str]) -> None:
+    """Name the sites, in the order given, whose name covers no mark and no other name."""
     left, right, bottom, _ = view.extent
-    on_paper = (points - (left, bottom)) * (1, view.stretch) * 72 * inches / (right - left)
+    on_paper = (points - (left, bottom)) * (1, view.stretch) * 72 * page.inches / (right - left)
     names = [_shortened(label) for label in labels]
-    for site, offset in _free_places(on_paper, names, 72 * inches * np.array([1, view.shape])).items():
-        for axes in maps:
-            style = {"size": _NAME_SIZE, "ha": "center", "va": "center_baseline", "in_layout": False, "zorder": 4}
-            axes.annotate(names[site], points[site], offset, textcoords="offset points", **style)
+    style: dict[str, Any] = {"size": _NAME_SIZE, "ha": "center", "va": "center_baseline", "in_layout": False}
+    for site, offset in _free_places(on_paper, names, 72 * page.inches * np.array([1, view.shape])).items():
+        for axes in page.axes:
+            axes.annotate(names[site], tuple(points[site]), tuple(offset), textcoords="offset points", **style)
 
 
 def _draw_dots(axes: Axes, field: Floats, colours: ScalarMappable, size: float) -> None:

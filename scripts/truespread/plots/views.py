@@ -1,7 +1,7 @@
 """Which part of the Earth a map shows, in which projection, with its coastlines and graticule."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -14,8 +14,9 @@ from truespread.coastlines import Resolution, coastlines
 from truespread.space import Floats
 
 SEAM = 0.01  # degrees: a smaller gap between cells is the rounding of their bounds
-_SHAPES = (1 / 8, 1.4)  # the least and the greatest ratio of a regional map's height to its width
+_SHAPES = (1 / 8, 1.7)  # the least and the greatest ratio of a regional map's height to its width
 _DEGREES = crs.PlateCarree()
+_LABEL_SIZE = 7  # points
 
 
 @dataclass(frozen=True)
@@ -35,8 +36,8 @@ class Box:
         gaps = np.append(starts[1:], starts[0] + 360) - (starts + np.diff(lon_bounds[order])[:, 0])
         widest = int(gaps.argmax())
         west = wrapped(starts[(widest + 1) % len(starts)])
-        sides = (west, west + 360 - gaps[widest]) if gaps[widest] > SEAM else (-180, 180)
-        return cls(*sides, max(lat_bounds.min(), -90), min(lat_bounds.max(), 90))
+        west, east = (west, west + 360 - gaps[widest]) if gaps[widest] > SEAM else (-180, 180)
+        return cls(west, east, max(lat_bounds.min(), -90), min(lat_bounds.max(), 90))
 
     @property
     def width(self) -> float:
@@ -45,6 +46,11 @@ class Box:
     @property
     def height(self) -> float:
         return self.north - self.south
+
+    @property
+    def area(self) -> float:
+        """Its share of the sphere."""
+        return float(self.width / 360 * (np.sin(np.radians(self.north)) - np.sin(np.radians(self.south))) / 2)
 
     @property
     def stretch(self) -> float:
@@ -59,8 +65,9 @@ class Box:
 
 @dataclass(frozen=True)
 class View:
-    """A rectangle in a projection's coordinates. Whatever is projected here serves all panels."""
+    """A box as a rectangle in a projection's coordinates. Whatever is projected here serves all panels."""
 
+    box: Box
     projection: crs.Projection
     extent: tuple[float, float, float, float]  # left, right, bottom, top
     kilometres: float  # across the map
@@ -87,8 +94,9 @@ class View:
     def frame(self, axes: GeoAxes) -> None:
         axes.set(xlim=self.extent[:2], ylim=self.extent[2:], aspect=self.stretch)
         axes.spines["geo"].set_linewidth(0.6)
-        axes.plot(*self._graticule.T, color="black", alpha=0.2, linewidth=0.3, transform=axes.transData)
-        axes.plot(*self._shores.T, color="#222222", linewidth=0.35, transform=axes.transData)
+        projected = {"transform": axes.transData, "in_layout": False}
+        axes.plot(*self._graticule.T, color="black", alpha=0.2, linewidth=0.3, **projected)
+        axes.plot(*self._shores.T, color="#222222", linewidth=0.35, **projected)
 
     @property
     def meridians(self) -> Floats:
@@ -124,16 +132,31 @@ class View:
 
 
 class Cap(View):
-    """The surroundings of a pole, as a disc."""
+    """The surroundings of a pole, as a disc, with longitudes in the corners and latitudes along 90°E."""
 
     def frame(self, axes: GeoAxes) -> None:
         angle = np.radians(np.arange(361))
         axes.set_boundary(Path(0.5 + 0.5 * np.column_stack([np.cos(angle), np.sin(angle)])), transform=axes.transAxes)
         super().frame(axes)
+        radius = self.extent[1]
+        for lon in (-135, -45, 45, 135):
+            x, y = np.sign(self.project(np.array([lon]), np.array([self.box.south + self.box.height / 2]))[0])
+            sides = {"ha": "left" if x > 0 else "right", "va": "bottom" if y > 0 else "top"}
+            axes.text(0.72 * radius * x, 0.72 * radius * y, _bearing(lon, "E", "W"), size=_LABEL_SIZE, **sides)
+        backing = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.6}
+        for lat, (x, y) in zip(
+            self.parallels, self.project(np.full_like(self.parallels, 90), self.parallels), strict=True
+        ):
+            if 0.1 < x / radius < 0.9:
+                axes.text(x, y, _bearing(lat, "N", "S"), size=_LABEL_SIZE - 1, ha="center", va="center", bbox=backing)
+
+    @property
+    def meridians(self) -> Floats:
+        return np.arange(-180.0, 180, 45)
 
     @property
     def parallels(self) -> Floats:
-        return np.arange(-80.0, 81, 10)
+        return _round_degrees(self.box.south, self.box.north, 4)
 
 
 class Region(View):
@@ -143,42 +166,43 @@ class Region(View):
         super().frame(axes)
         place = axes.get_subplotspec()
         if place.is_last_row():
-            axes.set_xticks(self.meridians - self._centre)
+            axes.set_xticks(self.meridians - (self.box.west + self.box.east) / 2)
             axes.set_xticklabels([_bearing(wrapped(lon), "E", "W") for lon in self.meridians])
         if place.is_first_col():
             axes.set_yticks(self.parallels)
             axes.set_yticklabels([_bearing(lat, "N", "S") for lat in self.parallels])
-        axes.tick_params(labelsize=7, length=2, width=0.5)
+        axes.tick_params(labelsize=_LABEL_SIZE, length=2, width=0.5)
 
     @property
     def meridians(self) -> Floats:
-        return _round_degrees(self._centre + self.extent[0], self._centre + self.extent[1], 5)
+        return _round_degrees(self.box.west, self.box.east, 5)
 
     @property
     def parallels(self) -> Floats:
-        return _round_degrees(*self.extent[2:], 5 if self.shape > 0.3 else 3)
-
-    @property
-    def _centre(self) -> float:
-        return float(_DEGREES.transform_point(0, 0, self.projection)[0])
+        return _round_degrees(self.box.south, self.box.north, 5 if self.shape > 0.3 else 3)
 
 
+@lru_cache(maxsize=4)
 def view_of(box: Box) -> View:
     """The world and the polar caps in equal-area projections, as the means above the panels weigh them; or a region."""
     if box.width > 300 and box.height > 120:
         world = crs.EqualEarth()
-        return View(world, (*world.x_limits, *world.y_limits), kilometres=40000)
+        return View(Box(-180, 180, -90, 90), world, (*world.x_limits, *world.y_limits), kilometres=40000)
     if box.width > 300 and (box.south >= 30 or box.north <= -30):
         pole, rim = (90, box.south) if box.south > 0 else (-90, box.north)
         polar = crs.LambertAzimuthalEqualArea(central_latitude=pole)
         radius = float(np.hypot(*polar.transform_point(0, rim, _DEGREES)))
-        return Cap(polar, (-radius, radius, -radius, radius), kilometres=radius / 500)
+        return Cap(
+            Box(-180, 180, min(pole, rim), max(pole, rim)),
+            polar,
+            (-radius, radius, -radius, radius),
+            kilometres=radius / 500,
+        )
     flattest, tallest = _SHAPES
     box = box.grown(box.height * box.stretch / tallest, box.width / box.stretch * flattest)
     flat = crs.PlateCarree(central_longitude=wrapped((box.west + box.east) / 2))
-    return Region(
-        flat, (-box.width / 2, box.width / 2, box.south, box.north), 111 * box.width / box.stretch, box.stretch
-    )
+    extent = (-box.width / 2, box.width / 2, box.south, box.north)
+    return Region(box, flat, extent, 111 * box.width / box.stretch, box.stretch)
 
 
 def wrapped(lon: float) -> float:
