@@ -5,6 +5,7 @@ from concurrent.futures import Executor
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import partial
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -39,8 +40,9 @@ def monte_carlo(
 
     The model returns a DataArray, or an array whose axes `dims` names. Scalar parameters come back as coordinates.
     """
-    if members < 1:
-        raise UserError("monte_carlo", f"`members` is {members}", "Ask for at least one member.")
+    for name, value, least in (("members", members, 1), ("seed", seed, 0)):
+        if not isinstance(value, Integral) or value < least:
+            raise UserError("monte_carlo", f"`{name}` is {value!r}", f"Give a whole number of at least {least}.")
     width = max(2, len(str(members)))
     drawn = [
         _Member(
@@ -73,10 +75,13 @@ def _run(model: Callable[..., Any], dims: Sequence[str] | None, member: _Member)
     except Exception as error:
         error.add_note(f"in {member.name}, with the parameters {member.parameters}")
         raise
-    run = result if isinstance(result, DataArray) else DataArray(result, dims=dims)
+    cure = "Return a number, a DataArray, or an array with one axis for each name in `dims`."
+    try:
+        run = result if isinstance(result, DataArray) else DataArray(result, dims=dims)
+    except (TypeError, ValueError) as error:
+        raise UserError(member.name, f"the model's {type(result).__name__} does not fit: {error}", cure) from error
     if run.dtype.kind not in "biuf":
-        cause = f"the model returned {type(result).__name__}, not real numbers"
-        raise UserError(member.name, cause, "Return a number, an array or a DataArray.")
+        raise UserError(member.name, f"the model returned {type(result).__name__}, not real numbers", cure)
     return run.astype(np.float64)
 
 
@@ -93,4 +98,4 @@ def _joined(runs: Sequence[DataArray], drawn: Sequence[_Member]) -> DataArray:
         raise UserError("monte_carlo", cause, "Rename the parameter or the axis.")
     ensemble = xr.concat(runs, "model", coords="different", compat="equals", join="exact")
     scalars = {name: ("model", [member.parameters[name] for member in drawn]) for name in names}
-    return ensemble.assign_coords(model=[member.name for member in drawn], **scalars)
+    return ensemble.assign_coords({"model": [member.name for member in drawn], **scalars})

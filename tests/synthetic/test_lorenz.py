@@ -1,42 +1,51 @@
+import re
+
 import numpy as np
-import pandas as pd
 import pytest
 import xarray as xr
-import yaml
 from scipy.integrate import solve_ivp
 
 from truespread.chain import Recipe, learn_calibration, learn_weights, predict
 from truespread.errors import UserError
-from truespread.layout import STUDIES
+from truespread.inputs.tables.ensemble import read_table
+from truespread.layout import ROOT
 from truespread.periods import Period
+from truespread.study.load import configured, load_study
 from truespread.synthetic import lorenz
+from truespread.variables import variable_named
 
-STUDY = yaml.safe_load((STUDIES / "lorenz.yaml").read_text(encoding="utf-8"))
+STUDY = load_study(configured({"study": "lorenz"}))
+LEARNING, VALIDATION = Period.of(STUDY["learning"]), Period.of(STUDY["validation"])
 
 
 @pytest.fixture(scope="module")
-def tables(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("lorenz")
-    for variable in STUDY["variables"]:
-        lorenz.write_table(folder / variable, variable, **STUDY["table"]["synthetic"])
-    return {variable: pd.read_csv(folder / variable, parse_dates=["date"]) for variable in STUDY["variables"]}
+def ensembles(tmp_path_factory):
+    """Written and read as the study does it."""
+
+    def ensemble(variable):
+        path = tmp_path_factory.mktemp(variable) / "table.csv"
+        lorenz.write_table(path, variable, **STUDY["table"]["synthetic"])
+        table = read_table(path, STUDY["table"], variable_named(variable))
+        return xr.Dataset(
+            {"forecast": (("model", "time", "site"), table.forecast), "observed": (("time", "site"), table.observed)},
+            {"model": list(table.members), "time": table.time, "site": list(map(int, table.space.labels))},
+        )
+
+    return {variable: ensemble(variable) for variable in STUDY["variables"]}
 
 
-def dataset(table):
-    columns = table.set_index(["date", "lead"]).rename_axis(["time", "site"]).to_xarray()
-    return xr.Dataset({"observed": columns["truth"], "forecast": columns.drop_vars("truth").to_dataarray("model")})
+def validated(data):
+    return data.isel(time=VALIDATION.contains(data["time"].values))
 
 
-def spread_and_error(table):
-    data = dataset(table)
+def spread_and_error(data):
     squares = data["forecast"].var("model", ddof=1), (data["forecast"].mean("model") - data["observed"]) ** 2
-    return (np.sqrt(square.mean("time")) for square in squares)
+    return [np.sqrt(square.mean("time")) for square in squares]
 
 
-def coverage(table, method):
-    data, recipe = dataset(table), Recipe(Period.of(STUDY["learning"]), corrected=False)
+def coverage(data, method):
+    recipe, later = Recipe(LEARNING, corrected=False), validated(data)
     weight = learn_weights(data, recipe)["weight"]
-    later = data.isel(time=Period.of(STUDY["validation"]).contains(data["time"].values))
     calibration = learn_calibration(method, data, weight, recipe)
     lower, upper = predict(method, calibration, later["forecast"], weight, recipe).interval(0.9)
     return ((lower <= later["observed"]) & (later["observed"] <= upper)).mean("time")
@@ -51,35 +60,53 @@ def test_a_step_agrees_with_an_exact_integration_of_the_equation():
     np.testing.assert_allclose(lorenz.advanced(state, 8), exact, atol=0.005)
 
 
-def test_both_tables_hold_the_same_truth_at_every_start_and_lead(tables):
-    initial, full = tables["x_initial"], tables["x_full"]
-    assert list(full.columns[:4]) == ["date", "lead", "truth", "member_01"]
-    assert full.shape == (len(lorenz.STARTS) * len(lorenz.LEADS), 23)
-    pd.testing.assert_frame_equal(initial.iloc[:, :3], full.iloc[:, :3])
-    assert (full.groupby(full["date"] + pd.to_timedelta(full["lead"], "D"))["truth"].nunique() == 1).all()
+def test_both_tables_hold_the_same_truth_at_every_start_and_lead(ensembles):
+    initial, full = ensembles["x_initial"], ensembles["x_full"]
+    assert full.sizes == {"model": 20, "time": len(lorenz.STARTS), "site": len(lorenz.LEADS)}
+    assert tuple(full["site"].values) == lorenz.LEADS
+    xr.testing.assert_equal(initial["observed"], full["observed"])
+    np.testing.assert_array_equal(full["observed"].sel(site=6)[:-1], full["observed"].sel(site=1)[1:])
+
+
+def test_all_that_is_learned_has_happened_before_the_first_validated_start():
+    last = lorenz.STARTS[LEARNING.contains(lorenz.STARTS)][-1]
+    assert last + max(lorenz.LEADS) < lorenz.STARTS[VALIDATION.contains(lorenz.STARTS)][0]
 
 
 @pytest.mark.parametrize("variable", STUDY["variables"])
-def test_spread_and_error_grow_to_the_variability_of_the_climate(tables, variable):
-    climate = tables[variable]["truth"].std()
-    for size in spread_and_error(tables[variable]):
+def test_spread_and_error_grow_to_the_variability_of_the_climate(ensembles, variable):
+    climate = float(ensembles[variable]["observed"].std())
+    for size in spread_and_error(ensembles[variable]):
         assert size.sel(site=1) < 0.1 * climate
         assert (size.sel(site=slice(12)).diff("site") > 0).all()
         np.testing.assert_allclose(size.sel(site=[25, 30]), climate, rtol=0.07)
 
 
-def test_perturbing_only_the_initial_state_is_under_dispersed(tables):
-    initial, full = (np.divide(*spread_and_error(tables[variable])) for variable in ("x_initial", "x_full"))
+def test_perturbing_only_the_initial_state_is_under_dispersed(ensembles):
+    initial, full = (np.divide(*spread_and_error(ensembles[variable])) for variable in ("x_initial", "x_full"))
     assert (initial.sel(site=slice(2, 6)) < 0.6).all()
     np.testing.assert_allclose(full, 1, atol=0.12)
+    assert (coverage(ensembles["x_initial"], "gaussian").sel(site=slice(2, 6)) < 0.6).all()
 
 
-def test_calibration_repairs_it(tables):
-    raw, scaled, asymmetric = (coverage(tables["x_initial"], method) for method in ("gaussian", "rmse", "asymmetric"))
-    assert (raw.sel(site=slice(2, 6)) < 0.6).all()
-    assert (scaled > raw).all()
-    np.testing.assert_allclose(asymmetric, 0.9, atol=0.06)
-    assert float(asymmetric.mean()) == pytest.approx(0.9, abs=0.02)
+@pytest.mark.parametrize(("method", "shortfall"), [("rmse", 0.09), ("asymmetric", 0.02), ("emos", 0.04)])
+def test_calibration_repairs_it(ensembles, method, shortfall):
+    raw, calibrated = (coverage(ensembles["x_initial"], name) for name in ("gaussian", method))
+    assert (calibrated - raw).sel(site=slice(2, 6)).min() > 0.2
+    assert float(calibrated.mean()) == pytest.approx(0.9, abs=shortfall)
+
+
+def test_the_asymmetric_range_holds_at_every_lead(ensembles):
+    np.testing.assert_allclose(coverage(ensembles["x_initial"], "asymmetric"), 0.9, atol=0.06)
+
+
+@pytest.mark.parametrize("variable", STUDY["variables"])
+def test_the_table_in_the_manual_is_true(ensembles, variable):
+    rows = re.findall(rf"^\| `{variable}` \| (\d+ \|.*) \|$", (ROOT / "docs/montecarlo.md").read_text("utf-8"), re.M)
+    stated = np.array([row.split("|") for row in rows], dtype=float)
+    data = ensembles[variable].sel(site=stated[:, 0].astype(int))
+    found = [*spread_and_error(validated(data)), *(coverage(data, method) for method in STUDY["methods"])]
+    np.testing.assert_allclose(stated[:, 1:].T, found, atol=0.0051)
 
 
 def test_an_unknown_variable_names_the_known_ones(tmp_path):

@@ -74,7 +74,13 @@ def test_a_failing_member_is_named():
 @pytest.mark.parametrize(
     ("model", "options", "message"),
     [
-        (line, {"members": 0}, "at least one member"),
+        (line, {"members": 0}, "`members` is 0"),
+        (line, {"members": 2.5}, "`members` is 2.5"),
+        (line, {"seed": None}, "`seed` is None"),
+        (line, {"seed": -1}, "`seed` is -1"),
+        (line, {"dims": ["time", "site"]}, "member_01: the model's ndarray does not fit"),
+        (lambda state: [[1], [2, 3]], {}, "list does not fit"),
+        (lambda state: xr.Dataset({"x": state}), {}, "Dataset"),
         (lambda state: None, {}, "returned NoneType"),
         (lambda state: np.zeros(int(1000 * state)), {}, "member_02: its axes"),
         (lambda state: xr.DataArray([0], {"time": [state]}), {}, "member_02: its axes"),

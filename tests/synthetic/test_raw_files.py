@@ -3,15 +3,23 @@ import tracemalloc
 import numpy as np
 import pytest
 import xarray as xr
-import yaml
 
 from truespread.errors import UserError
-from truespread.layout import STUDIES
+from truespread.inputs import open_field
 from truespread.periods import Period
+from truespread.study.load import configured, load_study
 from truespread.synthetic.cmip import write_model
 from truespread.synthetic.reanalysis import write_reanalysis
+from truespread.variables import variable_named
 
 YEAR = Period("1981", "1981")
+
+
+def demo_datasets(folder, variable):
+    demo = load_study(configured({"study": "demo"}))
+    for write, entries in ((write_model, demo["models"]), (write_reanalysis, demo["references"])):
+        for name, entry in entries.items():
+            yield name, write(folder / name, name, variable, YEAR, **entry["synthetic"])
 
 
 def opened(paths):
@@ -72,12 +80,24 @@ def test_both_styles_hold_one_climate_in_their_own_names_and_units(tmp_path, var
 
 
 def test_every_dataset_of_the_demo_says_that_it_is_synthetic(tmp_path):
-    demo = yaml.safe_load((STUDIES / "demo.yaml").read_text(encoding="utf-8"))
-    for write, entries in ((write_model, demo["models"]), (write_reanalysis, demo["references"])):
-        for name, entry in entries.items():
-            about = opened(write(tmp_path / name, name, "tas", YEAR, **entry["synthetic"])).attrs
-            assert about["data"] == "synthetic"
-            assert about["title"].startswith("Synthetic")
+    for _, paths in demo_datasets(tmp_path, "tas"):
+        about = opened(paths).attrs
+        assert about["data"] == "synthetic"
+        assert about["title"].startswith("Synthetic")
+
+
+@pytest.mark.parametrize(("variable", "low", "high"), [("tas", 12, 18), ("uas", -1.5, 1.5), ("pr", 2, 3.5)])
+def test_the_reader_finds_an_earthlike_global_mean_in_every_dataset_of_the_demo(tmp_path, variable, low, high):
+    for name, paths in demo_datasets(tmp_path, variable):
+        field = open_field(paths, variable_named(variable), owner=name)
+        assert low < (field.read(YEAR.months).mean(axis=0) * field.space.area).sum() < high, name
+        warnings = [repair.name for repair in field.repairs if repair.warning]
+        assert warnings == (["units assumed"] if field.name_in_file == "tp" else [])  # ERA's "m" does not say per day
+
+
+def test_an_unknown_style_names_the_known_ones(tmp_path):
+    with pytest.raises(UserError, match="ncep or era"):
+        write_reanalysis(tmp_path, "R", "tas", YEAR, grid=(6, 8), style="jra")
 
 
 def test_memory_does_not_grow_with_the_period(tmp_path):

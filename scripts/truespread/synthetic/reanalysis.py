@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from truespread.errors import UserError
 from truespread.files import PathLike
 from truespread.periods import Period, Times
 from truespread.space import Floats
@@ -55,7 +56,7 @@ def write_reanalysis(
         return [_write_ncep(Path(folder), name, spelling, period.months, lat, lon, years)]
     if style == "era":
         return [_write_era(Path(folder), name, _ERA[variable], period.months, lat, lon, years)]
-    raise ValueError(f"unknown style {style!r}; choose ncep or era")
+    raise UserError(f"reference {name}", f"there is no synthetic style {style!r}", "Choose ncep or era.")
 
 
 def _write_ncep(
