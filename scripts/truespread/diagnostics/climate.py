@@ -1,12 +1,14 @@
 """A study's events, with what the learning period says of them at each site and time of year."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 import xarray as xr
 from xarray import DataArray
 
+from truespread.errors import UserError
 from truespread.scores.events import Event
 from truespread.space import Floats
 
@@ -14,39 +16,45 @@ FEWEST = 3  # observations that make a climate
 SEASONAL = np.timedelta64(2 * 365 - 31, "D")  # a shorter record shows no season, and all its months count as one
 
 
-def event_and_climatology(named: Mapping[str, Any], past: DataArray, time: DataArray) -> tuple[Event, DataArray]:
-    """The event at each of `time`, and how often it happened in the `past` observations at that time of year."""
-    past = past.astype(float)
-    return (
-        _event(named, lambda level: _by_season(lambda values: _quantile(values, level), past, time)),
-        _by_season(lambda values: _frequency(named, values), past, time),
-    )
+@dataclass(frozen=True)
+class Climate:
+    sample: DataArray  # the past observations along `season` and `case`, padded with missing values
+    season: DataArray  # of each time that is scored
 
+    @classmethod
+    def of(cls, past: DataArray, time: DataArray) -> Self:
+        known = past["time"].values
+        seasons = 12 if len(known) and np.ptp(known) >= SEASONAL else 1
+        then, now = (dates.astype("datetime64[M]").astype(int) % seasons for dates in (known, time.values))
+        sizes = np.bincount(then, minlength=seasons)
+        filled = DataArray(np.arange(sizes.max()) < sizes[:, None], dims=("season", "case"))
+        positions = np.zeros(filled.shape, int)
+        positions[filled.values] = np.argsort(then, kind="stable")
+        sample = past.astype(float).drop_vars("time").isel(time=filled.copy(data=positions)).where(filled)
+        return cls(sample, DataArray(now, {"time": time.values}))
 
-def _event(named: Mapping[str, Any], quantile: Callable[[float], DataArray]) -> Event:
-    """The middle tercile holds both its limits, so every value lies in exactly one, in a desert too."""
-    match named.get("tercile"):
-        case "lower":
-            return Event(below=quantile(1 / 3))
-        case "middle":
-            return Event(quantile(1 / 3), quantile(2 / 3), inclusive=True)
-        case "upper":
-            return Event(above=quantile(2 / 3))
-    return Event(named.get("above"), named.get("below"))
+    def event_and_frequency(self, named: Mapping[str, Any]) -> tuple[Event, DataArray]:
+        """The event at each time, and how often it happened in the past at that time of year."""
+        event = self._seasonal(named)
+        outcome = event.outcome(self.sample)
+        frequency = outcome.sum("case") / outcome.count("case").where(lambda n: n >= FEWEST)
+        return Event(self._timed(event.above), self._timed(event.below), event.inclusive), self._timed(frequency)
 
+    def _seasonal(self, named: Mapping[str, Any]) -> Event:
+        """The middle tercile holds both its limits, so every value lies in exactly one, in a desert too."""
+        match named.get("tercile"):
+            case None:
+                return Event(named.get("above"), named.get("below"))
+            case "lower":
+                return Event(below=_quantile(self.sample, 1 / 3))
+            case "middle":
+                return Event(_quantile(self.sample, 1 / 3), _quantile(self.sample, 2 / 3), inclusive=True)
+            case "upper":
+                return Event(above=_quantile(self.sample, 2 / 3))
+        raise UserError("event", f"there is no tercile {named['tercile']!r}", "Choose lower, middle or upper.")
 
-def _frequency(named: Mapping[str, Any], values: DataArray) -> DataArray:
-    outcome = _event(named, lambda level: _quantile(values, level)).outcome(values)
-    return outcome.sum("time") / outcome.count("time").where(lambda n: n >= FEWEST)
-
-
-def _by_season(statistic: Callable[[DataArray], DataArray], past: DataArray, time: DataArray) -> DataArray:
-    known = past["time"].values
-    if not len(known) or known.max() - known.min() < SEASONAL:
-        return statistic(past)
-    months = DataArray(np.arange(1, 13), dims="month", name="month")
-    table = xr.concat([statistic(past.isel(time=past["time"].dt.month == month)) for month in months.values], months)
-    return table.sel(month=time.dt.month).drop_vars("month")
+    def _timed(self, value: Any) -> Any:
+        return value.isel(season=self.season) if isinstance(value, DataArray) else value
 
 
 def _quantile(values: DataArray, level: float) -> DataArray:
@@ -63,4 +71,4 @@ def _quantile(values: DataArray, level: float) -> DataArray:
         low, high = (np.take_along_axis(ordered, f(position).astype(int), -1) for f in (np.floor, np.ceil))
         return np.where(size >= FEWEST, low + position % 1 * (high - low), np.nan)[..., 0]
 
-    return xr.apply_ufunc(interpolated, values, input_core_dims=[["time"]])
+    return xr.apply_ufunc(interpolated, values, input_core_dims=[["case"]])

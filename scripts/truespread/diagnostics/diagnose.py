@@ -6,14 +6,14 @@ from typing import Any
 
 from xarray import DataArray, Dataset
 
-from truespread.diagnostics.climate import event_and_climatology
+from truespread.diagnostics.climate import Climate
 from truespread.distributions.base import Distribution
-from truespread.scores.cases import Forecast
+from truespread.scores.cases import Cases, Forecast
 from truespread.scores.crps import crps
-from truespread.scores.events import brier, reliability
+from truespread.scores.events import Outcomes
 from truespread.scores.flatness import flatness
 from truespread.scores.members import mean_against_members
-from truespread.scores.spread import spread_skill, spread_skill_bins
+from truespread.scores.spread import Errors
 
 BINS = 10
 CASES_PER_BIN = 20  # of spread; with fewer an RMSE is mostly noise
@@ -27,16 +27,18 @@ def diagnose(
     `past` holds the `forecast` and `observed` of the learning period. An event is `{"above": x}`, `{"below": x}` or
     `{"tercile": "lower" | "middle" | "upper"}`. Only an ensemble has `members` and a `fair_crps`.
     """
+    cases = Cases.of(forecast, observed, None, weights)
     if not isinstance(forecast, Distribution):
-        forecast = forecast.where(forecast.count("model") >= 2)  # the cases for which the methods give a range
-    spread = _plain(spread_skill(forecast, observed, weights=weights))
-    classes = min(max(spread["count"] // CASES_PER_BIN, 1), BINS)
+        observed = observed.where(forecast.count("model") >= 2)  # the cases for which the methods give a range
+        cases = Cases.of(forecast, observed, None, weights)
+    errors, climate = Errors.of(forecast, cases), Climate.of(past["observed"], observed["time"])
+    spread = _plain(errors.overall())
     result = {
         "spread_skill": spread,
-        "spread_bins": _plain(spread_skill_bins(forecast, observed, weights=weights, bins=classes)),
+        "spread_bins": _plain(errors.by_spread(min(max(spread["count"] // CASES_PER_BIN, 1), BINS))),
         "ranks": _plain(flatness(forecast, observed, weights=weights, bins=BINS)),
         "crps": _listed(crps(forecast, observed, weights=weights).item()),
-        "events": {name: _event_scores(forecast, observed, past, weights, named) for name, named in events.items()},
+        "events": {name: _event_scores(forecast, cases, climate, named) for name, named in events.items()},
     }
     if isinstance(forecast, Distribution):
         return result
@@ -47,14 +49,10 @@ def diagnose(
     }
 
 
-def _event_scores(
-    forecast: Forecast, observed: DataArray, past: Dataset, weights: DataArray, named: Mapping[str, Any]
-) -> dict[str, Any]:
-    event, climatology = event_and_climatology(named, past["observed"], observed["time"])
-    return {
-        "brier": _plain(brier(forecast, observed, event=event, weights=weights, bins=BINS, climatology=climatology)),
-        "bins": _plain(reliability(forecast, observed, event=event, weights=weights, bins=BINS)),
-    }
+def _event_scores(forecast: Forecast, cases: Cases, climate: Climate, named: Mapping[str, Any]) -> dict[str, Any]:
+    event, climatology = climate.event_and_frequency(named)
+    outcomes = Outcomes.of(forecast, cases, event, BINS)
+    return {"brier": _plain(outcomes.brier(climatology)), "bins": _plain(outcomes.reliability())}
 
 
 def _plain(scores: Dataset) -> dict[str, Any]:

@@ -1,25 +1,25 @@
 """The diagnostics of several forecasts side by side, as flat rows that end in a verdict."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from truespread.diagnostics import verdicts
-from truespread.diagnostics.verdicts import Scores
+from truespread.diagnostics.verdicts import Results, Scores
 
-Results = Mapping[str, Scores]  # what `diagnose` gave for each label, the raw ensemble first
 Row = dict[str, Any]
 
 CAPTIONS = {
     "spread_skill": (
         "Error against spread, in classes of spread with equally many cases. The error is the RMSE of the forecast's "
         "mean, and the spread the root of its mean variance. A calibrated forecast follows the dashed line; above it "
-        "the forecast is overconfident. For M members that line has the slope √((M + 1)/M)."
+        "the forecast is overconfident. For M members that line has the slope √((M + 1)/M). The number above a panel "
+        "is the overall error divided by what that line implies. A panel that reaches far beyond the others has its "
+        "own scale."
     ),
     "ranks": (
         "Rank histogram of the raw ensemble and PIT histograms of the methods; ties are shared evenly. A U means "
         "forecasts too narrow, a dome too wide, a slope biased. Each bar of a calibrated forecast ends in the grey "
-        "band 19 times in 20. Band and p-value (χ²) allow for dependence between places and between neighbouring "
-        "times, unless they are marked as taking all cases as independent."
+        "band 19 times in 20. Band and p-value (χ²) take only blocks of time as independent, not places or "
+        "neighbouring times; a p-value with an asterisk had too few times for that, and takes all cases as independent."
     ),
     "event_reliability": (
         "How often each event happened against the probability that it was given, in ten classes, with the number of "
@@ -51,10 +51,10 @@ def tables(results: Results) -> dict[str, list[Row]]:
             for label, result in results.items()
         ],
         "event_reliability": [
-            _row({"event": event, "forecast": label}, scores, verdicts.event_verdict(scores))
+            _row({"event": event, "forecast": label}, scores["brier"], verdicts.event_verdict(scores))
             for event in raw["events"]
             for label, result in results.items()
-            for scores in [result["events"][event]["brier"]]
+            for scores in [result["events"][event]]
         ],
         "members": _member_rows(raw) if "members" in raw else [],
         "crps": [_crps_row(label, result, raw) for label, result in results.items()],

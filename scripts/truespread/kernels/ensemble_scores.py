@@ -27,7 +27,7 @@ def sorting_network(size: int) -> Indices:
             for start in range(gap % run, size - gap, 2 * gap):
                 for i in range(start, min(start + gap, size - gap)):
                     if i // (2 * run) == (i + gap) // (2 * run):
-                        pairs.append((i, i + gap))
+                        pairs.extend([i, i + gap])
             gap //= 2
         run *= 2
     return np.array(pairs, dtype=np.intp).reshape(-1, 2)

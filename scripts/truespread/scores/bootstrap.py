@@ -35,9 +35,12 @@ class Bootstrap:
 
     @cached_property
     def _repeats(self) -> Floats:
-        """(draw, block): how often each draw takes each block. The first row is the data as it is."""
+        """(draw, block): how often each draw takes each block. The first row is the data as it is.
+
+        A draw takes one block fewer than there are, or the variance of a mean would be too small by (n − 1)/n.
+        """
         count = self._blocks.max() + 1
-        drawn = np.random.default_rng(0).multinomial(count, np.ones(count) / count, DRAWS if self.unit else 0)
+        drawn = np.random.default_rng(0).multinomial(count - 1, np.ones(count) / count, DRAWS if self.unit else 0)
         return np.vstack([np.ones(count), drawn])
 
     def means(self, total: Floats, weight: Floats) -> Floats:

@@ -11,6 +11,7 @@ from xarray import DataArray
 
 from truespread.distributions.base import Distribution
 from truespread.errors import UserError
+from truespread.space import Floats
 
 Forecast = DataArray | Distribution
 Dims = str | Iterable[Hashable] | None
@@ -20,7 +21,7 @@ Dims = str | Iterable[Hashable] | None
 class Cases:
     observed: DataArray  # in float64, with the dimensions in the forecast's order
     dims: list[Hashable]  # those to reduce
-    weights: DataArray
+    weights: DataArray  # one for each case
 
     @classmethod
     def of(cls, forecast: Forecast, observed: DataArray, dim: Dims, weights: DataArray | None) -> Self:
@@ -34,32 +35,42 @@ class Cases:
         for name, named in (("dim", dims), ("weights", weights.dims)):
             if unknown := [d for d in named if d not in layout.dims]:
                 raise UserError(name, f"the observations have no dimension {unknown[0]!r}", f"Use {layout.dims}.")
-        if (weights < 0).any():
-            raise UserError("weights", "some are negative", "Give weights of zero or more, such as cell areas.")
+        if ((weights < 0) | (weights == np.inf)).any():
+            raise UserError(
+                "weights", "some are negative or infinite", "Give weights of zero or more, such as cell areas."
+            )
         try:
             xr.align(layout, observed, weights, join="exact", copy=False)
         except ValueError as error:
             cause = f"forecast, observations and weights differ in their labels ({error})"
             raise UserError("observed", cause, "Select the same times and places, in the same order.") from error
-        return cls(observed.astype(float, copy=False).transpose(*layout.dims), dims, weights)
+        observed = observed.astype(float, copy=False).transpose(*layout.dims)
+        return cls(observed, dims, DataArray(weights.variable.set_dims(observed.sizes), observed.coords))
 
     def weight(self, value: DataArray) -> DataArray:
         """Of each case; zero where `value` is missing."""
         return value.notnull() * self.weights
 
     def count(self, value: DataArray) -> DataArray:
-        return (self.weight(value) > 0).sum(self.dims)
+        return (value.notnull() & (self.weights > 0)).sum(self.dims)
 
     def mean(self, value: DataArray) -> DataArray:
-        weight = self.weight(value)
-        total = weight.sum(self.dims, skipna=False)
-        return (value.where(weight > 0, 0.0) * weight).sum(self.dims, skipna=False) / total.where(total > 0)
+        """Weighted, over the cases that have a value; missing if none has."""
+        axes = tuple(range(-len(self.dims), 0))
+
+        def weighted(values: Floats, weights: Floats) -> Floats:
+            used = ~np.isnan(values) & (weights > 0)
+            with np.errstate(invalid="ignore"):
+                total = np.sum(values * weights, axes, where=used)
+                return total / np.sum(np.broadcast_to(weights, used.shape), axes, where=used)
+
+        return xr.apply_ufunc(weighted, value, self.weights, input_core_dims=[self.dims] * 2, keep_attrs=False)
 
     def flat(self, value: DataArray, *leading: str) -> NDArray[Any]:
         """(*leading, case), as the compiled loops take it."""
         sizes = {dim: value.sizes[dim] for dim in leading}
         array = value.variable.set_dims({**sizes, **self.observed.sizes}).values
-        return np.require(array, requirements="CW").reshape(*sizes.values(), self.observed.size)
+        return np.require(array, requirements=["C", "W"]).reshape(*sizes.values(), self.observed.size)
 
     def labelled(self, flat: NDArray[Any]) -> DataArray:
         return DataArray(flat.reshape(self.observed.shape), self.observed.coords, self.observed.dims)
@@ -79,16 +90,25 @@ class Cases:
 
     def bin_means(self, index: DataArray, bins: int, **values: DataArray) -> xr.Dataset:
         """Per bin: the `count` of cases, their `share` of the weight, and the mean of each of `values`."""
-        weight, groups = self.flat(self.weight(index)), self.groups
-        used = weight > 0
-        slot = (self.flat(groups) * bins + self.flat(index))[used].astype(np.intp)
+        weight, groups, place = self.flat(self.weights), self.groups, self.flat(index)
+        unused = groups.size * bins  # one more slot, for the cases that do not count
+        slot = np.where((weight > 0) & ~np.isnan(place), self.flat(groups) * bins + place, unused).astype(np.intp)
 
-        def sums(terms: NDArray[Any] | None) -> DataArray:
-            return self.by_bin(np.bincount(slot, terms, groups.size * bins).reshape(-1, bins))
+        def sums(terms: Floats | None) -> NDArray[Any]:
+            return np.bincount(slot, terms, unused + 1)[:-1].reshape(-1, bins)
 
-        total = sums(weight[used])
-        means = {name: sums((weight * self.flat(v))[used]) / total.where(total > 0) for name, v in values.items()}
-        return xr.Dataset({"count": sums(None), "share": total / total.sum("bin").where(lambda t: t > 0), **means})
+        total = sums(weight)
+        with np.errstate(invalid="ignore"):
+            tables = {"count": sums(None), "share": total / total.sum(axis=1, keepdims=True)}
+            tables |= {name: sums(weight * self.flat(value)) / total for name, value in values.items()}
+        shape, dims = (*groups.shape, bins), (*groups.dims, "bin")
+        return xr.Dataset({name: (dims, table.reshape(shape)) for name, table in tables.items()}, groups.coords)
+
+
+def checked_bins(bins: int) -> int:
+    if not isinstance(bins, int | np.integer) or bins < 1:
+        raise UserError("bins", f"{bins!r} is not a number of classes", "Give a whole number of 1 or more, such as 10.")
+    return int(bins)
 
 
 def _one_member(ensemble: DataArray) -> DataArray:

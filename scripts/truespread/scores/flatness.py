@@ -20,6 +20,7 @@ LEVEL = 0.05  # of the test behind `shape`; the band holds the rest
 FEWEST_BLOCKS = 5  # with fewer their scatter says too little, and the cases are taken as independent
 USUAL_BLOCKS = 10  # up to 100 times; from there on the root of their number
 TAIL = 0.2  # the part of a histogram, at either end, that decides its shape
+TELLING = 0.25  # the least share of the departure from flatness that the ends must hold; a slope puts 0.64 there
 
 
 def flatness(
@@ -39,7 +40,8 @@ def flatness(
         there were too few times, and these too take the cases as independent.
     band_lower, band_upper: where each bar of a calibrated forecast lies 19 times in 20.
     misplaced: ½ Σ |f − 1/K|, the share of the cases that would have to move to make the histogram flat.
-    shape: "flat" unless chi2_p < 0.05. Then "U" if both ends are too full, "dome" if both too empty, else "skewed".
+    shape: "flat" unless chi2_p < 0.05. Then "U" if both ends are too full, "dome" if both too empty, else "skewed";
+        "irregular" if the fault lies between the ends. Empty without cases.
     """
     cases = Cases.of(forecast, observed, dim, weights)
     ranks = Ranks.of(forecast, cases, bins)
@@ -118,5 +120,7 @@ def _shape(frequency: Floats, p: float) -> str:
         return "flat" if p >= LEVEL else ""
     edges = np.linspace(0, 1, len(frequency) + 1)
     low, high = np.interp([TAIL, 1 - TAIL], edges, np.append(0, np.cumsum(frequency)))
-    full = int(low > TAIL) + int(1 - high > TAIL)
-    return ("dome", "skewed", "U")[full]
+    excess = np.array([low, 1 - high]) - TAIL
+    if abs(excess).sum() < TELLING * abs(frequency - 1 / len(frequency)).sum():
+        return "irregular"
+    return ("dome", "skewed", "U")[(excess > 0).sum()]

@@ -23,9 +23,9 @@ def mean_against_members(
     cases = Cases.of(forecast, observed, dim, weights)
     members = forecast.astype(float, copy=False)
     error = (members - cases.observed) ** 2
-    of_mean = (members.sum("model", min_count=1) / members.count("model") - cases.observed) ** 2
+    of_mean = (members.sum("model") / members.count("model") - cases.observed) ** 2
     rmse = cases.mean(error) ** 0.5
-    paired = cases.mean(of_mean.where(error.notnull())) ** 0.5
+    paired = cases.mean(0 * error + of_mean) ** 0.5
     ratio = (rmse / paired).where((rmse != 0) | (paired != 0), 1.0)
     result = Dataset(
         {

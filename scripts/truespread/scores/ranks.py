@@ -7,9 +7,9 @@ import numpy as np
 from xarray import DataArray
 
 from truespread.distributions.base import Distribution
-from truespread.distributions.empirical import Empirical
+from truespread.distributions.empirical import Sampled
 from truespread.kernels.ensemble_scores import rank_spans, shared_counts
-from truespread.scores.cases import Cases, Dims, Forecast
+from truespread.scores.cases import Cases, Dims, Forecast, checked_bins
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class Ranks:
     def of(cls, forecast: Forecast, cases: Cases, bins: int) -> Self:
         """An ensemble of M members has M + 1 bins, whatever `bins` says."""
         if isinstance(forecast, Distribution):
+            bins = checked_bins(bins)
             first, last = _pit(forecast, cases.observed)
             return cls(cases, first * bins, last * bins, bins)
         members = cases.flat(forecast.astype(float, copy=False), "model")
@@ -58,7 +59,7 @@ def rank_histogram(
 def _pit(forecast: Distribution, observed: DataArray) -> tuple[DataArray, DataArray]:
     """P(X < y) and P(X ≤ y). The n points of a sample make n + 1 equally likely gaps, as members do."""
     below, reached = forecast.cdf(observed, strict=True), forecast.cdf(observed)
-    if not isinstance(forecast, Empirical):
+    if not isinstance(forecast, Sampled):
         return below, reached
-    size = forecast.sample.count("rank")
+    size = forecast.size
     return below * size / (size + 1), (reached * size + 1) / (size + 1)

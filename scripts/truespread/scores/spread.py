@@ -1,27 +1,66 @@
 """Does the spread match the error, on the whole and case by case?"""
 
+from dataclasses import dataclass
+from functools import partial
+from typing import Self
+
 import numpy as np
 import xarray as xr
 from xarray import DataArray, Dataset
 
 from truespread.distributions.base import Distribution
-from truespread.moments import ROUNDING
-from truespread.scores.cases import Cases, Dims, Forecast
+from truespread.errors import UserError
+from truespread.moments import centre_and_spread
+from truespread.scores.cases import Cases, Dims, Forecast, checked_bins
 from truespread.scores.predictive import mean_and_variance
 from truespread.space import Floats
+
+
+@dataclass(frozen=True)
+class Errors:
+    """Per case: the `error` of the mean, its `square`, the `variance`, and the square `expected` if calibrated."""
+
+    cases: Cases
+    terms: dict[str, DataArray]
+
+    @classmethod
+    def of(cls, forecast: Forecast, cases: Cases, ddof: int = 1) -> Self:
+        if isinstance(forecast, Distribution):
+            mean, variance = mean_and_variance(forecast)
+            expected = variance
+        else:
+            mean, variance, expected = _ensemble_moments(forecast.astype(float, copy=False), ddof)
+        error = mean - cases.observed
+        gaps = 0 * error
+        return cls(
+            cases, {"error": error, "square": error**2, "variance": variance + gaps, "expected": expected + gaps}
+        )
+
+    def overall(self) -> Dataset:
+        means = {name: self.cases.mean(term) for name, term in self.terms.items()}
+        return _ratios(Dataset(means | {"count": self.cases.count(self.terms["error"])}))
+
+    def by_spread(self, bins: int) -> Dataset:
+        variance, core = self.terms["variance"].where(self.cases.weights > 0), [self.cases.dims]
+        index = xr.apply_ufunc(
+            partial(_classes, bins=checked_bins(bins)),
+            variance,
+            input_core_dims=core,
+            output_core_dims=core,
+            vectorize=True,
+        )
+        return _ratios(self.cases.bin_means(index, bins, **self.terms))
 
 
 def spread_skill(
     forecast: Forecast, observed: DataArray, *, dim: Dims = None, weights: DataArray | None = None, ddof: int = 1
 ) -> Dataset:
-    """`rmse` of the forecast's mean, `spread` as the root of the mean variance, and their `ratio`.
+    """`rmse` and `bias` of the forecast's mean, `spread` as the root of the mean variance, and their `ratio`.
 
     `calibrated_ratio` is what a faultless forecast gives: 1 for a distribution, and for M members √((M + 1)/M) with
     `ddof=1`, √((M + 1)/(M − 1)) with `ddof=0` (Fortin et al. 2014). Without any spread both ratios are missing.
     """
-    cases = Cases.of(forecast, observed, dim, weights)
-    squares = _squares(forecast, cases.observed, ddof)
-    return _ratios(squares.map(cases.mean)).assign(count=cases.count(squares["error"]))
+    return Errors.of(forecast, Cases.of(forecast, observed, dim, weights), ddof).overall()
 
 
 def spread_skill_bins(
@@ -34,44 +73,32 @@ def spread_skill_bins(
     bins: int = 10,
 ) -> Dataset:
     """`spread_skill` in classes of spread that hold equally many cases. Cases of equal spread stay together."""
-    cases = Cases.of(forecast, observed, dim, weights)
-    squares = _squares(forecast, cases.observed, ddof)
-    variance = squares["variance"].where(cases.weights > 0)
-    core = [cases.dims]
-    index = xr.apply_ufunc(
-        _classes, variance, input_core_dims=core, output_core_dims=core, kwargs={"bins": bins}, vectorize=True
-    )
-    means = cases.bin_means(index, bins, **{str(name): square for name, square in squares.items()})
-    return _ratios(means).assign(count=means["count"])
+    return Errors.of(forecast, Cases.of(forecast, observed, dim, weights), ddof).by_spread(bins)
 
 
-def _squares(forecast: Forecast, observed: DataArray, ddof: int) -> Dataset:
-    """Per case: the squared `error`, the `variance`, and the squared error `expected` of a calibrated forecast."""
-    if isinstance(forecast, Distribution):
-        mean, variance = mean_and_variance(forecast)
-        expected = variance
-    else:
-        members = forecast.astype(float, copy=False)
-        size = members.count("model").where(lambda m: m >= 2)
-        mean = members.sum("model") / size
-        scatter = ((members - mean) ** 2).sum("model")
-        scatter = scatter.where(scatter > size * (ROUNDING * mean) ** 2, 0.0)
-        variance, expected = scatter / (size - ddof), scatter / (size - 1) * (size + 1) / size
-    error = (mean - observed) ** 2
-    return Dataset({"error": error, "variance": variance, "expected": expected}).where(error.notnull())
+def _ensemble_moments(members: DataArray, ddof: int) -> tuple[DataArray, DataArray, DataArray]:
+    """The mean, the variance, and the squared error that they imply. Missing with fewer than two members."""
+    if ddof not in (0, 1):
+        raise UserError("ddof", f"is {ddof!r}", "Give 1 to divide the variance by M − 1, or 0 to divide it by M.")
+    mean, spread = centre_and_spread(members, DataArray(np.ones(members.sizes["model"]), dims="model"))
+    size = members.count("model")
+    return mean, spread**2 * size / (size - ddof), spread**2 * (size + 1) / (size - 1)
 
 
 def _ratios(means: Dataset) -> Dataset:
     variance = means["variance"].where(means["variance"] > 0)
     squares = {
-        "rmse": means["error"],
+        "rmse": means["square"],
         "spread": means["variance"],
-        "ratio": means["error"] / variance,
+        "ratio": means["square"] / variance,
         "calibrated_ratio": means["expected"] / variance,
     }
-    return Dataset(squares) ** 0.5
+    return (Dataset(squares) ** 0.5).assign(bias=means["error"], count=means["count"])
 
 
 def _classes(values: Floats, bins: int) -> Floats:
     known = np.sort(values[~np.isnan(values)])
-    return np.where(np.isnan(values), np.nan, np.searchsorted(known, values) * bins // max(len(known), 1))
+    if not len(known):
+        return values
+    edges = known[(np.arange(1, bins) * len(known) - 1) // bins]
+    return np.searchsorted(edges, values) + 0 * values
