@@ -9,11 +9,12 @@ def climatology_offset(forecast: DataArray, observed: DataArray) -> DataArray:
 
     A calendar month that `observed` does not reach at all, as in a short table, takes the mean offset of the others.
     """
-    error = -forecast.sel(time=observed["time"]) + observed
+    error = -forecast.sel(time=observed["time"]).astype(float, copy=False) + observed
     month = error["time"].dt.month.values
     seen = {number: error.isel(time=month == number).mean("time") for number in sorted(set(month))}
-    overall = None if len(seen) == 12 else error.mean("time")
-    offset = xr.concat([seen.get(number, overall) for number in range(1, 13)], "month")
+    if len(seen) < 12:
+        seen = dict.fromkeys(range(1, 13), error.mean("time")) | seen
+    offset = xr.concat(list(seen.values()), "month")
     return offset.assign_coords(month=range(1, 13)).transpose("model", "month", ...)
 
 

@@ -17,7 +17,7 @@ def centre_and_spread(forecast: DataArray, weight: DataArray | None = None) -> t
     forecast, weight = xr.align(forecast, weight, join="exact", copy=False)
     template = forecast.isel(model=0, drop=True)
     dims = ("model", *template.dims)
-    f, w = forecast.variable.set_dims(dims).values, np.nan_to_num(weight.variable.set_dims(dims).values)
+    f, w = forecast.variable.set_dims(dims).values, np.nan_to_num(weight.variable.set_dims(dims).values.astype(float))
 
     absent = np.isnan(f)
     if absent.any():

@@ -5,7 +5,10 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
+import numpy as np
 from xarray import DataArray
+
+from truespread.errors import UserError
 
 
 @dataclass(frozen=True)
@@ -19,7 +22,8 @@ class Distribution(ABC):
     bound: float = field(default=-math.inf, kw_only=True)
 
     @abstractmethod
-    def uncensored_quantile(self, probability: float) -> DataArray: ...
+    def uncensored_quantile(self, probability: float) -> DataArray:
+        """In a new array, which the caller may overwrite."""
 
     @abstractmethod
     def uncensored_cdf(self, value: DataArray, *, strict: bool) -> DataArray: ...
@@ -42,10 +46,17 @@ class Distribution(ABC):
         return value if self.bound == -math.inf else value.clip(min=self.bound)
 
     def quantile(self, probability: float) -> DataArray:
-        return self.censor(self.uncensored_quantile(probability))
+        if not 0 <= probability <= 1:
+            raise UserError("probability", f"{probability} is not between 0 and 1", "Write 0.5 for the median.")
+        result = self.uncensored_quantile(probability)
+        if self.bound > -math.inf:
+            np.maximum(result.values, self.bound, out=result.values)
+        return result
 
     def interval(self, confidence: float) -> tuple[DataArray, DataArray]:
         """The range that leaves (1 − c)/2 in each tail."""
+        if not 0 <= confidence <= 1:
+            raise UserError("confidence", f"{confidence} is not between 0 and 1", "Write 0.9 for a 90% range.")
         return self.quantile((1 - confidence) / 2), self.quantile((1 + confidence) / 2)
 
     def cdf(self, value: DataArray, *, strict: bool = False) -> DataArray:

@@ -1,103 +1,134 @@
 """The distribution of a sample, shifted and stretched for each forecast."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 from xarray import DataArray
 
 from truespread.distributions.base import Distribution
-from truespread.space import Floats
+from truespread.distributions.casewise import casewise, stretched
+from truespread.space import Floats, Indices
 
-Counts = NDArray[np.intp]
+GUARD = 1 - 1e-13  # ceil(120 × 0.95) must be 114, whichever way the product rounds
 
 
 def ranked(values: DataArray, dims: list[str]) -> DataArray:
     """The values along `dims`, in ascending order along a new dimension `rank`, the missing ones last."""
 
     def sort(array: Floats) -> Floats:
-        return np.sort(array.reshape(*array.shape[: -len(dims)], -1))
+        return np.sort(array.reshape(*array.shape[: -len(dims)], math.prod(array.shape[-len(dims) :])))
 
     return xr.apply_ufunc(sort, values, input_core_dims=[dims], output_core_dims=[["rank"]]).transpose("rank", ...)
 
 
 @dataclass(frozen=True)
-class Empirical(Distribution):
-    """Equal mass on each of centre + scale · z(i). `sample` holds z as `ranked` gives it, on any of centre's dims."""
+class Sampled(Distribution):
+    """Equal mass on each of centre + scale · z(i). `sample` holds samples of z as `ranked` gives them."""
 
     scale: DataArray
     sample: DataArray
 
     def uncensored_quantile(self, probability: float) -> DataArray:
-        """Above the median z(k) with k = ceil(n p); below it the mirror image, z(n + 1 − k) with k = ceil(n (1 − p))."""
-        tail = max(probability, 1 - probability)
-        k = np.ceil(self._size * tail - 1e-9).astype(np.intp)  # 120 × 0.95 must give 114, whichever way it rounds
-        z = _pick(self._z, k - 1 if probability >= 0.5 else self._size - k)
-        return self._labelled(self._centre + self._scale * z)
+        """Above the median z(k) with k = ceil(n p). Below it the mirror image: z(n + 1 − k), k = ceil(n (1 − p))."""
+        k = np.ceil(self._sizes * max(probability, 1 - probability) * GUARD).astype(np.intp)
+        position = k - 1 if probability >= 0.5 else np.minimum(self._sizes - k, k - 1)
+        column, centre, scale = self._cases
+        z = self._table[position, np.arange(len(position))].take(column)
+        return self.centre.copy(deep=False, data=stretched(centre, scale, z))
 
     def uncensored_cdf(self, value: DataArray, *, strict: bool) -> DataArray:
-        x = self._plain(value)
-        return self._labelled(self._count(x, strict) / self._divisor + 0 * (x + self._centre + self._scale))
+        def share(column: Indices, centre: Floats, scale: Floats, x: Floats) -> Floats:
+            count = self._count(column, centre, scale, x, np.less if strict else np.less_equal)
+            return np.where(np.isnan(x + centre + scale), np.nan, count / self._divisors.take(column))
+
+        return self._computed(share, value)
 
     def crps(self, observed: DataArray) -> DataArray:
         """2/n² Σ (x(i) − y)(n · 1[x(i) > y] − i + ½), from running sums of z, so that each case costs log n."""
-        n, scale, raw = self._size, self._scale, self._plain(observed)
-        y = np.maximum(raw, self.bound)
-        offset = self._centre - y
-        z = np.nan_to_num(self._z)
-        position = np.arange(0.5, len(z)).reshape(-1, *[1] * (z.ndim - 1))
-        sums, moments = (np.cumulative_sum(terms, axis=0, include_initial=True) for terms in (z, z * position))
+        z = np.nan_to_num(self._table[:-1])
+        sums, moments = np.zeros((2, *self._table.shape))
+        z.cumsum(axis=0, out=sums[1:])
+        (z * np.arange(0.5, len(z))[:, None]).cumsum(axis=0, out=moments[1:])
+        return self._computed(partial(self._crps, sums, moments), observed)
 
-        reached = self._count(y, strict=False)
-        above = (n - reached) * offset + scale * (sums[-1] - _pick(sums, reached))
-        ordered = offset * n**2 / 2 + scale * moments[-1]
-        if np.isfinite(self.bound):
-            censored = self._count(np.array(self.bound), strict=False)
-            ordered += (self.bound - self._centre) * censored**2 / 2 - scale * _pick(moments, censored)
-        return self._labelled(2 * (n * above - ordered) / self._divisor**2 + (y - raw))
+    @property
+    def size(self) -> DataArray:
+        """How many points each forecast has."""
+        return self._computed(lambda column, *_: self._sizes.take(column))
 
-    def _count(self, value: Floats, strict: bool) -> Counts:
-        """How many of the sample's points lie at or below `value`: a bisection of all cases at once."""
-        compare = np.less if strict else np.less_equal
-        count = np.zeros(self.centre.shape, dtype=np.intp)
-        for bit in reversed(range(len(self._z).bit_length())):
-            trial = np.minimum(count + (1 << bit), self._size)
-            count = np.where(compare(self._centre + self._scale * _pick(self._z, trial - 1), value), trial, count)
-        return count
+    def _crps(
+        self, sums: Floats, moments: Floats, column: Indices, centre: Floats, scale: Floats, observed: Floats
+    ) -> Floats:
+        n, y, width = self._divisors.take(column), np.maximum(observed, self.bound), sums.shape[1]
+        reached = self._count(column, centre, scale, y, np.less_equal)
+        above = (n - reached) * (centre - y) + scale * (sums[-1].take(column) - sums.take(reached * width + column))
+        ordered = (centre - y) * n * n / 2 + scale * moments[-1].take(column)
+        if self.bound > -math.inf:
+            censored = self._count(column, centre, scale, self.bound, np.less_equal)
+            ordered += (self.bound - centre) * censored**2 / 2 - scale * moments.take(censored * width + column)
+        return np.maximum(2 * (n * above - ordered) / (n * n), 0.0) + (y - observed)
 
-    def _plain(self, array: DataArray, *leading: str) -> Floats:
-        """The values of `array`, with an axis for each dimension of the centre."""
-        xr.align(array, self.centre, join="exact", copy=False)
-        return array.variable.set_dims((*leading, *self.centre.dims)).values
+    def _count(self, column: Indices, centre: Floats, scale: Floats, x: Floats | float, compare: np.ufunc) -> Indices:
+        """For how many points compare(point, x) holds, by bisection. A trial beyond the table's end finds NaN."""
+        rows, width = self._table.shape
+        index = column.copy()
+        for bit in reversed(range((rows - 1).bit_length())):
+            z = self._table.take(index + ((1 << bit) - 1) * width, mode="clip")
+            index += compare(centre + scale * z, x) * (width << bit)
+        return index // width
 
-    def _labelled(self, values: NDArray[Any]) -> DataArray:
+    def _computed(self, formula: Callable[..., Floats], *arguments: DataArray) -> DataArray:
+        """formula(column of the table, centre, scale, *arguments) for each forecast."""
+        values = casewise(formula, *self._cases, *map(self._plain, arguments))
         return self.centre.copy(deep=False, data=values)
 
-    @cached_property
-    def _centre(self) -> Floats:
-        return self.centre.values
+    def _plain(self, array: DataArray) -> np.ndarray:
+        """The values of `array`, with an axis for each dimension of the centre."""
+        xr.align(array, self.centre, join="exact", copy=False)
+        return np.asarray(array.variable.set_dims(self.centre.dims).values, order="C")
+
+    def _chosen(self, columns: DataArray) -> DataArray:
+        """Each forecast's column of the table, given the column of each sample."""
+        return columns
 
     @cached_property
-    def _scale(self) -> Floats:
-        return self._plain(self.scale)
+    def _cases(self) -> list[np.ndarray]:
+        frame = self.sample.count("rank")
+        columns = frame.copy(data=np.arange(frame.size).reshape(frame.shape))
+        return [self._plain(array) for array in (self._chosen(columns), self.centre, self.scale)]
 
     @cached_property
-    def _z(self) -> Floats:
-        return np.ascontiguousarray(self._plain(self.sample, "rank"))
+    def _table(self) -> Floats:
+        """(rank, column), with one more row of NaN, which is also what an empty sample's position −1 gives."""
+        z = self.sample.transpose("rank", ...).values
+        table = np.full((len(z) + 1, math.prod(z.shape[1:])), np.nan)
+        table[:-1] = z.reshape(table[:-1].shape)
+        return table
 
     @cached_property
-    def _size(self) -> Counts:
-        return np.isfinite(self._z).sum(axis=0)
+    def _sizes(self) -> Indices:
+        return np.count_nonzero(~np.isnan(self._table), axis=0)
 
     @cached_property
-    def _divisor(self) -> Floats:
-        return np.where(self._size > 0, self._size, np.nan)
+    def _divisors(self) -> Floats:
+        return np.where(self._sizes > 0, self._sizes, np.nan)
 
 
-def _pick(table: Floats, index: Counts) -> Floats:
-    """table[index] along the first axis. An empty sample gives the index −1, and so a missing value."""
-    columns = np.arange(table[0].size).reshape(table.shape[1:])
-    return table.ravel()[index * columns.size + columns]
+@dataclass(frozen=True)
+class Empirical(Sampled):
+    """Beside `rank`, `sample` has any of the centre's dimensions."""
+
+
+@dataclass(frozen=True)
+class Grouped(Sampled):
+    """`sample` also has a dimension `group`, and each forecast uses the position along it that `group` holds."""
+
+    group: DataArray
+
+    def _chosen(self, columns: DataArray) -> DataArray:
+        stride = math.prod(columns.shape[columns.dims.index("group") + 1 :])
+        return xr.apply_ufunc(np.add, columns.isel(group=0, drop=True), stride * self.group.astype(np.intp))

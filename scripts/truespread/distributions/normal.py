@@ -1,14 +1,18 @@
 """The normal distribution, censored where the variable has a bound."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from statistics import NormalDist
 
 import numpy as np
 import xarray as xr
-from scipy.special import ndtr, ndtri
 from xarray import DataArray
 
 from truespread.distributions.base import Distribution
+from truespread.distributions.casewise import casewise, stretched
+from truespread.kernels.mills import standard_normal
 from truespread.space import Floats
 
 
@@ -19,31 +23,39 @@ class Normal(Distribution):
     scale: DataArray
 
     def uncensored_quantile(self, probability: float) -> DataArray:
-        if 0 < probability < 1:
-            return self.centre + ndtri(probability) * self.scale
-        return self.centre + self.scale.where(~(self.scale > 0), ndtri(probability))
+        if probability in (0, 1):
+            end = math.copysign(math.inf, probability - 0.5)
+            return self._computed(lambda mean, scale: mean + np.where(scale > 0, end, scale))
+        return xr.apply_ufunc(stretched, self.centre, self.scale, NormalDist().inv_cdf(probability), keep_attrs=False)
 
     def uncensored_cdf(self, value: DataArray, *, strict: bool) -> DataArray:
-        error = -self.centre + value
-        step = (error > 0) if strict else (error >= 0)
-        return ndtr(error / self.scale).where(self.scale != 0, step).where(error.notnull())
+        return self._computed(partial(_cdf, strict=strict), value)
 
     def crps(self, observed: DataArray) -> DataArray:
-        return xr.apply_ufunc(_crps, self.centre, self.scale, observed, kwargs={"bound": self.bound})
+        return self._computed(partial(_crps, bound=self.bound), observed)
+
+    def _computed(self, formula: Callable[..., Floats], *arguments: DataArray) -> DataArray:
+        return xr.apply_ufunc(partial(casewise, formula), self.centre, self.scale, *arguments, keep_attrs=False)
+
+
+def _cdf(mean: Floats, scale: Floats, value: Floats, strict: bool) -> Floats:
+    error = value - mean
+    return np.where((error == 0) & (scale == 0), not strict, standard_normal(_standardised(error, scale))[0])
 
 
 def _crps(mean: Floats, scale: Floats, observed: Floats, bound: float) -> Floats:
     """The closed form of Gneiting et al. (2005), less the part of the integral that lies below the bound."""
     inside = np.maximum(observed, bound)
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        z = (inside - mean) / scale
-        score = z * (2 * ndtr(z) - 1) + 2 * _density(z) - 1 / math.sqrt(math.pi)
-        if bound > -math.inf:
-            low = (bound - mean) / scale
-            below = ndtr(low)
-            score -= low * below**2 + 2 * _density(low) * below - ndtr(math.sqrt(2) * low) / math.sqrt(math.pi)
-        return np.where(scale == 0, abs(inside - np.maximum(mean, bound)), scale * score) + (inside - observed)
+    below, density = standard_normal(_standardised(inside - mean, scale))
+    score = (inside - mean) * (2 * below - 1) + scale * (2 * density - 1 / math.sqrt(math.pi))
+    if bound == -math.inf:
+        return score
+    low = _standardised(bound - mean, scale)
+    below, density = standard_normal(low)
+    rest = 2 * density * below - standard_normal(math.sqrt(2) * low)[0] / math.sqrt(math.pi)
+    return np.maximum(score - (bound - mean) * below**2 - scale * rest, 0.0) + (inside - observed)
 
 
-def _density(z: Floats) -> Floats:
-    return np.exp(-z * z / 2) / math.sqrt(2 * math.pi)
+def _standardised(error: Floats, scale: Floats) -> Floats:
+    """error / scale. Without a scale it is 0 for no error, and far out in a tail for any other."""
+    return error / np.maximum(scale, 1e-100)

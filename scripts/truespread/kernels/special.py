@@ -2,40 +2,27 @@
 
 import math
 
-import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
 from truespread.compiled import inlined
 from truespread.kernels.lanes import Lanes, as_exponent, splat, where
+from truespread.kernels.mills import BEND, FAR, mills_coefficients
 from truespread.space import Floats
 
 _ROUNDER = 1.5 * 2**52 + 1023  # adding it leaves the nearest integer, plus the exponent's bias, in the lowest bits
 _LN2 = math.log(2)
 _LOWEST = -600.0
-
-_FAR = 34.0  # the normal density is 1e-251 here
-_BEND = 5.0
+NEAR = _LN2 / 2
 
 
 def _exp_coefficients() -> Floats:
     """eʳ for |r| ≤ ln 2 / 2: its Taylor series, economised to the tenth degree."""
-    series = Polynomial([1 / math.factorial(k) for k in range(16)]).convert([-_LN2 / 2, _LN2 / 2], Chebyshev)
+    series = Polynomial([1 / math.factorial(k) for k in range(16)]).convert([-NEAR, NEAR], Chebyshev)
     return series.cutdeg(10).convert(kind=Polynomial).coef.astype(float)
 
 
-def _mills_coefficients() -> Floats:
-    """Φ(−z) / φ(z) × (z + 5) for 0 ≤ z ≤ 34, as a polynomial in t = (z − 5)/(z + 5), in which it is nearly straight."""
-
-    def scaled_ratio(t: float) -> float:
-        z = _BEND * (1 + t) / (1 - t)
-        return math.erfc(z / math.sqrt(2)) * math.exp(z * z / 2) * math.sqrt(math.pi / 2) * (z + _BEND)
-
-    fit = Chebyshev.interpolate(np.vectorize(scaled_ratio), 18, domain=[-1, (_FAR - _BEND) / (_FAR + _BEND)])
-    return fit.convert(kind=Polynomial).coef.astype(float)
-
-
 _EXP = _exp_coefficients()
-_MILLS = _mills_coefficients()
+_MILLS = mills_coefficients()
 
 
 @inlined
@@ -50,6 +37,12 @@ def _polynomial(coefficients: Floats, x: Lanes) -> Lanes:
 
 
 @inlined
+def exp_near_zero(x: Lanes) -> Lanes:
+    """eˣ for |x| ≤ `NEAR`."""
+    return _polynomial(_EXP, x)
+
+
+@inlined
 def exp(x: Lanes) -> Lanes:
     """eˣ = 2ⁿ eʳ with |r| ≤ ln 2 / 2, for x < 709, to a relative error of (1 + |x|) × 1e-15.
 
@@ -58,14 +51,14 @@ def exp(x: Lanes) -> Lanes:
     x = max(x, _LOWEST)
     shifted = x * (1 / _LN2) + _ROUNDER
     n = shifted - _ROUNDER
-    return _polynomial(_EXP, x - n * _LN2) * as_exponent(shifted)
+    return exp_near_zero(x - n * _LN2) * as_exponent(shifted)
 
 
 @inlined
 def normal(z: Lanes) -> tuple[Lanes, Lanes]:
     """Φ(z) and φ(z), to a relative error of 1e-12 for |z| ≤ 34."""
-    distance = min(abs(z), _FAR)
+    distance = min(abs(z), FAR)
     density = exp(-0.5 * distance * distance) * (1 / math.sqrt(2 * math.pi))
-    inverse = 1 / (distance + _BEND)
-    tail = density * inverse * _polynomial(_MILLS, (distance - _BEND) * inverse)
+    inverse = 1 / (distance + BEND)
+    tail = density * inverse * _polynomial(_MILLS, (distance - BEND) * inverse)
     return where(z > 0, 1 - tail, tail), density

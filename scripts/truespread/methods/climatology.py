@@ -4,11 +4,12 @@ import numpy as np
 import xarray as xr
 from xarray import DataArray, Dataset
 
-from truespread.distributions.empirical import Empirical, ranked
+from truespread.distributions.empirical import Grouped, ranked
 from truespread.methods.base import Options, Training
 from truespread.stacking import stacked
 
 MONTHS = np.arange(1, 13)
+TWO_YEARS = np.timedelta64(2 * 365 - 31, "D")  # from the first to the last of 24 monthly means
 
 
 def anomaly(observed: DataArray) -> DataArray:
@@ -23,15 +24,16 @@ def learn(training: Training, options: Options) -> Dataset:
     Ten years give ten values a month, whose extremes hold only 82% of new ones; the neighbours make it thirty.
     Under two years of data show no season, and every month then gets all the observations.
     """
-    observed = training.observed
+    observed = training.observed.astype(float)
     time = observed["time"]
-    if time.max() - time.min() < np.timedelta64(2 * 365 - 31, "D"):
-        mean, sample = observed.mean("time"), ranked(anomaly(observed), ["time"])
+    month = DataArray(MONTHS, dims="month", name="month")
+    if time.max() - time.min() < TWO_YEARS:
+        mean = observed.mean("time").expand_dims(month=MONTHS)
+        sample = ranked(anomaly(observed), ["time"]).expand_dims(month=MONTHS)
     else:
-        by_month = [observed.isel(time=time.dt.month == month) for month in MONTHS]
+        by_month = [observed.isel(time=time.dt.month == number) for number in MONTHS]
         anomalies = [anomaly(values) for values in by_month]
         near = [xr.concat([anomalies[(i + step) % 12] for step in (-1, 0, 1)], "time") for i in range(12)]
-        month = DataArray(MONTHS, dims="month", name="month")
         mean = stacked([values.mean("time") for values in by_month], month)
         sample = stacked([ranked(values, ["time"]) for values in near], month)
     return Dataset(
@@ -42,10 +44,12 @@ def learn(training: Training, options: Options) -> Dataset:
     )
 
 
-def apply(calibration: Dataset, forecast: DataArray, weight: DataArray | None, options: Options) -> Empirical:
+def apply(calibration: Dataset, forecast: DataArray, weight: DataArray | None, options: Options) -> Grouped:
     """The forecast only says where a range is wanted: where the other methods give one."""
-    if "month" in calibration.dims:
-        calibration = calibration.sel(month=forecast["time"].dt.month).drop_vars("month")
+    forecast, calibration = xr.align(forecast, calibration, join="exact", copy=False)
+    months, position = np.unique(forecast["time"].dt.month, return_inverse=True)
+    used = calibration.sel(month=months).drop_vars("month").rename(month="group")
+    group = DataArray(position, {"time": forecast["time"].values}, "time")
     wanted = forecast.count("model") >= 2
-    centre = calibration["mean"].where(wanted).transpose(*wanted.dims)
-    return Empirical(centre, DataArray(1.0), calibration["anomaly"], bound=options.bound)
+    centre = used["mean"].isel(group=group).where(wanted).transpose(*wanted.dims)
+    return Grouped(centre, DataArray(1.0), used["anomaly"], group, bound=options.bound)

@@ -1,6 +1,6 @@
 """The Gaussian range, stretched until the spread matches the error: p ± γ δG σ (eq. 7)."""
 
-import numpy as np
+import xarray as xr
 from xarray import DataArray, Dataset
 
 from truespread.distributions.normal import Normal
@@ -8,11 +8,13 @@ from truespread.methods.base import Options, Training
 from truespread.moments import centre_and_spread
 
 
-def rmse_factor(centre: DataArray, spread: DataArray, observed: DataArray, *, dim: str | list[str] = "time") -> DataArray:
+def rmse_factor(
+    centre: DataArray, spread: DataArray, observed: DataArray, *, dim: str | list[str] = "time"
+) -> DataArray:
     """γ = √(Σ(p − y)² / Σσ²) (eq. 6). Where the members never differed there is nothing to stretch, and γ = 1."""
     error = (centre - observed) ** 2
     variance = (spread**2).where(error.notnull()).sum(dim, min_count=1)
-    return np.sqrt(error.sum(dim) / variance).where(variance != 0, 1.0)
+    return ((error.sum(dim) / variance) ** 0.5).where(variance != 0, 1.0)
 
 
 def learn(training: Training, options: Options) -> Dataset:
@@ -24,5 +26,6 @@ def learn(training: Training, options: Options) -> Dataset:
 
 
 def apply(calibration: Dataset, forecast: DataArray, weight: DataArray | None, options: Options) -> Normal:
+    forecast, calibration = xr.align(forecast, calibration, join="exact", copy=False)
     centre, spread = centre_and_spread(forecast, weight)
     return Normal(centre, spread * calibration["factor"], bound=options.bound)
