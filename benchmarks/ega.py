@@ -33,31 +33,12 @@ def run() -> Iterator[Line]:
         baseline / seconds >= TARGET,
         f"weights to {difference:.0e}; the same rate in {same.sum():,} cells",
     )
-    yield from _growth()
-
-
-def _growth() -> Iterator[Line]:
-    def seconds(members: int, months: int) -> float:
-        data = ensemble(members, months, 1000)
-        return best_of(lambda: ega.learn(*data))[0]
-
-    usual = seconds(MEMBERS, MONTHS)
-    for members, months in [(10 * MEMBERS, MONTHS), (MEMBERS, 10 * MONTHS)]:
-        ratio = seconds(members, months) / usual
-        yield Line(
-            f"EGA, {members} members × {months:,} months",
-            f"{MEMBERS} members × {MONTHS} months",
-            f"{ratio:.1f}× the time for 10× the data",
-            "linear: under 12×",
-            ratio < 12,
-            "different data",
-        )
 
 
 def _instructions() -> str:
     """What the machine code holds. Cached code cannot be inspected, so this compiles the kernel anew."""
     fresh = numba.njit(searched_weights.py_func, error_model="numpy")
-    fresh(np.ones((1, 1, 1, 1)), np.ones((1, 1)), 1.0)
+    fresh(np.ones((1, 1, 1, 1)), np.ones((1, 1, 1)), 1.0)
     code = fresh.inspect_asm(fresh.signatures[0])
     for bits, pattern in {512: r"pd\s.*%zmm", 256: r"pd\s.*%ymm", 128: r"mulpd\s|\.2d"}.items():
         if re.search(pattern, code):

@@ -1,6 +1,9 @@
-"""BMA and EMOS in every cell of a synthetic 2.5° grid, against NumPy and SciPy in a sample of the cells."""
+"""BMA and EMOS in every cell of a synthetic 2.5° grid, against NumPy and SciPy in a sample of the cells.
 
-from collections.abc import Iterator
+Also how the time of the three fits grows with members and years.
+"""
+
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -11,6 +14,7 @@ from truespread.methods import bma, emos
 from truespread.methods.base import Options, Training
 from truespread.moments import centre_and_spread
 from truespread.space import Floats
+from truespread.weights import ega
 
 CELLS, MONTHS, MEMBERS = 10_512, 120, 8
 SAMPLE = 200
@@ -24,6 +28,27 @@ def run() -> Iterator[Line]:
     yield _bma(temperature)
     yield _emos("EMOS", temperature, -np.inf)
     yield _emos("censored EMOS", Training(*rain(MEMBERS, MONTHS, CELLS)), 0.0)
+    yield from _growth("EGA", lambda training: ega.learn(training.forecast, training.observed))
+    yield from _growth("BMA", lambda training: bma.learn(training, Options()))
+    yield from _growth("EMOS", lambda training: emos.learn(training, Options()))
+
+
+def _growth(name: str, learn: Callable[[Training], object]) -> Iterator[Line]:
+    def seconds(members: int, months: int) -> float:
+        training = Training(*ensemble(members, months, 1000))
+        return best_of(lambda: learn(training))[0]
+
+    usual = seconds(MEMBERS, MONTHS)
+    for members, months in [(10 * MEMBERS, MONTHS), (MEMBERS, 10 * MONTHS)]:
+        ratio = seconds(members, months) / usual
+        yield Line(
+            f"{name}, {members} members × {months:,} learning months",
+            f"{MEMBERS} members × {MONTHS} months",
+            f"{ratio:.1f}× the time for 10× the data",
+            "linear: under 12×",
+            ratio < 12,
+            "different data",
+        )
 
 
 def _bma(training: Training) -> Line:

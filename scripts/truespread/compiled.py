@@ -18,7 +18,9 @@ from truespread.layout import PACKAGE
 _njit: Callable[..., Any] = partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True)
 
 # For the small functions that kernels call. They are merged into the caller, and cached as a part of it.
-inlined = _njit(forceinline=True, no_cpython_wrapper=True)
+# Without numba's runtime they count no references to arrays, which would be an atomic operation in a hot loop.
+inlined = _njit(forceinline=True, no_cpython_wrapper=True, _nrt=False)
+allocating = _njit(forceinline=True, no_cpython_wrapper=True, _nrt=True)  # as `inlined`, for those that make arrays
 
 
 def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:

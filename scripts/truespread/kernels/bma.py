@@ -12,7 +12,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from truespread.compiled import inlined, kernel
+from truespread.compiled import allocating, inlined, kernel
 from truespread.kernels.lanes import WIDTH, Lanes, in_lanes, scratch, splat, total, where
 from truespread.kernels.special import exp
 from truespread.space import Floats
@@ -39,7 +39,7 @@ def maximise_likelihood(
     return converged
 
 
-@inlined
+@allocating
 def _climb(squares: Lanes, best: Floats, floor: float, labels: Labels, cycles: int) -> bool:
     """SQUAREM (Varadhan & Roland 2008): two EM steps, then a leap along their path, kept if it does not lower L."""
     members = len(squares)

@@ -7,16 +7,18 @@ import math
 
 import numpy as np
 
-from truespread.compiled import inlined, kernel
-from truespread.kernels.lanes import WIDTH, Lanes, floor, in_lanes, scratch, splat, total, where
-from truespread.kernels.special import exp
+from truespread.compiled import allocating, inlined, kernel
+from truespread.kernels.lanes import WIDTH, Lanes, anywhere, floor, in_lanes, scratch, splat, where
+from truespread.kernels.special import NEAR, exp, exp_near_zero
 from truespread.space import Floats
 
 LIGHTEST = 1e-6
 STEPS = np.array([10, 1, 0.1, 0.01])  # between the trial rates of each pass of the search
-COARSE, FINE = 69, 19  # trial rates in the first pass, and in the later ones
+COARSE, FINE = 68, 19  # trial rates in the first pass (beside 0, which needs no trial), and in the later ones
+UNIT = 1e5  # the cost of the rate 0: costs are rounded to whole numbers
+MARGIN = 1.05  # a pass gives up on the rates that cost this much more than the last winner
 
-SPEED, SQUARES, JUMP, SCRATCH = range(4)  # the rows of `state`: η/M, Σ (p − y)² and J so far, and room to work
+SPEED, SQUARES, JUMP, CENTRE, MASS = range(5)  # the rows of `state`: 2η/M, Σ (p − y)² and J so far, p, and Σ w
 
 
 @kernel(nogil=True)
@@ -70,30 +72,32 @@ def _squares_at_equal_weights(forecast: Floats, observed: Floats, members: int) 
     return squares
 
 
-@inlined
+@allocating
 def _search(
     forecast: Floats, observed: Floats, members: int, scale: float, equal: float, stability: float, weight: Floats
 ) -> float:
     """The rate of least (RMSE / RMSE at equal weights) (1 + floor(k N J)). Its weights go into `weight`."""
-    rate, penalty, least = 0.0, stability * members, 1e5
-    for level in range(len(STEPS)):
+    rate, level, penalty, hope = 0.0, 0, stability * members, MARGIN * UNIT
+    while level < len(STEPS):
         step, trials = STEPS[level], FINE if level else COARSE
-        start = max(rate - FINE // 2 * step, step) if level else 0.0
+        start = max(rate - FINE // 2 * step, step)
         lanes = trials + -trials % WIDTH
-        state, w, work = scratch(4, lanes), scratch(members, lanes), scratch(members, lanes)
+        state, w, work = scratch(5, lanes), scratch(members, lanes), scratch(members, lanes)
         for k in range(lanes):
-            state[SPEED, k], state[SQUARES, k], state[JUMP, k] = (start + k * step) / scale, 0.0, 0.0
+            state[SPEED, k] = 2 * (start + k * step) / scale if k < trials else 0.0
+            state[SQUARES, k], state[JUMP, k] = 0.0, 0.0
             for i in range(members):
                 w[i, k] = 1 / members
-        # If this pass tries the best rate so far again, no rate of a clearly higher cost can win it.
-        ceiling = 1.001 * equal * (least + 1) * (least + 1) / 1e10 if rate >= start else np.inf
-        _run(forecast, observed, in_lanes(state), in_lanes(w), in_lanes(work), penalty, ceiling)
-        best, least = 0, np.inf
+        _run(forecast, observed, in_lanes(state), in_lanes(w), in_lanes(work), penalty, equal * (hope / UNIT) ** 2)
+        best, least = -1, np.inf if level else UNIT  # in the first pass, −1 stands for the rate 0
         for k in range(trials):
-            cost = np.rint(1e5 * (math.sqrt(state[SQUARES, k] / equal) * (1 + math.floor(penalty * state[JUMP, k]))))
+            cost = np.rint(UNIT * (math.sqrt(state[SQUARES, k] / equal) * (1 + math.floor(penalty * state[JUMP, k]))))
             if cost < least:
                 best, least = k, cost
-        rate = start + best * step
+        if least > hope - 1:  # the winner may be among those that were given up: run the pass again, in full
+            hope = np.inf
+            continue
+        rate, level, hope = start + best * step, level + 1, MARGIN * least + 2
         for i in range(members):
             weight[i] = w[i, best]
     return rate
@@ -103,62 +107,101 @@ def _search(
 def _run(
     forecast: Floats, observed: Floats, state: Lanes, w: Lanes, work: Lanes, penalty: float, ceiling: float
 ) -> None:
-    """One pass through time. A cost only grows, so the highest rates drop out once theirs is beyond the ceiling."""
-    members, groups = w.shape
-    lightest = 0.0
+    """One pass through time, for the rates whose Σ (p − y)² × (1 + floor(k N J))² stays under the ceiling."""
+    groups, lightest = w.shape[1], 0.0
     for t in range(len(forecast)):
-        sites = 0
-        for s in range(forecast.shape[1]):
-            present = 0
-            for i in range(members):
-                present += not math.isnan(forecast[t, s, i])
-            if present:
-                _add_gradient(forecast[t, s], observed[t, s], present < members, sites > 0, groups, state, w, work)
-                sites += 1
-        if sites:
-            _update(2 / sites, lightest, groups, state, w, work)
-            lightest = LIGHTEST
-        while ceiling < np.inf and groups > 1:
-            factor = 1 + floor(penalty * state[JUMP, groups - 1])
-            if total(where(factor * factor * state[SQUARES, groups - 1] > ceiling, 0.0, 1.0)) > 0:
-                break
-            groups -= 1
+        low, high, complete = np.inf, -np.inf, forecast.shape[1] == 1
+        for i in range(len(w)):
+            f = forecast[t, 0, i]
+            low, high, complete = min(low, f), max(high, f), complete and not math.isnan(f)
+        if complete:
+            _step(forecast[t, 0], observed[t, 0], low, high, groups, state, w, work)
+        elif not _step_with_gaps(forecast[t], observed[t], groups, state, w, work):
+            continue
+        _renormalise(lightest, groups, state, w, work)
+        lightest = LIGHTEST
+        if t % 4 == 0:
+            groups = _give_up(penalty, ceiling, groups, state)
+            if not groups:
+                return
 
 
 @inlined
-def _add_gradient(f: Floats, y: float, gaps: bool, add: bool, groups: int, state: Lanes, w: Lanes, work: Lanes) -> None:
-    """Puts (p − y)(f − p) in `work`, or adds it. That is (p − y) f but for a term that renormalising removes."""
+def _give_up(penalty: float, ceiling: float, groups: int, state: Lanes) -> int:
+    """A cost only grows, so a rate beyond the ceiling is set to 0. Gives the number of groups that are still needed."""
+    needed = 0
+    for g in range(groups):
+        factor = 1 + floor(penalty * state[JUMP, g])
+        state[SPEED, g] = where(factor * factor * state[SQUARES, g] > ceiling, 0.0, state[SPEED, g])
+        if anywhere(state[SPEED, g] > 0):
+            needed = g + 1
+    return needed
+
+
+@inlined
+def _step(f: Floats, y: float, low: float, high: float, groups: int, state: Lanes, w: Lanes, work: Lanes) -> None:
+    """Puts w exp(−η · 2 (p − y) f / M) in `work`, for one site whose members lie between `low` and `high`.
+
+    Renormalising removes any shift of f. Shifted to its middle, the exponent is mostly small enough for a bare
+    polynomial. Otherwise the shift makes the largest exponent zero.
+    """
     for g in range(groups):
         p = splat(0.0)
-        if gaps:
-            mass = splat(0.0)
+        for i in range(len(w)):
+            p += w[i, g] * f[i]
+        state[CENTRE, g] = p
+    for g in range(groups):
+        error, mass = state[CENTRE, g] - y, splat(0.0)
+        slope = error * state[SPEED, g]
+        if anywhere(abs(slope) * (high - low) > 2 * NEAR):
+            favourite = where(slope > 0, low, high)
+            for i in range(len(w)):
+                work[i, g] = new = w[i, g] * exp(slope * (favourite - f[i]))
+                mass += new
+        else:
+            shift = slope * ((low + high) / 2)
+            for i in range(len(w)):
+                work[i, g] = new = w[i, g] * exp_near_zero(shift - slope * f[i])
+                mass += new
+        state[SQUARES, g], state[MASS, g] = state[SQUARES, g] + error * error, mass
+
+
+@inlined
+def _step_with_gaps(forecast: Floats, observed: Floats, groups: int, state: Lanes, w: Lanes, work: Lanes) -> bool:
+    """As `_step`, by the mean of (p − y)(f − p) over any number of sites. Gives False if none has a forecast."""
+    for g in range(groups):
+        sites = 0
+        for i in range(len(w)):
+            work[i, g] = splat(0.0)
+        for s in range(len(forecast)):
+            f, p, mass = forecast[s], splat(0.0), splat(0.0)
             for i in range(len(w)):
                 if not math.isnan(f[i]):
                     p, mass = p + w[i, g] * f[i], mass + w[i, g]
-            p /= mass
-        else:
-            for i in range(len(w)):
-                p += w[i, g] * f[i]
-        error, least = p - y, splat(np.inf)
-        state[SQUARES, g] += error * error
+            if anywhere(mass > 0):
+                p, sites = p / mass, sites + 1
+                error = p - observed[s]
+                state[SQUARES, g] += error * error
+                for i in range(len(w)):
+                    if not math.isnan(f[i]):
+                        work[i, g] += error * (f[i] - p)
+        if not sites:
+            return False
+        pace, least, mass = state[SPEED, g] / sites, splat(np.inf), splat(0.0)
         for i in range(len(w)):
-            term = splat(0.0) if gaps and math.isnan(f[i]) else error * (f[i] - p)
-            term = work[i, g] + term if add else term
-            work[i, g], least = term, min(least, term)
-        state[SCRATCH, g] = least
-
-
-@inlined
-def _update(factor: float, lightest: float, groups: int, state: Lanes, w: Lanes, work: Lanes) -> None:
-    """w ← w exp(−speed × gradient), renormalised, floored and renormalised. The largest exponent is made zero."""
-    for g in range(groups):
-        pace, least, mass = factor * state[SPEED, g], state[SCRATCH, g], splat(0.0)
+            least = min(least, work[i, g])
         for i in range(len(w)):
             work[i, g] = new = w[i, g] * exp(pace * (least - work[i, g]))
             mass += new
-        state[SCRATCH, g] = lightest * mass
+        state[MASS, g] = mass
+    return True
+
+
+@inlined
+def _renormalise(lightest: float, groups: int, state: Lanes, w: Lanes, work: Lanes) -> None:
+    """From `work` into `w`: renormalised, floored and renormalised."""
     for g in range(groups):
-        lowest, jump, mass = state[SCRATCH, g], state[JUMP, g], splat(0.0)
+        lowest, jump, mass = lightest * state[MASS, g], state[JUMP, g], splat(0.0)
         for i in range(len(w)):
             mass += max(work[i, g], lowest)
         inverse = 1 / mass

@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from truespread.compiled import inlined, kernel
+from truespread.compiled import allocating, inlined, kernel
 from truespread.kernels.lanes import WIDTH, Lanes, in_lanes, scratch, splat, total
 from truespread.kernels.special import normal
 from truespread.space import Floats
@@ -31,7 +31,7 @@ def minimise_crps(cases: Floats, bound: Floats, theta: Floats, steps: int) -> ND
     return converged
 
 
-@inlined
+@allocating
 def _descend(cases: Lanes, bound: float, theta: Floats, steps: int) -> bool:
     """Levenberg and Marquardt's scheme: the damping grows until a step lowers the score, and then shrinks again."""
     sums = in_lanes(scratch(4, 5 * WIDTH))

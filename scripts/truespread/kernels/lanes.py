@@ -4,7 +4,7 @@
 operation becomes vector instructions of whatever width the processor has. Unlike a loop left to the auto-vectoriser
 it has no scalar remainder, so a result cannot depend on the lane, block or thread in which it was computed.
 
-Beside + − × / and `abs`, there are `min`, `max`, `math.sqrt`, `math.log`, and comparisons to pass to `where`.
+Beside + − × / and `abs`, there are `min`, `max`, `math.sqrt`, `math.log`, and comparisons for `where` and `anywhere`.
 """
 
 import math
@@ -126,6 +126,16 @@ def splat(_: Any, number: Any) -> Typed:
 def where(_: Any, condition: Any, chosen: Any, otherwise: Any) -> Typed:
     """Lane by lane, as in NumPy."""
     return _lanes(condition, chosen, otherwise), _emitter(lambda builder, *operands: builder.select(*operands))
+
+
+@intrinsic
+def anywhere(_: Any, condition: Any) -> Typed:
+    """Whether a comparison holds in some lane."""
+
+    def emit(builder: Any, flags: Any) -> Any:
+        return cgutils.is_not_null(builder, builder.bitcast(flags, ir.IntType(WIDTH)))
+
+    return types.boolean(condition), _emitter(emit)
 
 
 @intrinsic

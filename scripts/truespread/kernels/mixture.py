@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from truespread.compiled import inlined, kernel
-from truespread.kernels.lanes import Lanes, in_lanes, splat, total, where
+from truespread.kernels.lanes import Lanes, anywhere, in_lanes, splat, where
 from truespread.kernels.special import normal
 from truespread.space import Floats
 
@@ -79,7 +79,7 @@ def _squared_cdf_below(m: Lanes, bound: float) -> Lanes:
             allowed = max(max(PANEL * m[i, SCALE], offset - zone), 1e-15 * abs(top))
             width = min(width, where(m[i, WEIGHT] * (offset + zone) > 0, allowed, np.inf))
         half = where(width < np.inf, 0.5 * width, 0.0)
-        if total(half) == 0:
+        if not anywhere(half > 0):
             return integral
         for k in range(len(NODES)):
             probability = _cdf(m, top - half * (1 + NODES[k]))
@@ -107,7 +107,7 @@ def _lower_quantile(m: Lanes, tail: float, deviate: float, side: float) -> Lanes
 
     searching, last = where(low < high, 1.0, 0.0), splat(np.inf)
     for _ in range(ITERATIONS):
-        if total(searching) == 0:
+        if not anywhere(searching > 0):
             break
         lacking, newton, step = _step(m, x, tail, side)
         low, high = where(lacking > 0, x, low), where(lacking > 0, high, x)
