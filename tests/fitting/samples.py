@@ -1,7 +1,9 @@
 """Synthetic ensembles."""
 
 import numpy as np
-from xarray import DataArray
+from xarray import DataArray, zeros_like
+
+from truespread.distributions.empirical import Empirical, ranked
 
 
 def ensemble(members=5, times=60, sites=6, seed=0):
@@ -23,6 +25,11 @@ def rain(members=5, times=60, sites=6, seed=0):
 
 def with_gaps(array, share, seed=0):
     return array.where(np.random.default_rng(seed).random(array.shape) > share)
+
+
+def as_sample(forecast):
+    """The raw ensemble as a distribution."""
+    return Empirical(zeros_like(forecast[0]), DataArray(1.0), ranked(forecast, ["model"]))
 
 
 def labelled(forecast, observed):

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize
 
 from tests.fitting import reference
-from tests.fitting.samples import ensemble, labelled, rain, with_gaps
+from tests.fitting.samples import as_sample, ensemble, labelled, rain, with_gaps
 from truespread.errors import UserError
 from truespread.methods import bma
 from truespread.methods.base import Options, Training
@@ -38,6 +38,10 @@ def test_agrees_with_ensemblebma_on_station_temperatures(data):
     known, y = observed.sel(time=slice(2004010400, 2004012900)), observed.sel(time=[2004013100])
     assert (known.count(), y.count()) == (17879, 712)
 
+    raw = forecast.sel(time=y["time"])
+    assert_allclose(as_sample(raw).crps(y).mean(), 1.5907, atol=5e-5)
+    assert_allclose(abs(raw.median("model") - y).mean(), 1.929, atol=5e-4)
+
     fit = learned(forecast, known, pool=True)
     assert_allclose(fit["weight"].sel(model=["ETA", "GASP", "JMA", "UKMO"]), [0.176, 0.160, 0.241, 0.421], atol=5e-4)
     assert fit["weight"].sel(model=["CMCG", "GFS", "NGPS", "TCWB"]).max() < 0.002
@@ -45,7 +49,7 @@ def test_agrees_with_ensemblebma_on_station_temperatures(data):
     assert_allclose(fit["intercept"].sel(model="UKMO"), 13.6625, atol=5e-5)
     assert_allclose(fit["slope"].sel(model="UKMO"), 0.95229, atol=5e-6)
 
-    mixture = bma.apply(fit, forecast.sel(time=y["time"]), None, Options(pool=True))
+    mixture = bma.apply(fit, raw, None, Options(pool=True))
     assert_allclose(mixture.crps(y).mean(), 1.38, atol=5e-3)
     assert_allclose(abs(mixture.quantile(0.5) - y).mean(), 1.869, atol=5e-4)
     means = mixture.mean.values[:, 0].T

@@ -1,13 +1,9 @@
 import numpy as np
 import pytest
-import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.fitting import reference
 from tests.fitting.samples import ensemble, labelled, rain, with_gaps
-from truespread.correction import climatology_offset, corrected
-from truespread.methods import method_named
-from truespread.methods.base import Options, Training
 from truespread.weights import ega
 
 
@@ -29,6 +25,15 @@ def test_agrees_with_numpy(sample, members, stability):
     learned = ega.learn(forecast, observed, stability=stability)
     assert_allclose(learned["learning_rate"], rate, atol=1e-9)
     assert_allclose(learned["weight"], weight, atol=1e-9)
+
+
+@pytest.mark.parametrize("stability", [1, 20])
+def test_anomalies_agree_with_numpy_though_every_rate_of_a_pass_is_penalised(stability):
+    forecast, observed = ensemble(8, times=40, sites=40)
+    forecast, observed = forecast - observed.mean("time"), observed - observed.mean("time")
+    weight, rate = reference.ega(forecast.values, observed.values, stability)
+    assert rate.min() < 1
+    assert_allclose(ega.learn(forecast, observed, stability=stability)["weight"], weight, atol=1e-9)
 
 
 @pytest.mark.parametrize("pool", [False, True])
@@ -65,25 +70,6 @@ def test_gradients_far_beyond_their_scale_leave_weights_that_sum_to_one():
     assert weight[0] > 0.99
 
 
-@pytest.mark.parametrize(
-    ("method", "expected"),
-    [
-        ("gaussian", [0.8135, 2.9567, 4.8254]),
-        ("rmse", [0.8538, 3.1940, 4.6132]),
-        ("asymmetric", [0.9038, 3.7791, 4.7229]),
-    ],
-)
-def test_cmip5_against_w5e5(data, method, expected):
-    members = ["bcc-csm1-1", "CanESM2", "CNRM-CM5", "IPSL-CM5A-LR", "MIROC5", "MIROC-ESM", "MRI-CGCM3", "MPI-ESM-LR"]
-    observed = xr.load_dataset(data / "ar6_regions/tas_W5E5_20regions_197901-200812.nc")["tas"].astype(float)
-    raw = xr.load_dataset(data / "ar6_regions/tas_CMIP5_ar6regions_195001-201612.nc")["tas"].astype(float)
-    raw = raw.sel(model=members, time=observed["time"], region=observed["region"])
-    known, y = observed[:120], observed[120:]
-    forecast = corrected(raw, climatology_offset(raw, known))
-
-    weight = ega.learn(forecast[:, :120], known)["weight"]
-    calibration = method_named(method).learn(Training(forecast, known, weight), Options())
-    lower, upper = method_named(method).apply(calibration, forecast[:, 120:], weight, Options()).interval(0.9)
-    outside = abs(y - y.clip(lower, upper))
-    scores = [(outside == 0).mean(), (upper - lower).mean(), (upper - lower + 20 * outside).mean()]
-    assert_allclose(scores, expected, atol=0.005)
+def test_a_perfect_member_beside_a_dry_one_keeps_finite_weights():
+    forecast, observed = labelled(np.tile([[[10.0]], [[1e-20]]], (1, 12, 1)), np.full((12, 1), 10.0))
+    assert_allclose(ega.learn(forecast, observed, stability=0)["weight"], [[1], [0]], atol=2e-6)

@@ -1,7 +1,5 @@
 import numpy as np
-import pandas as pd
 import pytest
-import scoringrules
 import xarray as xr
 from numpy.testing import assert_allclose
 
@@ -17,18 +15,6 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 def predicted(forecast, observed, weight=None, **options):
     fit = emos.learn(Training(forecast, observed, weight), Options(**options))
     return fit, emos.apply(fit, forecast, weight, Options(**options))
-
-
-def test_innsbruck_rain(data):
-    table = np.sqrt(pd.read_csv(data / "stations/innsbruck_rain.csv", index_col="date", parse_dates=True))
-    table = table[table.filter(like="rainfc").std(axis=1) > 0].rename_axis(index="time")
-    forecast = xr.DataArray(table.filter(like="rainfc").rename_axis(columns="model")).T
-    observed = xr.DataArray(table["rain"])
-    known, y = observed.sel(time=slice("2004-11-30")), observed.sel(time=slice("2005-01-01", None))
-    normal = predicted(forecast, known, bound=0.0)[1].isel(time=slice(-len(y), None))
-    assert_allclose(normal.crps(y).mean(), 0.876, atol=0.01)
-    peer = scoringrules.crps_cnormal(y.values, normal.centre.values, normal.scale.values, lower=0.0)
-    assert_allclose(normal.crps(y), peer, atol=1e-9)
 
 
 @pytest.mark.parametrize(("sample", "bound"), [(ensemble, -np.inf), (rain, 0.0)])

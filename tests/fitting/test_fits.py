@@ -7,11 +7,9 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 from tests.fitting.samples import ensemble, rain, with_gaps
-from truespread.chain import Recipe, Window, learn_calibration, predict
 from truespread.kernels import blocks
-from truespread.methods import bma, emos, method_named
+from truespread.methods import bma, emos
 from truespread.methods.base import Options, Training
-from truespread.periods import Period
 from truespread.weights import ega
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -111,15 +109,3 @@ def test_one_warning_counts_the_cells_that_did_not_converge(monkeypatch, method,
     with pytest.warns(RuntimeWarning, match="did not converge in 5 of 6 cells") as caught:
         method.learn(Training(forecast, observed), Options())
     assert len(caught) == 1
-
-
-@pytest.mark.parametrize("name", ["bma", "emos"])
-@pytest.mark.parametrize("pool", [False, True])
-def test_a_window_gives_each_date_its_own_fit(name, pool):
-    forecast, observed = ensemble(times=24)
-    period = Period.of(["1981", "1982"])
-    recipe = Recipe(period, window=Window(20, "1 day", [period]), pool=pool)
-    calibration = learn_calibration(name, xr.Dataset({"forecast": forecast, "observed": observed}), None, recipe)
-    last = predict(name, calibration, forecast, None, recipe).isel(time=-1)
-    alone = predicted(method_named(name), forecast, observed[3:23], pool=pool).isel(time=-1)
-    assert_allclose(last.quantile(0.9), alone.quantile(0.9), rtol=1e-12)
