@@ -11,6 +11,7 @@ from truespread.runs import BASELINE, Case, Run
 Row = Mapping[str, Any]
 
 TOLERANCE = 0.2  # a range holds if the share outside is within this fraction of what it states: 88% to 92% for 90%
+NEARLY_BEST = 0.03  # a range that holds is advised over one that does not, if it scores within this of it
 LAST_YEARS = 20
 PREFERRED = "conformal"
 
@@ -24,9 +25,11 @@ def advice(case: Case, tables: Mapping[str, Sequence[Row]]) -> dict[str, Any]:
     }
     confidence = rows[candidates[0]]["confidence"]
     if rows[candidates[0]]["coverage"] is not None:
-        best = min(candidates, key=lambda run: rows[run]["interval_score"])
+        ranked = sorted(candidates, key=lambda run: rows[run]["interval_score"])
+        limit = (1 + NEARLY_BEST) * rows[ranked[0]]["interval_score"]
+        best = next((run for run in ranked if holds(rows[run]) and rows[run]["interval_score"] <= limit), ranked[0])
         headline = f"the {percent(confidence)} range {verdict(rows[best])} with {best.label}."
-        reasons = list(_against_observations(best, {run: rows[run] for run in candidates}))
+        reasons = list(_against_observations(best, {run: rows[run] for run in ranked}))
     elif trials:
         best = min(trials, key=lambda run: _mean(trials[run], "interval_score"))
         headline = f"{best.label} is best with a member as the truth; no range was tested against observations."
@@ -52,24 +55,36 @@ def verdict(row: Row) -> str:
     return "is too narrow" if row["coverage"] < stated else "is too wide"
 
 
-def _against_observations(best: Run, rows: Mapping[Run, Row]) -> Iterator[str]:
-    row, others = rows[best], {run: row for run, row in rows.items() if run != best}
-    if others:
+def holds(row: Row) -> bool:
+    return verdict(row).startswith("holds")
+
+
+def _against_observations(best: Run, ranked: Mapping[Run, Row]) -> Iterator[str]:
+    """`ranked` runs from the lowest interval score to the highest."""
+    lowest, row = next(iter(ranked)), ranked[best]
+    others = {run: row for run, row in ranked.items() if run != best}
+    if best != lowest:
+        lead = 1 - ranked[lowest]["interval_score"] / row["interval_score"]
+        yield (
+            f"Use {best.label}: of the ranges that hold, it has the lowest interval score. "
+            f"{lowest.label} scores {lead:.1%} lower, but {verdict(ranked[lowest])}."
+        )
+    elif others:
         yield f"Use {best.label}: its interval score, which charges for both width and misses, is the lowest."
+    tied = [run.label for run, row in ranked.items() if row["interval_score_above_best_low"] <= 0]
     if not row["resampled"]:
         yield "The validation period is too short to tell any difference from noise."
-    elif row["interval_score_above_best"] == 0 and (
-        tied := [run.label for run, row in others.items() if row["interval_score_above_best_low"] <= 0]
-    ):
-        yield f"Its lead over {', '.join(tied)} is within sampling noise."
+    elif len(tied) > 1:
+        yield f"The scores of {', '.join(tied[:-1])} and {tied[-1]} differ from the best only by sampling noise."
     if best.method != BASELINE and math.isfinite(skill := row["interval_score_skill"]):
         if skill <= 0:
-            yield f"No method beats climatology, which uses no model: the best scores {-skill:.1%} worse."
+            who = "It does not beat" if ranked[lowest]["interval_score_skill"] > 0 else "No method beats"
+            yield f"{who} climatology, which uses no model: {best.label} scores {-skill:.1%} worse."
         else:
             noise = ", which is within sampling noise" * (row["interval_score_skill_low"] <= 0)
             yield f"It scores {skill:.1%} better than climatology{noise}."
-    if not verdict(row).startswith("holds"):
-        holding = [run.label for run, row in others.items() if verdict(row).startswith("holds")]
+    if not holds(row):
+        holding = [run.label for run, row in others.items() if holds(row)]
         yield f"The range holds with {', '.join(holding)}, at a worse score." if holding else "No method's range holds."
 
 

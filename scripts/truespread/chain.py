@@ -13,9 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 from xarray import DataArray, Dataset
 
+from truespread.correction import climatology_offset, corrected
 from truespread.distributions.base import Distribution
 from truespread.errors import UserError
-from truespread.methods import method_named
+from truespread.methods import METHODS, method_named
 from truespread.methods.base import Options, Training
 from truespread.periods import Period, Times, earlier, within
 from truespread.space import Indices
@@ -109,6 +110,18 @@ def predict(
         for name in parts[0].parameters
     }
     return replace(parts[0], **joined)
+
+
+def calibrated(method: str, forecast: DataArray, observed: DataArray, recipe: Recipe) -> Distribution:
+    """The whole chain, from uncorrected members. `observed` need not reach beyond the times that are learned from."""
+    data = Dataset({"forecast": forecast.astype(float).transpose("model", "time", ...)})
+    data["observed"] = observed.astype(float).reindex_like(forecast).transpose(*data["forecast"].dims[1:])
+    if recipe.corrected:
+        known = data["observed"][recipe.learning.contains(data["time"].values)]
+        data["forecast"] = corrected(data["forecast"], climatology_offset(data["forecast"], known))
+    weighted = METHODS[method].weighted and recipe.weighting != UNWEIGHTED
+    weight = learn_weights(data, recipe)["weight"] if weighted else None
+    return predict(method, learn_calibration(method, data, weight, recipe), data["forecast"], weight, recipe)
 
 
 def verified_dates(data: Dataset) -> NDArray[np.bool_]:

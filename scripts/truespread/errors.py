@@ -1,7 +1,9 @@
 """Mistakes that a user can mend. They are shown as a few lines, never as a traceback."""
 
 import errno
-from collections.abc import Iterable
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class UserError(Exception):
@@ -38,3 +40,12 @@ def from_system(error: OSError) -> UserError:
     return UserError(
         error.filename or "the results", "the disk is full" if full else str(error.strerror or error), cure
     )
+
+
+@contextmanager
+def plainly() -> Iterator[None]:
+    """Ends the program on a user's mistake, with its message alone."""
+    try:
+        yield
+    except (UserError, OSError) as error:
+        sys.exit(f"Error: {from_system(error) if isinstance(error, OSError) else error}")

@@ -26,8 +26,20 @@ def atomic(path: PathLike) -> Iterator[Path]:
     try:
         yield partial
         partial.replace(final)
+    except (OSError, RuntimeError):
+        _require_room(partial, final)
+        raise
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _require_room(partial: Path, final: Path) -> None:
+    """NetCDF reports a full disk as "HDF error", and others name no file. Writing a little more tells."""
+    try:
+        with partial.open("ab") as stream:
+            stream.write(bytes(2**23))
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(final)) from None
 
 
 def write_text(path: PathLike, text: str) -> None:

@@ -2,7 +2,9 @@
 
 import logging
 from collections.abc import Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Self
 
@@ -72,6 +74,15 @@ class Origin:
             raise UserError(self.where, "fewer than two members are left", "A range needs two members or more.")
         return members
 
+    def start_checksums(self) -> None:
+        """They are then taken while the values are read."""
+        _ = self._checksums
+
+    @cached_property
+    def _checksums(self) -> dict[Path, "Future[str]"]:
+        worker = ThreadPoolExecutor(1)
+        return {path: worker.submit(checksum, path) for path in self.paths}
+
     def provenance(self, found: dict[str, str], repairs: Sequence[Repair]) -> Provenance:
         """Of all that is made from these files, which `found` describes. The repairs are logged too."""
         files = [self._checked(file) for file in self.files]
@@ -80,7 +91,8 @@ class Origin:
             if changed := sorted({name for name, _ in before ^ now}):
                 cause = f"not as in the manifest: {', '.join(changed)}"
                 raise UserError(self.where, cause, "Restore the files, or run without `manifest`.")
-        names = {"role": self.role, "name": self.name, "variable": self.variable}
+        names: Record = {"role": self.role, "name": self.name, "variable": self.variable}
+        names |= {"overrides": {"name_in_file": self.name_in_file, "units": self.units}}
         for repair in repairs:
             level = logging.WARNING if repair.warning else logging.INFO
             log.log(level, f"{self.owner} ({repair.file}): {repair.name}: {repair.detail}".removesuffix(": "))
@@ -102,7 +114,7 @@ class Origin:
 
     def _checked(self, file: Record) -> Record:
         path = Path(file["path"])
-        found = {"name": path.name, "size": path.stat().st_size, "sha256": checksum(path)}
+        found = {"name": path.name, "size": path.stat().st_size, "sha256": self._checksums[path].result()}
         if file.get("sha256", found["sha256"]) != found["sha256"]:
             raise UserError(path, "it has changed since it was obtained", "Delete it, and run again.")
         return {"address": None, "version": None, **found} | {key: file[key] for key in file if key != "stamp"}

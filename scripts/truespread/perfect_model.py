@@ -7,13 +7,11 @@ another more than they resemble the world.
 from collections.abc import Iterator
 
 import numpy as np
-from xarray import DataArray, Dataset
+from xarray import DataArray
 
-from truespread.chain import Recipe, learn_calibration, learn_weights, predict
-from truespread.correction import climatology_offset, corrected
+from truespread.chain import Recipe, calibrated
 from truespread.scores.tally import case_scores
 from truespread.space import Floats
-from truespread.weights import UNWEIGHTED
 
 SCORES = ("coverage", "width", "interval_score")
 
@@ -23,13 +21,7 @@ def with_member_as_truth(
 ) -> dict[str, Floats]:
     """The scores of every case, as (time, …), when the whole chain is learned anew from uncorrected `members`."""
     observed, forecast = members.sel(model=truth, drop=True), members.drop_sel(model=truth)
-    if recipe.corrected:
-        learning = recipe.learning.contains(observed["time"].values)
-        forecast = corrected(forecast, climatology_offset(forecast, observed[learning]))
-    data = Dataset({"forecast": forecast, "observed": observed})
-    weight = None if recipe.weighting == UNWEIGHTED else learn_weights(data, recipe)["weight"]
-    calibration = learn_calibration(method, data, weight, recipe)
-    return case_scores(predict(method, calibration, forecast, weight, recipe), observed, confidence)
+    return case_scores(calibrated(method, forecast, observed, recipe), observed, confidence)
 
 
 def by_year(scores: list[dict[str, Floats]], years: Floats) -> Iterator[dict[str, float]]:

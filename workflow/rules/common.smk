@@ -11,6 +11,7 @@ from snakemake.utils import min_version
 min_version("9.27")
 sys.path.insert(0, str(Path(str(workflow.current_basedir)).parents[1] / "scripts"))
 
+from truespread.errors import plainly
 from truespread.methods import METHODS
 from truespread.planning import hooks, resources as needs
 from truespread.planning.catalogue import CATALOGUE
@@ -135,7 +136,7 @@ def figure_target(name):
     """A figure that the study cannot draw is an error only if it is asked for."""
 
     def target(_):
-        with hooks.plainly():
+        with plainly():
             return f"{OUT}/figures/{plan.figure(name).name}.png"
 
     return target

@@ -4,7 +4,7 @@ type: object
 additionalProperties: false
 required: [variables]
 properties:
-  name: {$ref: "#/$defs/name", description: the folder under results}
+  name: {$ref: "#/$defs/name"}
   title: {type: string, description: the heading of the report}
   variables:
     type: array
@@ -93,7 +93,7 @@ $defs:
     maxLength: 120
     pattern: ^[^./\\{}\x00-\x1f][^/\\{}\x00-\x1f]*$(?!\n)
     description: "a name that can be a folder's: no slash, backslash or curly bracket, and no dot at the start"
-  names: {type: array, uniqueItems: true, items: {type: string}}
+  names: {type: array, maxItems: 1000, uniqueItems: true, items: {type: string}}
   pair: {type: array, minItems: 2, maxItems: 2, items: {type: number}}
   period:
     type: array

@@ -12,7 +12,7 @@ _IMPORT = re.compile(r"^\s*(?:from (truespread[\w.]*) import (\([^)]*\)|.*)|impo
 
 @cache
 def fingerprint(script: str, *modules: str) -> str:
-    """Of all that a script imports from the library, and of `modules`, such as "methods.bma", which it loads by name."""
+    """Of what a script imports from the library, and of `modules`, such as "methods.bma", that it loads by name."""
     files = reached(
         ROOT / "scripts" / f"{script}.py", *(path for name in modules for path in _files(f"truespread.{name}"))
     )

@@ -1,12 +1,12 @@
 """What the user sees as a run starts and ends."""
 
+import re
 import sys
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from truespread.errors import UserError, UserErrors, from_system
+from truespread.errors import UserError, UserErrors, plainly
 from truespread.files import read_json
 from truespread.planning.folder import drop_dead_listings, hold, job_errors, leftovers
 from truespread.planning.plan import Plan
@@ -15,19 +15,10 @@ from truespread.terminal import closing_lines
 SHOWN = 5
 
 
-@contextmanager
-def plainly() -> Iterator[None]:
-    """Ends the program on a user's mistake, with its message alone."""
-    try:
-        yield
-    except (UserError, OSError) as error:
-        sys.exit(f"Error: {from_system(error) if isinstance(error, OSError) else error}")
-
-
 def planned(config: Mapping[str, Any]) -> Plan:
     """If anything is amiss that the jobs are planned from, all other problems are reported with it."""
     with plainly():
-        plan = Plan(config)
+        plan = Plan({**config, **_as_typed(config)})
         try:
             for case in plan.cases:
                 plan.extent(case)
@@ -62,6 +53,12 @@ def fail(plan: Plan) -> None:
     """Repeats the jobs' messages below Snakemake's own, and ends with them."""
     if messages := dict.fromkeys(filter(None, (path.read_text("utf-8") for path in job_errors(plan.folder)))):
         sys.exit("\n" + "\n".join(f"Error: {message}" for message in messages))
+
+
+def _as_typed(config: Mapping[str, Any]) -> dict[str, str]:
+    """Snakemake reads `--config results=1981_2010` as a number. The command line still has the name."""
+    typed = (match.groups() for word in sys.argv if (match := re.fullmatch(r"(\w+)=(\d+(?:_\d+)+)", word)))
+    return {key: text for key, text in typed if config.get(key) == int(text)}
 
 
 def _require_sound(plan: Plan) -> None:

@@ -28,7 +28,7 @@ Rows = Sequence[Sequence[Curve]]
 
 
 def reliability(rows: Rows) -> Drawing:
-    figure, each = _panels(rows, "stated confidence c", "share F of observations in the range", square=True)
+    figure, each = _panels(rows, "stated confidence c", "coverage F", square=True)
     for axes, curve, tint in each:
         _against_diagonal(axes, curve, tint, 1)
         axes.text(0.04, 0.96, f"mean |F − c| = {np.mean(abs(curve.y - curve.x)[1:-1]):.3f}", va="top", size=7)
@@ -52,7 +52,7 @@ def share_outside(rows: Rows, confidence: float) -> Drawing:
         axes.plot(curve.x, curve.y, color=tint, linewidth=0.8, marker="." * (len(curve.x) < 60))
         axes.set_title(f"mean {np.nanmean(curve.y):.1%}, s.d. {np.nanstd(curve.y):.1%}", loc="right", size=7)
         axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-        date_axis(axes, curve.x)
+        date_axis(axes, curve.x[np.isfinite(curve.y)])
     axes.set_ylim(bottom=0)
     return Drawing(figure, _numbers(rows, "time", "share_outside"))
 

@@ -77,7 +77,7 @@ def comparisons(rows: Sequence[Sequence[Comparison]], label: str) -> Drawing:
     return _finished(figure, grid[:, 0], label, frames)
 
 
-def fans(rows: Sequence[Sequence[Fan]], label: str, learned_until: np.datetime64) -> Drawing:
+def fans(rows: Sequence[Sequence[Fan]], label: str, method: str, learned_until: np.datetime64) -> Drawing:
     figure, grid = panels(len(rows), len(rows[0]), 1.8 if len(rows) > 1 else 2.8, sharex=True)
     frames = []
     for index, (axes, fan) in enumerate(zip(grid.flat, (fan for row in rows for fan in row), strict=True)):
@@ -93,7 +93,9 @@ def fans(rows: Sequence[Sequence[Fan]], label: str, learned_until: np.datetime64
             else:
                 axes.fill_between(fan.time[ranged], lower[ranged], upper[ranged], linewidth=0, **look)
             columns |= {f"lower {confidence:g}": lower, f"upper {confidence:g}": upper}
-        axes.plot(fan.time[ranged], fan.centre[ranged], color="#08306b", marker="_" * int(few), label="centre")
+        axes.plot(
+            fan.time[ranged], fan.centre[ranged], color="#08306b", marker="_" * int(few), label=f"centre ({method})"
+        )
         axes.plot(fan.time, fan.observed, **OBSERVED)
         if fan.time[0] < learned_until < fan.time[-1]:
             axes.axvline(learned_until, color=GUIDE, linestyle=":", linewidth=0.7, label="end of learning")  # type: ignore[arg-type]

@@ -79,11 +79,11 @@ def _fan(path: PathLike | None, data: Reader) -> Drawn:
     rows = [[panel(place, *part) for part in _parts_of_year(time, data.settings).items()] for place in fan["places"]]
     label = quantity(variable_named(data.settings["variable"]).long_name, data.settings["units"])
     caption = f"Ranges of the advised method ({fan['title']}), and the observations, at places spread over the data."
-    yield "fan", series.fans(rows, label, np.datetime64(fan["learned_until"])), caption
+    yield "fan", series.fans(rows, label, fan["title"], np.datetime64(fan["learned_until"])), caption
 
 
 def _parts_of_year(time: Times, settings: Mapping[str, Any]) -> dict[str, Any]:
-    """A long record is shown for winter and summer apart, as the seasons would hide all else. Of a table, its end."""
+    """A long record shows winter and summer apart, or the seasons would hide all else; a table, its end."""
     month = calendar_month(time)
     if "table" in settings:
         return {"": slice(-150, None)}

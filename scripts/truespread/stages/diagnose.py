@@ -44,6 +44,7 @@ def write_diagnostics(
         time = distribution.centre["time"]
         results[label] = diagnose(distribution, data["observed"].sel(time=time), past=past, weights=area, events=events)
     scored = data.sel(time=time)
+    scored["forecast"] = distribution.censor(scored["forecast"])  # correction can take dry members below zero
     results = {RAW: diagnose(scored["forecast"], scored["observed"], past=past, weights=area, events=events), **results}
 
     write_json(output, results)

@@ -27,6 +27,7 @@ def write_reference(
 ) -> None:
     """`spacing` names a regular grid in place of the files' own; `areas` is the study's `aggregate.area`."""
     field = origin.open()
+    origin.start_checksums()
     space = regular_grid(spacing) if spacing else field.space
     means, warnings = _area_means(origin, field, space, method, areas) if areas else (None, [])
     settings = {"variable": origin.variable, "reference": origin.name, "units": field.units, "span": span.ends}
@@ -48,6 +49,7 @@ def write_members(origin: Origin, reference: PathLike, output: PathLike, months:
     native = means.source if means else space
     months = Period.of(settings["span"]).months if months is None else months
     field = origin.open()
+    origin.start_checksums()
     require_same_units(origin, field.units, settings["units"])
     members, attributes = origin.chosen(field.members), described(origin.variable, settings["units"])
     with writing(output, origin.name, space, Provenance(), by_time=True) as out:

@@ -34,7 +34,7 @@ def blocks(space: Space, depth: int, tile: Tile = WHOLE) -> list[Block]:
 
 
 def sample(space: Space, depth: int, values: int | None = None) -> Block:
-    """Evenly spaced cells with about `values` values; all cells if they have no more. It never depends on the blocks."""
+    """Evenly spaced cells with about `values` values, or all if they have no more. Blocks play no part in it."""
     excess = math.prod(space.shape) * depth / (values or SAMPLE_VALUES)
     long_sides = sum(size > 1 for size in space.shape) or 1
     step = max(math.ceil(excess ** (1 / long_sides)), 1)

@@ -1,5 +1,6 @@
 """calibration.nc: what a method learned, with the offsets, weights and settings that it was learned with."""
 
+from dataclasses import replace
 from functools import cached_property
 
 from xarray import DataArray, Dataset
@@ -8,7 +9,9 @@ from truespread.chain import Recipe, predict
 from truespread.distributions.base import Distribution
 from truespread.errors import UserError
 from truespread.files import PathLike
+from truespread.stacking import trimmed
 from truespread.store.blocks import Block
+from truespread.store.provenance import Record
 from truespread.store.reader import Reader
 
 FORMAT_VERSION = 1
@@ -33,6 +36,11 @@ class Calibration(Reader):
     def recipe(self) -> Recipe:
         return Recipe.of(self.settings["recipe"])
 
+    @property
+    def member_sources(self) -> list[Record]:
+        """The models, the ensemble or the table that it was learned with."""
+        return [source for source in self.provenance.sources if source["role"] != "reference"]
+
     def learned(self, block: Block) -> tuple[Dataset, DataArray | None]:
         """The method's own variables, and the members' weights."""
         own = self.read(block, [name for name in self.names if name not in (OFFSET, WEIGHT)])
@@ -44,3 +52,12 @@ class Calibration(Reader):
         """For a block of corrected forecasts."""
         own, weight = self.learned(block)
         return predict(self.settings["method"], own, forecast, weight, self.recipe)
+
+    def latest_distribution(self, forecast: DataArray, block: Block) -> Distribution:
+        """At any dates: a sliding window serves them all with its last fit."""
+        if not self.recipe.window:
+            return self.distribution(forecast, block)
+        own, weight = self.learned(block | {"time": slice(-1, None)})
+        weight = None if weight is None else weight.isel(time=0, drop=True)
+        fixed = replace(self.recipe, window=None)
+        return predict(self.settings["method"], trimmed(own.isel(time=0, drop=True)), forecast, weight, fixed)

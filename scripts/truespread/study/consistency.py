@@ -74,6 +74,11 @@ def _coverage_of_variables(study: Study) -> Faults:
     for source in (*study.models.values(), *study.references.values()):
         if "members" in source.entry and source.role != "ensemble":
             yield f"{source.owner} has `members`", "Put a file with several members under `ensemble`."
+        unused = {"calendar", "years_per_file"} if source.role == "reference" else {"style"}
+        for key in sorted(unused & set(source.entry.get("synthetic", ()))):
+            yield f"{source.owner} has `synthetic.{key}`, which does not apply to a {source.role}", "Remove it."
+        if source.role == "ensemble" and source.kind == "synthetic":
+            yield "an ensemble cannot be `synthetic`", "List synthetic members under `models`."
         if "grid" in source.entry and source.role != "reference":
             yield f"{source.owner} has a `grid`", "Models go to the reference's grid: set it there."
 

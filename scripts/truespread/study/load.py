@@ -38,8 +38,6 @@ def load_study(config: Mapping[str, Any]) -> Study:
     content = read_yaml(path)
     if not isinstance(content, dict):
         raise UserError(path, "it holds no settings", "Write `key: value` lines; `truespread init` gives a start.")
-    if content.get("figures", "all") is None:
-        content["figures"] = []
     settings = typed({**config["defaults"], **content, **overrides}, schema)
     study = Study(path, settings)
     if errors := list(faults(settings, path)) or inconsistencies(study):

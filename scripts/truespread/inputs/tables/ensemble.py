@@ -58,19 +58,20 @@ class Table:
 class _Columns:
     time: list[int]
     site: list[int]
-    observed: int
+    observed: list[int]  # one, or none
     members: list[int]
 
 
 def read_table(path: PathLike, settings: Mapping[str, Any], variable: Variable) -> Table:
-    """The table at `path`, as the `table` section of a study describes it."""
+    """The table at `path`, as the `table` section of a study describes it. New forecasts have no `observed`."""
 
     def is_header(cells: list[str]) -> bool:
-        return all(named(name, cells) for name in (settings["observed"], _listed(settings["time"], cells)[0]))
+        value = settings["observed"] or settings["members"][0]
+        return all(named(name, cells) for name in (value, _listed(settings["time"], cells)[0]))
 
     sheet = read_sheet(Path(path), settings, is_header)
     columns = _columns(sheet, settings)
-    used = [columns.observed, *columns.members]
+    used = [*columns.observed, *columns.members]
     drop_undated_rows(sheet, columns.time[0])
     numbers = _without_empty_rows(sheet, used, read_numbers(sheet, used))
     stamps = read_times(sheet, columns.time, utc=True)
@@ -91,8 +92,8 @@ def read_table(path: PathLike, settings: Mapping[str, Any], variable: Variable) 
         time=time,
         space=space,
         members=_member_names(sheet, columns.members, _listed(settings["members"], sheet.header)),
-        forecast=dense[1:],
-        observed=dense[0],
+        forecast=dense[len(columns.observed) :],
+        observed=dense[0] if columns.observed else np.full_like(dense[0], np.nan),
         units_found=found or "",
         units=units,
         repairs=sheet.repairs,
@@ -117,13 +118,14 @@ def _columns(sheet: Sheet, settings: Mapping[str, Any]) -> _Columns:
             errors.append(error)
             return -1
 
-    time, observed = list(map(find, _listed(settings["time"], sheet.header))), find(settings["observed"])
+    time = list(map(find, _listed(settings["time"], sheet.header)))
+    observed = [find(settings["observed"])] if settings["observed"] else []
     site = list(map(find, _listed(settings.get("site", []), sheet.header)))
     members = []
     for name in _listed(settings["members"], sheet.header):
         if named(name, sheet.header) or not set(name) & set("*?["):
             members.append(find(name))
-        elif matches := [column for column in matching(name, sheet.header) if column not in (*time, *site, observed)]:
+        elif matches := [column for column in matching(name, sheet.header) if column not in (*time, *site, *observed)]:
             members.extend(matches)
         else:
             errors.append(UserError(sheet.path, f"no column matches {name!r}", suggestion(name, sheet.header)))
@@ -131,7 +133,7 @@ def _columns(sheet: Sheet, settings: Mapping[str, Any]) -> _Columns:
         raise UserErrors(errors)
     if not 2 <= len(members) <= MAX_MEMBERS:
         raise UserError(sheet.path, f"`members` names {len(members):,} of its columns", f"Give 2 to {MAX_MEMBERS:,}.")
-    used = [sheet.header[column] for column in (*time, *site, observed, *members)]
+    used = [sheet.header[column] for column in (*time, *site, *observed, *members)]
     if twice := [name for name in used if used.count(name) > 1]:
         raise UserError(sheet.path, f"the column {twice[0]!r} is used twice", "Give each column one name and one role.")
     return _Columns(time, site, observed, members)

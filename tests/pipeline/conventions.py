@@ -1,0 +1,20 @@
+"""The IOOS compliance checker, which ships its own table of standard names."""
+
+import warnings
+
+from compliance_checker.base import BaseCheck
+from compliance_checker.suite import CheckSuite
+
+
+def assert_follows_cf(paths):
+    """No requirement of CF 1.11 is broken."""
+    with warnings.catch_warnings(action="ignore"):
+        suite, checked = CheckSuite(), 0
+        suite.load_all_available_checkers()
+        for path in paths:
+            with suite.load_dataset(str(path)) as dataset:
+                results, crashes = suite.run_all(dataset, ["cf:1.11"], skip_checks=[])["cf:1.11"]
+            broken = [result.msgs for result in results if result.weight == BaseCheck.HIGH and result.msgs]
+            assert not broken and not crashes, (path, broken, crashes)
+            checked += 1
+    assert checked

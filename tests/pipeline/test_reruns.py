@@ -1,0 +1,83 @@
+"""A change reruns what depends on it, and nothing else. The workflow is a copy, so that its code can be edited."""
+
+import os
+import shutil
+from contextlib import contextmanager
+
+import pytest
+
+from tests.running import assert_same_results, planned, small_study, snakemake
+from truespread.layout import ROOT
+
+DRAWN = {"figure": 1}
+TARGETS = ["results/small/summary.csv", "fig3"]
+
+
+class Finished:
+    def __init__(self, folder):
+        self.folder, self.root = folder, folder / "checkout"
+        for name in ("scripts", "workflow", "envs", "profiles"):
+            shutil.copytree(ROOT / name, self.root / name, ignore=shutil.ignore_patterns("truespread-*"))
+        for name in ("Snakefile", "config.yaml"):
+            shutil.copy(ROOT / name, self.root)
+        self.study = small_study(folder)
+        snakemake(folder, self.study, options=TARGETS, root=self.root)
+
+    def reruns(self, *settings):
+        jobs = planned(self.folder, self.study, *settings, options=TARGETS, root=self.root)
+        return {rule: count for rule, count in jobs.items() if rule != "fig3"}
+
+    @contextmanager
+    def edited(self, module):
+        path = self.root / "scripts/truespread" / module
+        source = path.read_text()
+        path.write_text(f"{source}\nEDITED = True\n")
+        yield
+        path.write_text(source)
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    return Finished(tmp_path_factory.mktemp("reruns"))
+
+
+def test_nothing_reruns_for_what_no_result_depends_on(finished):
+    with finished.edited("methods/bma.py"):
+        assert finished.reruns("title=Another", "ega={stability: 5}") == {}
+
+
+def test_a_new_style_only_redraws(finished):
+    with finished.edited("plots/style.py"):
+        assert finished.reruns() == DRAWN
+
+
+def test_an_edited_method_reruns_only_that_method(finished):
+    with finished.edited("methods/rmse.py"):
+        assert finished.reruns() == {"calibrate": 1, "verify": 1, "summarise": 1, **DRAWN}
+
+
+def test_a_new_confidence_keeps_the_calibrations(finished):
+    assert finished.reruns("confidence=0.8") == {"verify": 3, "summarise": 1, **DRAWN}
+
+
+def test_leaving_a_model_out_keeps_the_others_regridded(finished):
+    jobs = finished.reruns("skip_models=B")
+    assert jobs["correct"] == 1 and "regrid" not in jobs
+
+
+def test_an_input_that_is_replaced_by_an_older_file_is_read_again(finished):
+    path = min((finished.folder / "raw").glob("*M1*"))
+    status = path.stat()
+    os.utime(path, (1e9, 1e9))
+    jobs = finished.reruns()
+    os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
+    assert (jobs["regrid"], jobs["correct"], jobs["verify"]) == (1, 1, 3)
+
+
+def test_results_of_unknown_settings_are_made_anew_and_a_tiled_run_gives_the_same(finished, tmp_path):
+    """Another working directory has no record of what made these results."""
+    results = shutil.copytree(finished.folder / "results", tmp_path / "results")
+    (results / "small/summary.csv").write_text("stale")
+    text = snakemake(tmp_path, finished.study, "tiles=2", options=["--cores", "1", *TARGETS[::-1]], root=finished.root)
+    assert "merge_tiles" in text
+    assert_same_results(finished.folder / "results", results)
