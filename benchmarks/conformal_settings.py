@@ -8,7 +8,7 @@ setting is halved and doubled. Every third CMIP6 model is kept out, as a truth f
 
 import argparse
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -20,6 +20,7 @@ from truespread.correction import climatology_offset, corrected
 from truespread.methods import method_named
 from truespread.methods.base import Options, Training
 from truespread.methods.conformal.settings import Settings
+from truespread.scores.intervals import coverage, interval_score
 
 CONFIDENCE = 0.9
 
@@ -27,43 +28,53 @@ CONFIDENCE = 0.9
 @dataclass(frozen=True)
 class Trial:
     training: Training
-    forecast: DataArray
-    truth: DataArray
+    truth: DataArray  # at the times that are scored
     bound: float
 
     def score_and_coverage(self, name: str, settings: Mapping[str, float]) -> tuple[float, float]:
         method, options = method_named(name), Options(bound=self.bound, settings=settings)
-        ranges = method.apply(method.learn(self.training, options), self.forecast, None, options)
-        lower, upper = (limit.values for limit in ranges.interval(CONFIDENCE))
-        miss = np.maximum(lower - self.truth.values, 0) + np.maximum(self.truth.values - upper, 0)
-        return (upper - lower + 2 / (1 - CONFIDENCE) * miss).mean(), (miss == 0).mean()
+        ranges = method.apply(method.learn(self.training, options), self.training.forecast, None, options)
+        lower, upper = (limit.sel(time=self.truth["time"]) for limit in ranges.interval(CONFIDENCE))
+        inside = coverage(lower, upper, self.truth, bound=self.bound)
+        return float(interval_score(lower, upper, self.truth, confidence=CONFIDENCE).mean()), float(inside.mean())
 
 
-def trials(
-    runs: DataArray, size: int, starts: list[int], lead: int, count: int, sites: int = 1, bound: float = -math.inf
-) -> Iterator[Trial]:
-    """The models in turn as the truth: `size` of the others, ten years of learning and `lead` years of scoring."""
-    random = np.random.default_rng(0)
-    models = runs.sizes["model"]
-    for turn in range(count):
-        truth, start = turn % models, starts[(turn + turn // models) % len(starts)]
-        chosen = runs.sel(time=slice(str(start), str(start + 9 + lead)))
-        if "site" in runs.dims:
-            chosen = chosen.isel(site=random.choice(runs.sizes["site"], sites, replace=False))
-        members = chosen.isel(model=random.permutation(np.delete(np.arange(models), truth))[:size])
-        observed = chosen.isel(model=truth, drop=True)
-        learning = observed["time"].dt.year < start + 10
-        forecast = corrected(members, climatology_offset(members, observed.sel(time=learning)))
-        training = Training(forecast, observed.sel(time=learning))
-        yield Trial(training, forecast.sel(time=~learning), observed.sel(time=~learning), bound)
+@dataclass(frozen=True)
+class Suite:
+    """The models of `runs` in turn as the truth, each with some of the others, some sites and one of the `starts`."""
+
+    runs: DataArray
+    members: int
+    starts: Sequence[int]  # of the learning period
+    sites: int = 1
+    rounds: int = 1
+    learning: int = 10  # years
+    scored: range = range(10, 30)  # years since the start
+    bound: float = -math.inf
+
+    def trials(self) -> Iterator[Trial]:
+        random = np.random.default_rng(0)
+        models = self.runs.sizes["model"]
+        for turn in range(self.rounds * models):
+            truth, start = turn % models, self.starts[(turn % models + turn // models) % len(self.starts)]
+            first, last = start + min(self.scored[0], 0), start + max(self.scored[-1], self.learning - 1)
+            runs = self.runs.sel(time=slice(str(first), str(last)))
+            if "site" in runs.dims:
+                runs = runs.isel(site=random.choice(runs.sizes["site"], self.sites, replace=False))
+            members = runs.isel(model=random.permutation(np.delete(np.arange(models), truth))[: self.members])
+            observed, year = runs.isel(model=truth, drop=True), runs["time"].dt.year.values - start
+            known = observed.sel(time=np.isin(year, range(self.learning)))
+            training = Training(corrected(members, climatology_offset(members, known)), known)
+            yield Trial(training, observed.sel(time=np.isin(year, self.scored)), self.bound)
 
 
-def suites(data: Path) -> dict[str, list[Trial]]:
+def suites(data: Path) -> dict[str, Suite]:
     def regions(name: str) -> DataArray:
         runs = xr.load_dataset(data / "ar6_regions" / name)["tas"].rename(region="site")
         return runs.astype(float).reset_coords(drop=True).dropna("model")
 
     cmip5 = regions("tas_CMIP5_ar6regions_195001-201612.nc")
+    cmip5 = cmip5.drop_sel(model="CMCC-CMS")  # from October 2009 its months are three out of step
     cmip6 = regions("tas_CMIP6_ssp245_ar6regions_195001-209912.nc")
     cmip6 = cmip6.drop_isel(model=range(0, cmip6.sizes["model"], 3))
     annual = cmip6.coarsen(time=12, coord_func="min").mean()
@@ -73,14 +84,17 @@ def suites(data: Path) -> dict[str, list[Trial]]:
     georgia = xr.concat(rain, "model", join="inner")
     decades = [1955, 1968, 1979, 1987]
     return {
-        "CMIP5, 8": list(trials(cmip5, 8, decades, 20, 26, 20)),
-        "CMIP6, 21": list(trials(cmip6, 21, [*decades, 2005], 20, 22, 20)),
-        "century": list(trials(cmip6, 21, [1971, 1981, 1990], 100, 22, 8)),
-        "annual": list(trials(annual, 12, [*decades, 2005], 40, 44, 10)),
-        "annual, 1 site": list(trials(annual, 12, [*decades, 2005], 40, 88)),
-        "Amazon tas": list(trials(amazon["tas"], 23, [1980, 1985], 20, 48)),
-        "Amazon pr": list(trials(amazon["pr"] * 86400, 23, [1980, 1985], 20, 48, bound=0)),
-        "Georgia pr": list(trials(georgia, 8, [1961, 1975], 20, 48, 3, bound=0)),
+        "CMIP5, 8": Suite(cmip5, 8, decades, sites=20),
+        "CMIP5, 3": Suite(cmip5, 3, decades, sites=10),
+        "CMIP6, 21": Suite(cmip6, 21, [*decades, 2005], sites=20),
+        "backwards": Suite(cmip6, 12, [1990, 2005], sites=10, scored=range(-30, 0)),
+        "century": Suite(cmip6, 21, [1971, 1981, 1990], sites=15, scored=range(90, 110)),
+        "annual": Suite(annual, 12, [*decades, 2005], sites=10, rounds=2, scored=range(10, 50)),
+        "annual, 1 site": Suite(annual, 12, [*decades, 2005], rounds=4, scored=range(10, 50)),
+        "annual, 30 years": Suite(annual, 12, [1961, 1985], sites=10, rounds=2, learning=30, scored=range(30, 90)),
+        "Amazon tas": Suite(amazon["tas"], 23, [1980, 1985], rounds=2),
+        "Amazon pr": Suite(amazon["pr"] * 86400, 23, [1980, 1985], rounds=2, bound=0),
+        "Georgia pr": Suite(georgia, 8, [1961, 1975], sites=3, bound=0),
     }
 
 
@@ -96,23 +110,25 @@ def results(cases: Mapping[str, list[Trial]], method: str, settings: Mapping[str
 
 def main() -> None:
     defaults = asdict(Settings())
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=Path, help="the folder of real data")
     parser.add_argument("settings", nargs="*", default=list(defaults), help="those to vary; by default all")
     arguments = parser.parse_args()
-    cases = suites(arguments.data)
+    if unknown := set(arguments.settings) - set(defaults):
+        parser.error(f"no setting {', '.join(sorted(unknown))}; choose from {', '.join(defaults)}")
+    cases = {name: list(suite.trials()) for name, suite in suites(arguments.data).items()}
 
     def row(label: str, values: np.ndarray, style: str) -> None:
         print(f"| {label} |", " | ".join(format(value, style) for value in values), "|", flush=True)
 
-    score, coverage = results(cases, "conformal", {})
+    score, covered = results(cases, "conformal", {})
     row("", np.array(list(cases)), "")
     print("|---" * (len(cases) + 1) + "|")
     row("score / `asymmetric`", score / results(cases, "asymmetric", {})[0], ".3f")
-    row("coverage", coverage, ".3f")
+    row("coverage", covered, ".3f")
     for name in arguments.settings:
         for value in (defaults[name] / 2, defaults[name] * 2):
-            row(f"`{name}` = {value:g}", results(cases, "conformal", {name: value})[0] / score - 1, "+.1%")
+            row(f"`{name}` = {value:g}", results(cases, "conformal", {name: value})[0] / score - 1, "+.2%")
 
 
 if __name__ == "__main__":

@@ -3,18 +3,13 @@
 docs/conformal.md has the formulas. This file only takes the labels off the arrays and puts them on again.
 """
 
-import math
-
 import numpy as np
 import xarray as xr
 from xarray import DataArray, Dataset
 
-from truespread.distributions.base import Distribution
-from truespread.distributions.empirical import Empirical
+from truespread.distributions.empirical import Grouped
 from truespread.methods.base import Options, Training
-from truespread.methods.conformal.grouped import Grouped
 from truespread.methods.conformal.model import Forecast, fit, predict
-from truespread.methods.conformal.shape import group_of
 from truespread.space import Floats
 
 # By name: the dimensions besides those of space, and the long name.
@@ -45,7 +40,7 @@ def learn(training: Training, options: Options) -> Dataset:
     shared = {} if training.shared is None else {str(name): v.values for name, v in training.shared.items()}
     learned = fit(forecast, _flat(training.observed, ("time",), space), shared, options)
 
-    calibration = Dataset(coords={**space.coords, "season": np.arange(1, len(learned["bias"]) + 1)})
+    calibration = Dataset(coords=space.coords)
     for name, values in learned.items():
         dims, long_name = (LOCAL | COMMON)[name]
         if name in LOCAL:
@@ -54,24 +49,25 @@ def learn(training: Training, options: Options) -> Dataset:
     return calibration.assign_coords(model=paired["model"]) if "model" in calibration.dims else calibration
 
 
-def apply(calibration: Dataset, forecast: DataArray, weight: DataArray | None, options: Options) -> Distribution:
+def apply(calibration: Dataset, forecast: DataArray, weight: DataArray | None, options: Options) -> Grouped:
     """The forced signal is smoothed over the times of `forecast`, so a long series should be given whole."""
     xr.align(calibration, forecast, join="exact", copy=False)
     space = forecast.isel(model=0, time=0, drop=True)
     learned = {name: _flat(calibration[name], dims, space) for name, (dims, _) in LOCAL.items() if name in calibration}
     learned |= {name: calibration[name].values for name in COMMON if name in calibration}
-    centre, scale = predict(learned, _forecast(forecast, weight, space), options)
+    prediction = predict(learned, _forecast(forecast, weight, space), options)
 
     template = forecast.isel(model=0, drop=True)
     ordered = template.transpose("time", ...)
 
-    def labelled(values: Floats) -> DataArray:
+    def labelled(values: np.ndarray) -> DataArray:
         return DataArray(values.reshape(ordered.shape), ordered.coords, ordered.dims).transpose(*template.dims)
 
-    if options.bound == -math.inf:
-        return Empirical(labelled(centre), labelled(scale), calibration["z"].isel(group=0))
-    group = labelled(group_of(centre, scale, options.bound))
-    return Grouped(labelled(centre), labelled(scale), calibration["z"], group, bound=options.bound)
+    # Only the samples in use are kept, because a sliding window keeps those of each date.
+    used = np.bincount(prediction.group.ravel(), minlength=prediction.samples.shape[1]) > 0
+    sample = DataArray(prediction.samples[:, used], dims=("rank", "group"))
+    group = labelled((used.cumsum() - 1)[prediction.group])
+    return Grouped(labelled(prediction.centre), labelled(prediction.scale), sample, group, bound=options.bound)
 
 
 def _held_out_weight(training: Training, options: Options) -> DataArray | None:

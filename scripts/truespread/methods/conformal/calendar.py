@@ -1,18 +1,16 @@
 """Series of shape (time, site) as tables of shape (year, season, site), whatever their time step."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from truespread.methods.conformal.arithmetic import filled, ratio
 from truespread.periods import Times
-from truespread.space import Floats
+from truespread.space import Floats, Indices
 
-Indices = NDArray[np.intp]
-
-SEASONAL_SPAN = 36  # months; a longer record has a fourth year, and shows a seasonal cycle
+SEASONAL_SPAN = 22  # months, from the first of eight seasons to the last: a record that shows the cycle twice
 BLOCKS = 8  # folds of a shorter record
 
 
@@ -26,12 +24,10 @@ class Bins:
 
     def total(self, values: Floats) -> Floats:
         """The sum of the values that are present, in each bin."""
+        order, starts, occupied = self._runs
         table = np.zeros((self.shape[0] * self.shape[1], values.shape[1]))
-        flat = self.row * self.shape[1] + self.season
-        if len(np.unique(flat)) == len(flat):
-            table[flat] = filled(values)
-        else:
-            np.add.at(table, flat, filled(values))
+        present = filled(values)[order]
+        table[occupied] = present if len(starts) == len(order) else np.add.reduceat(present, starts)
         return table.reshape(*self.shape, -1)
 
     def count(self, values: Floats) -> Floats:
@@ -46,6 +42,14 @@ class Bins:
     def series(self, table: Floats) -> Floats:
         """Each time's entry of the table."""
         return table[self.row, self.season]
+
+    @cached_property
+    def _runs(self) -> tuple[Indices, Indices, Indices]:
+        """The order that sorts the times by bin, where each bin starts in it, and which bins those are."""
+        flat = self.row * self.shape[1] + self.season
+        order = flat.argsort(kind="stable")
+        occupied, starts = np.unique(flat[order], return_index=True)
+        return order, starts, occupied
 
 
 @dataclass(frozen=True)
@@ -65,7 +69,7 @@ class Calendar:
 
     @property
     def seasons(self) -> int:
-        return 12 if self.months > SEASONAL_SPAN else 1
+        return 12 if self.months >= SEASONAL_SPAN else 1
 
     @property
     def years(self) -> int:
@@ -77,16 +81,18 @@ class Calendar:
     def by_year(self, time: Times) -> Bins:
         """A row for each year from the first of `time` to the last."""
         year = self.year(time)
-        return self._bins(year - year.min(), time)
+        return _bins(year - year.min(), time, self.seasons)
 
     def by_fold(self, time: Times) -> Bins:
         """A row for each part that is left out in turn: a year, or in a short record a run of dates."""
         if self.seasons > 1:
             return self.by_year(time)
-        return self._bins(time.argsort().argsort() * min(BLOCKS, len(time)) // len(time), time)
+        return _bins(time.argsort().argsort() * min(BLOCKS, len(time)) // len(time), time, 1)
 
-    def _bins(self, row: Indices, time: Times) -> Bins:
-        return Bins(row, _months(time) % self.seasons, (int(row.max()) + 1, self.seasons))
+
+def by_month(time: Times) -> Bins:
+    """One row, of the twelve calendar months."""
+    return _bins(np.zeros(len(time), dtype=np.intp), time, 12)
 
 
 def without_each(table: Floats) -> Floats:
@@ -100,6 +106,10 @@ def blurred(table: Floats, width: float) -> Floats:
     seasons = table.shape[-2]
     apart = abs(np.subtract.outer(np.arange(seasons), np.arange(seasons)))
     return np.exp(-0.5 * (np.minimum(apart, seasons - apart) / width) ** 2) @ table
+
+
+def _bins(row: Indices, time: Times, seasons: int) -> Bins:
+    return Bins(row, _months(time) % seasons, (int(row.max()) + 1, seasons))
 
 
 def _months(time: Times) -> Indices:

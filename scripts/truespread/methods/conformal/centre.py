@@ -62,7 +62,7 @@ def common_bias(error: Floats) -> Floats:
     count, bias = np.isfinite(error).sum(axis=0), mean(error, 0)
     within = ratio(filled((error - bias) ** 2).sum(), np.maximum(count - 1, 0).sum(), 0.0)
     overall = mean(bias)
-    return np.array([overall, np.maximum(mean((bias - overall) ** 2 - ratio(within, count)), 0), within])
+    return filled(np.array([overall, np.maximum(mean((bias - overall) ** 2 - ratio(within, count)), 0), within]))
 
 
 def pooled_bias(bias: Floats, error: Floats, folds: Bins, common: Floats) -> Floats:

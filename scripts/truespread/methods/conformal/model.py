@@ -1,24 +1,27 @@
 """The method on plain arrays, with all places along one last axis."""
 
+import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
+from typing import Self
 
 import numpy as np
 
 from truespread.methods.base import Options
 from truespread.methods.conformal import centre as centres
 from truespread.methods.conformal import scale as scales
-from truespread.methods.conformal.arithmetic import filled, mean, ratio
-from truespread.methods.conformal.calendar import Bins, Calendar
-from truespread.methods.conformal.drift import Baseline, Drift, Ensemble
+from truespread.methods.conformal import shape as shapes
+from truespread.methods.conformal.arithmetic import ROUNDING, filled, mean, ratio
+from truespread.methods.conformal.calendar import Bins, Calendar, by_month
+from truespread.methods.conformal.drift import Drift, skewness
+from truespread.methods.conformal.ensemble import Baseline, Ensemble
 from truespread.methods.conformal.settings import Settings
-from truespread.methods.conformal.shape import quantile_table
+from truespread.methods.conformal.trend import Trend
 from truespread.periods import Times
-from truespread.space import Floats
+from truespread.space import Floats, Indices
 
 Fit = dict[str, Floats]
 
-ROUNDING = 1e-10  # an error this small beside the site's values is rounding error
 LONE_ERROR = 3.0  # leaving out a year may narrow the scale by this factor: a desert's one shower has no finite z
 
 
@@ -29,73 +32,151 @@ class Forecast:
     weight: Floats  # (model, time or 1, site)
 
 
+@dataclass(frozen=True)
+class Prediction:
+    """y = centre + scale · z, with z drawn from the column of `samples` (rank, group) that `group` names."""
+
+    centre: Floats
+    scale: Floats
+    samples: Floats
+    group: Indices
+
+
 def fit(forecast: Forecast, observed: Floats, shared: Mapping[str, Floats], options: Options) -> Fit:
     """Everything that `predict` needs. What is common to all sites is taken from `shared` if it is there."""
     settings, calendar = Settings(**options.settings), Calendar.of(forecast.time)
     folds = calendar.by_fold(forecast.time)
-    learned: Fit = {"calendar": np.array([calendar.first_month, calendar.months, calendar.dates_per_year])}
-
-    def common(name: str, estimate: Callable[[], Floats]) -> Floats:
-        learned[name] = shared[name] if name in shared else estimate()
-        return learned[name]
-
+    learned: Fit = {"calendar": np.array(astuple(calendar))}
     if not options.corrected:
         learned["member_bias"] = _member_bias(forecast.members, folds)
     ensemble = _ensemble(forecast, learned, folds)
-    baseline = _baseline(ensemble, folds)
-    drift = Drift.of(ensemble, forecast.time, baseline, calendar, settings)
-    departure = _departure(ensemble, baseline, drift, folds)
+    baseline = Baseline.of(ensemble, folds)
+    learned |= {f"baseline_{name}": values for name, values in vars(baseline).items()}
 
-    slopes = centres.slope_and_noise(departure, observed - ensemble.centre + departure, folds)
-    agreement = centres.agreement(departure, ensemble.noise * baseline.variance[folds.season])
-    usual = common("common_slope", lambda: centres.common_slope(*slopes, agreement, settings))
-    slope = centres.site_slope(*slopes, usual, settings)
-    damped = ensemble.centre - (1 - slope) * departure
-    bias = centres.held_out_bias(observed - damped, (1 - slope) * baseline.centre, folds, settings)
-    if options.pool:
-        biases = common("common_bias", lambda: centres.common_bias(observed - damped))
-        bias = centres.pooled_bias(bias, observed - damped, folds, biases)
-    centre = np.maximum(damped + folds.series(bias), options.bound)
+    outlook = _Outlook.of(ensemble, baseline, forecast.time, calendar, settings)
+    fitting = _Fitting(learned, shared, observed, outlook, folds, options, settings)
+    centre, climatology = fitting.held_out_centre()
     error = observed - centre
     error[abs(error) <= ROUNDING * mean(abs(observed), 0)] = 0
-
-    expected = scales.member_variance(baseline.variance, settings)
-    level = common("common_level", lambda: scales.common_level(error, expected[folds.season], settings))
-    variance = scales.held_out_variance(error, expected, level, folds, settings)
-    if options.pool:
-        variance = filled(variance, common("common_variance", lambda: mean(error**2)))
-    held_out = np.maximum(folds.series(variance), variance[-1, folds.season] / LONE_ERROR**2)
-    relative = ratio(ensemble.variance, expected[folds.season], 1.0)
-    trust = common("spread_trust", lambda: scales.spread_trust(ratio(error, np.sqrt(held_out)), relative))
-    scale = np.sqrt(held_out * scales.spread_factor(relative, trust))
-    common("z", lambda: quantile_table(observed, centre, scale, options.bound, settings))
-
-    return learned | {
-        "baseline_centre": baseline.centre,
-        "baseline_variance": baseline.variance,
-        "baseline_dates": baseline.dates,
-        "slope": slope,
-        "bias": bias[-1],
-        "error_variance": variance[-1] if options.pool else np.where(np.isfinite(error).any(0), variance[-1], np.nan),
-    }
+    if options.corrected and calendar.seasons == 1:
+        error *= _optimism(error, forecast.time)
+    fitting.shape(centre, error, fitting.held_out_scale(error, climatology))
+    return learned
 
 
-def predict(learned: Fit, forecast: Forecast, options: Options) -> tuple[Floats, Floats]:
-    """The centre m = p + b − (1 − β) u and the scale s = √(v · a · (1 − γ + γ σ²/σ̄²) + D), by (time, site)."""
+def predict(learned: Fit, forecast: Forecast, options: Options) -> Prediction:
+    """The centre m = p + b − (1 − β) u and the scale s = √(v(a) · (1 − γ + γ σ²/σ̄²) + D), by (time, site)."""
     settings = Settings(**options.settings)
     first_month, months, dates_per_year = learned["calendar"]
     calendar = Calendar(int(first_month), int(months), dates_per_year)
     bins = calendar.by_year(forecast.time)
     ensemble = _ensemble(forecast, learned, bins)
     baseline = Baseline(learned["baseline_centre"], learned["baseline_variance"], learned["baseline_dates"])
-    drift = Drift.of(ensemble, forecast.time, baseline, calendar, settings)
+    outlook = _Outlook.of(ensemble, baseline, forecast.time, calendar, settings)
 
-    departure = _departure(ensemble, baseline, drift, bins)
-    centre = ensemble.centre + learned["bias"][bins.season] - (1 - learned["slope"]) * departure
-    expected = scales.member_variance(baseline.variance, settings)[bins.season] * drift.variability + drift.divergence
-    factor = scales.spread_factor(ratio(ensemble.variance, expected, 1.0), learned["spread_trust"])
-    scale = np.sqrt(learned["error_variance"][bins.season] * drift.variability * factor + drift.divergence)
-    return np.maximum(centre, options.bound) + 0 * scale, scale + 0 * centre
+    centre = ensemble.centre + learned["bias"][bins.season] - (1 - learned["slope"]) * outlook.departure
+    centre = np.maximum(centre, options.bound)
+    drift = outlook.drift
+    variance = scales.varied(learned["error_variance"][bins.season], outlook.expected[bins.season], drift.variability)
+    variance *= scales.spread_factor(ratio(ensemble.variance, outlook.spread, 1.0), learned["spread_trust"])
+    variance = filled(variance + drift.divergence, ensemble.variance * (1 + ensemble.noise)) + 0 * centre
+    scale = np.sqrt(variance)
+    if options.bound > -math.inf:
+        return Prediction(centre, scale, learned["z"], shapes.group_of(centre, scale, options.bound))
+    share = ratio(drift.divergence, variance)
+    return Prediction(centre, scale, *shapes.free_shapes(learned["z"], outlook.lean(settings), share))
+
+
+@dataclass(frozen=True)
+class _Outlook:
+    """What follows from the members alone."""
+
+    ensemble: Ensemble
+    baseline: Baseline
+    trend: Trend
+    drift: Drift
+    expected: Floats  # (season, site) the members' smooth variance in the learning period
+
+    @classmethod
+    def of(cls, ensemble: Ensemble, baseline: Baseline, time: Times, calendar: Calendar, settings: Settings) -> Self:
+        trend = Trend.of(ensemble.centre, time, calendar, settings.trend_years)
+        drift = Drift.of(ensemble, baseline, trend, calendar, settings)
+        return cls(ensemble, baseline, trend, drift, scales.member_variance(baseline.variance, settings))
+
+    @property
+    def departure(self) -> Floats:
+        """u = p − p̄ − S. It is zero in a season that the learning period lacks, so p is taken as it is."""
+        centre = self.ensemble.centre
+        departure = filled(centre - self.baseline.centre[self.trend.bins.season] - self.drift.signal) + 0 * centre
+        return np.where(abs(departure) <= ROUNDING * abs(centre), 0.0, departure)
+
+    @property
+    def spread(self) -> Floats:
+        """σ̄², the variance that the members should have at each time."""
+        return self.expected[self.trend.bins.season] * self.drift.variability + self.drift.divergence
+
+    def lean(self, settings: Settings) -> Floats:
+        return settings.lean * skewness(self.ensemble, self.spread, self.trend, settings)
+
+
+@dataclass(frozen=True)
+class _Fitting:
+    """The three steps of `fit`. Each adds to `learned` what it finds in all years."""
+
+    learned: Fit
+    shared: Mapping[str, Floats]
+    observed: Floats
+    outlook: _Outlook
+    folds: Bins
+    options: Options
+    settings: Settings
+
+    def common(self, name: str, estimate: Callable[[], Floats]) -> Floats:
+        self.learned[name] = self.shared[name] if name in self.shared else estimate()
+        return self.learned[name]
+
+    def held_out_centre(self) -> tuple[Floats, Floats]:
+        """m (time, site) and its climatology (fold, season, site), each with the bias of the other years."""
+        ensemble, baseline, departure = self.outlook.ensemble, self.outlook.baseline, self.outlook.departure
+        folds, settings = self.folds, self.settings
+        slopes = centres.slope_and_noise(departure, self.observed - ensemble.centre + departure, folds)
+        agreement = centres.agreement(departure, ensemble.noise * baseline.variance[folds.season])
+        usual = self.common("common_slope", lambda: centres.common_slope(*slopes, agreement, settings))
+        slope = centres.site_slope(*slopes, usual, settings)
+
+        damped = ensemble.centre - (1 - slope) * departure
+        error = self.observed - damped
+        bias = centres.held_out_bias(error, (1 - slope) * baseline.centre, folds, settings)
+        biases = self.common("common_bias", lambda: centres.common_bias(error))
+        if self.options.pool:
+            bias = centres.pooled_bias(bias, error, folds, biases)
+        self.learned.update(slope=slope, bias=filled(bias[-1], biases[0]))
+        return np.maximum(damped + folds.series(bias), self.options.bound), bias + baseline.centre
+
+    def held_out_scale(self, error: Floats, climatology: Floats) -> Floats:
+        """s (time, site), from the errors of the other years."""
+        folds, settings, expected = self.folds, self.settings, self.outlook.expected
+        relative = ratio(self.outlook.ensemble.variance, expected[folds.season], 1.0)
+        level = self.common("common_level", lambda: scales.common_level(error, expected[folds.season], settings))
+        if self.options.bound > -math.inf:
+            expected = scales.following_the_mean(expected, climatology - self.options.bound, settings)
+        variance = scales.held_out_variance(error, expected, level, folds, settings)
+        variance = filled(variance, self.common("common_variance", lambda: mean(error**2)))
+        unknown_bias = np.isnan(self.observed).all(axis=0) * self.learned["common_bias"][1]
+        self.learned["error_variance"] = variance[-1] + unknown_bias
+
+        held_out = np.maximum(folds.series(variance), variance[-1, folds.season] / LONE_ERROR**2)
+        trust = self.common("spread_trust", lambda: scales.spread_trust(ratio(error, np.sqrt(held_out)), relative))
+        return np.sqrt(held_out * scales.spread_factor(relative, trust))
+
+    def shape(self, centre: Floats, error: Floats, scale: Floats) -> None:
+        bound, prior = self.options.bound, self.settings.shape_prior
+        z = ratio(error, scale)
+        if bound > -math.inf:
+            group = shapes.group_of(centre, scale, bound)
+            self.common("z", lambda: shapes.bounded_table(z, self.observed <= bound, group, prior))
+        else:
+            self.common("z", lambda: shapes.free_table(z, self.outlook.lean(self.settings), prior))
 
 
 def _member_bias(members: Floats, bins: Bins) -> Floats:
@@ -111,14 +192,8 @@ def _ensemble(forecast: Forecast, learned: Fit, bins: Bins) -> Ensemble:
     return Ensemble.of(members, forecast.weight)
 
 
-def _baseline(ensemble: Ensemble, bins: Bins) -> Baseline:
-    dates = bins.count(ensemble.centre).sum(axis=0)
-    variance = ratio(bins.total(ensemble.variance).sum(axis=0), dates - 1)
-    centre = bins.seasonal_mean(ensemble.centre)
-    return Baseline(centre, np.where(variance <= (ROUNDING * centre) ** 2, 0.0, variance), dates)
-
-
-def _departure(ensemble: Ensemble, baseline: Baseline, drift: Drift, bins: Bins) -> Floats:
-    """u = p − p̄ − S. It is zero in a season that the learning period lacks: there the ensemble is taken as it is."""
-    departure = filled(ensemble.centre - baseline.centre[bins.season] - drift.signal) + 0 * ensemble.centre
-    return np.where(abs(departure) <= ROUNDING * abs(ensemble.centre), 0.0, departure)
+def _optimism(error: Floats, time: Times) -> Floats:
+    """√((n + 1)/(n − 1)), by which new errors exceed the n that their month's correction was fitted to."""
+    months = by_month(time)
+    count = months.series(months.count(error))
+    return np.sqrt(ratio(count + 1, count - 1))

@@ -19,6 +19,16 @@ def member_variance(variance: Floats, settings: Settings) -> Floats:
     return (smooth + FLOOR * mean(variance, 0)) / (1 + FLOOR)
 
 
+def following_the_mean(expected: Floats, height: Floats, settings: Settings) -> Floats:
+    """`expected` (season, site), partly given the cycle of the mean's `height` (fold, season, site) above a bound.
+
+    Rain varies most when there is most of it, and the models' wet season may not be the observed one.
+    """
+    height = np.maximum(height, 0)
+    cycle = ratio(height, mean(height, 1)[:, None]) * mean(expected, 0)
+    return expected + settings.wetness * filled(cycle - expected)
+
+
 def common_level(error: Floats, expected: Floats, settings: Settings) -> Floats:
     """The typical log ratio of the errors' variance to the members', drawn towards that of a reliable ensemble."""
     relative = ratio(error**2, expected)
@@ -29,11 +39,11 @@ def common_level(error: Floats, expected: Floats, settings: Settings) -> Floats:
 
 
 def held_out_variance(error: Floats, expected: Floats, common: Floats, folds: Bins, settings: Settings) -> Floats:
-    """By (fold, season, site), as `without_each` orders them. `expected` (season, site) is the members' variance.
+    """By (fold, season, site), as `without_each` orders them. `expected` is the members' variance.
 
     Where the members never differ the errors alone decide, and where there never was an error the variance is zero.
     """
-    informed = (expected > 0).all(axis=0)
+    informed = (expected > 0).all(axis=-2, keepdims=True)
     expected = np.where(informed, expected, 1.0)
     total, count = without_each(folds.total(error**2)) / expected, without_each(folds.count(error))
     values = count.sum(axis=1, keepdims=True)
@@ -42,6 +52,11 @@ def held_out_variance(error: Floats, expected: Floats, common: Floats, folds: Bi
     level = np.exp(shrunk(_log_level(own, values), ratio(2.0, values), prior, settings.level_leeway))
     near, seen = blurred(ratio(total, own, 0.0), settings.error_months), blurred(count, settings.error_months)
     return np.where(own == 0, 0.0, expected * level * (near + settings.error_prior) / (seen + settings.error_prior))
+
+
+def varied(variance: Floats, expected: Floats, variability: Floats) -> Floats:
+    """min(v a, v + (a − 1) σ̄²) if a > 1: the errors' variance grows by no more than the members' variance σ̄² does."""
+    return np.fmin(variance * variability, variance + expected * np.maximum(variability - 1, 0))
 
 
 def spread_factor(relative_spread: Floats, trust: Floats | float) -> Floats:
