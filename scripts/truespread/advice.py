@@ -76,13 +76,16 @@ def _against_observations(best: Run, ranked: Mapping[Run, Row]) -> Iterator[str]
         yield "The validation period is too short to tell any difference from noise."
     elif len(tied) > 1:
         yield f"The scores of {', '.join(tied[:-1])} and {tied[-1]} differ from the best only by sampling noise."
-    if best.method != BASELINE and math.isfinite(skill := row["interval_score_skill"]):
+    skill = row["interval_score_skill"]
+    if best.method != BASELINE and math.isfinite(skill):
         if skill <= 0:
             who = "It does not beat" if ranked[lowest]["interval_score_skill"] > 0 else "No method beats"
             yield f"{who} climatology, which uses no model: {best.label} scores {-skill:.1%} worse."
         else:
             noise = ", which is within sampling noise" * (row["interval_score_skill_low"] <= 0)
             yield f"It scores {skill:.1%} better than climatology{noise}."
+    if skill <= 0 and PREFERRED not in (run.method for run in ranked):
+        yield f"Try adding {PREFERRED} to the study's methods."
     if not holds(row):
         holding = [run.label for run, row in others.items() if holds(row)]
         yield f"The range holds with {', '.join(holding)}, at a worse score." if holding else "No method's range holds."

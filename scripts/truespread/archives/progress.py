@@ -1,5 +1,6 @@
 """What a download says while it runs: a bar on a terminal, a line now and then in a log."""
 
+import logging
 import sys
 import time
 from collections.abc import Iterable, Iterator
@@ -10,6 +11,7 @@ SECONDS_BETWEEN_LINES = 30
 def say(message: str) -> None:
     sys.stderr.write(f"{message}\n")
     sys.stderr.flush()
+    logging.getLogger(__name__).info(message)
 
 
 def megabytes(size: int) -> str:

@@ -72,13 +72,15 @@ def study_text(survey: Survey, home: Path) -> str:
             lines += [*_files(datasets[0], home, "  "), ""]
             continue
         entries = [line for each in datasets for line in (f"  {_quoted(each.name)}:", *_files(each, home, "    "))]
-        examples = [
-            f"  {name}: # replace this\n    files: {{{variables[0]}: {name}/*.nc}}" for name in EXAMPLE_NAMES[key]
-        ]
+        examples = [f"  {name}: # replace this\n    files: {_example(name, variables)}" for name in EXAMPLE_NAMES[key]]
         lines += [f"{key}:", *(entries or examples), ""]
     unused = [f"{each.role} {each.name}" for each in survey.datasets if each not in (*references, *members)]
     notes = unused + [f"{error.where}: {error.cause}" for error in survey.skipped]
     return "\n".join(lines + [f"# Left out: {' '.join(note.split())}" for note in notes]).rstrip() + "\n" + TAIL
+
+
+def _example(name: str, variables: Sequence[str]) -> str:
+    return f"{{{', '.join(f'{variable}: {name}/{variable}_*.nc' for variable in variables)}}}"
 
 
 def _periods(observed: Sequence[Field], forecast: Sequence[Field]) -> str:

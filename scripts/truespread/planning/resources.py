@@ -2,7 +2,7 @@
 
 import math
 
-BASE_MB = 600  # Python, the libraries, and on a cluster Snakemake itself
+BASE_MB = 1000  # Python, the libraries and the compiler, and on a cluster Snakemake itself
 STREAMING_MB = 1400  # on top of that: a large job holds one block of cells at a time
 BYTES_PER_VALUE = 160  # some twenty arrays of float64
 BASE_MINUTES = 5  # starting up on a slow file system, and compiling

@@ -97,8 +97,8 @@ def _parts_of_year(time: Times, settings: Mapping[str, Any]) -> dict[str, Any]:
 def _evidence(coverage: DataFrame, trials: DataFrame, confidence: float, units: str) -> Drawn:
     if len(coverage):
         caption = (
-            f"Coverage of the {percent(confidence)} range in each season and place, and the share of observations below "
-            "and above it. Bars are 95% bootstrap intervals; dashed lines are what the range states."
+            f"Coverage of the {percent(confidence)} range in each season and place, and the share of observations "
+            "below and above it. Bars are 95% bootstrap intervals; dashed lines are what the range states."
         )
         yield "coverage", evidence.coverage_by_group(coverage, confidence), caption
     if len(trials):

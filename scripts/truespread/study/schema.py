@@ -12,6 +12,7 @@ from typing import Any
 import yaml
 from jsonschema import Draft202012Validator, ValidationError, validators
 
+from truespread.archives.redaction import redacted
 from truespread.errors import UserError
 from truespread.layout import SCHEMAS
 from truespread.study.yamlfile import LOADER, MAX_FAULTS, Keys, read_with_lines
@@ -85,7 +86,7 @@ def faults(settings: dict[str, Any], path: Path) -> Iterator[UserError]:
     for keys, cause, cure in sorted(found, key=lambda fault: line_of(fault[0])):
         where = f"{path}, line {line}" if (line := line_of(keys)) else str(path)
         place = ".".join(key for key in keys if isinstance(key, str))
-        yield UserError(f"{where}: {place}" if place else where, cause, cure)
+        yield UserError(f"{where}: {place}" if place else where, redacted(cause), cure)
 
 
 def _repeated_items(_: object, unique: bool, items: object, schema: Schema) -> Iterator[ValidationError]:

@@ -1,0 +1,26 @@
+"""`python -m benchmarks [NAME ...]`: each line beside its baseline, as the table of docs/performance.md."""
+
+import os
+import platform
+import subprocess
+import sys
+from dataclasses import astuple, replace
+from importlib import import_module
+from pathlib import Path
+
+NAMES = ("ega", "regrid", "scores", "fitting", "pipeline")
+PEERS = Path(".venv-bench/bin/python")  # has the packages that `scores` is compared with
+
+
+def main(names: list[str]) -> None:
+    if len(names) == 1:
+        for line in import_module(f"benchmarks.{names[0]}").run():
+            print("|", " | ".join(astuple(replace(line, met="met" if line.met else "**missed**"))), "|", flush=True)
+        return
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
+    print("| work | baseline | measured | target | | agreement |\n|---|---|---|---|---|---|", flush=True)
+    for name in names or NAMES:
+        subprocess.run([PEERS if name == "scores" else sys.executable, "-m", "benchmarks", name], check=True)
+
+
+main(sys.argv[1:])

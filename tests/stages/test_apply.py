@@ -1,0 +1,88 @@
+import shutil
+
+import netCDF4
+import pytest
+import xarray as xr
+
+from truespread.cli import apply, parser
+from truespread.errors import UserError
+from truespread.periods import Period
+from truespread.synthetic.cmip import write_model
+
+
+def applied(calibration, *words):
+    output = calibration.with_name("applied.nc")
+    apply.main(parser().parse_args(["apply", str(calibration), "-o", str(output), *map(str, words)]))
+    return xr.load_dataset(output)
+
+
+def later_files(raw, but=None):
+    return [paths[-1] for name, paths in raw.members.items() if name != but]
+
+
+@pytest.fixture(scope="module")
+def calibration(raw, tmp_path_factory):
+    return raw.calibration(tmp_path_factory.mktemp("apply"), "asymmetric", "ega")
+
+
+def test_files_in_any_order_give_the_ranges_of_the_study(raw, calibration):
+    stored = xr.load_dataset(calibration.with_name("ranges.nc"))
+    ranges = applied(calibration, *later_files(raw)[::-1])
+    assert ranges.sizes["time"] == 72
+    xr.testing.assert_allclose(ranges.sel(time=stored["time"]), stored, rtol=1e-12)
+
+
+def test_another_confidence_needs_no_new_calibration(raw, calibration):
+    wide, narrow = (applied(calibration, *later_files(raw), "--confidence", c) for c in ("0.9", "0.5"))
+    assert (
+        (narrow["upper"] - narrow["lower"] < wide["upper"] - wide["lower"]).where(wide["upper"].notnull(), True).all()
+    )
+
+
+def test_the_means_of_the_study_are_formed_again(raw, tmp_path):
+    stored = raw.calibration(tmp_path, "rmse", means="annual", areas={"North": {"lat": [0, 90]}})
+    expected = xr.load_dataset(tmp_path / "ranges.nc")
+    xr.testing.assert_allclose(applied(stored, *later_files(raw)).sel(time=expected["time"]), expected, rtol=1e-12)
+
+
+def test_a_file_whose_name_does_not_tell_is_given_its_member(raw, calibration, tmp_path):
+    unnamed = shutil.copy(raw.members["BCC"][-1], tmp_path / "new.nc")
+    with pytest.raises(UserError, match="its name holds none of the calibration's members"):
+        applied(calibration, *later_files(raw, but="BCC"), unnamed)
+    xr.testing.assert_equal(
+        applied(calibration, *later_files(raw, but="BCC"), f"BCC={unnamed}"), applied(calibration, *later_files(raw))
+    )
+
+
+def test_a_missing_member_is_refused(raw, calibration):
+    with pytest.raises(UserError, match=r"there are no files for MIROC-ESM\."):
+        applied(calibration, *later_files(raw, but="MIROC-ESM"))
+
+
+@pytest.mark.parametrize(
+    ("variable", "years", "grid", "cause"),
+    [
+        ("tas", ("1987", "1992"), (9, 12), "but the calibration was learned on 6×12 cells"),
+        ("pr", ("1987", "1992"), (6, 12), "tas"),
+        ("tas", ("2001", "2002"), (6, 12), "the members share no month"),
+    ],
+)
+def test_files_that_do_not_fit_are_refused(raw, calibration, tmp_path, variable, years, grid, cause):
+    other = write_model(tmp_path, "BCC", variable, Period(*years), grid=grid)
+    with pytest.raises(UserError, match=cause):
+        applied(calibration, *later_files(raw, but="BCC"), *other)
+
+
+def test_only_a_calibration_of_a_known_format_is_read(raw, calibration, tmp_path):
+    with pytest.raises(UserError, match="it is not a calibration file"):
+        applied(calibration.with_name("ranges.nc"), *later_files(raw))
+    newer = tmp_path / "newer.nc"
+    with netCDF4.Dataset(shutil.copy(calibration, newer), "a") as file:
+        file.format_version = 2
+    with pytest.raises(UserError, match="it has format 2"):
+        applied(newer, *later_files(raw))
+
+
+def test_an_input_is_never_replaced(raw, calibration):
+    with pytest.raises(UserError, match="would replace an input"):
+        applied(calibration, *later_files(raw), "-o", calibration)
