@@ -1,2 +1,12 @@
-channels: [conda-forge, nodefaults]
-dependencies: [python]
+# Reading, regridding and tabulating.
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python=3.11
+  - cf-units==3.3.1
+  - cftime==1.6.7
+  - netcdf4==1.7.6
+  - numpy==2.4.6
+  - pandas==3.1.2
+  - xarray==2026.9.0
