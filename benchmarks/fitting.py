@@ -80,7 +80,7 @@ def _sample(*arrays: Floats) -> list[list[Floats]]:
 
 
 def _line(name: str, peer: str, seconds: float, sampled: float, score: str, gain: Floats) -> Line:
-    better, worse = np.sum(gain > CLOSE), np.sum(gain < -CLOSE)
+    better, worse = int(np.sum(gain > CLOSE)), int(np.sum(gain < -CLOSE))
     agreement = (
         f"{score} better in {better} and worse in {worse} of {SAMPLE} cells, the same to {CLOSE:.0e} in the rest"
     )

@@ -69,10 +69,10 @@ def test_reaches_the_maximum_that_plain_em_reaches():
 @pytest.mark.parametrize("settings", [{}, {"sigma": "member"}, {"sigma": "member", "groups": [["m0", "m3"]]}])
 @pytest.mark.parametrize("gaps", [0, 0.3])
 def test_em_never_lowers_the_likelihood(monkeypatch, settings, gaps):
-    forecast, observed = ensemble(sites=4)
+    forecast, observed = ensemble(members=12, sites=4)
     forecast = with_gaps(forecast, gaps)
     path = []
-    for cycles in range(12):
+    for cycles in [*range(8), 12, 13, 20, 40, 150]:
         monkeypatch.setattr(bma, "CYCLES", cycles)
         with warnings.catch_warnings(action="ignore"):
             fit = learned(forecast, observed, **settings)
@@ -92,6 +92,16 @@ def test_with_gaps_no_parameters_nearby_are_more_likely():
         return -reference.log_likelihood(f, y, np.exp(logs[:3]), intercept, slope, np.exp(logs[3:]))
 
     assert -optimize.minimize(loss, np.log([*weight, *sigma])).fun < likelihood(fit, forecast, observed) + 1e-6
+
+
+def test_no_member_of_a_large_ensemble_is_left_with_too_little_weight():
+    forecast, observed = ensemble(members=60, times=80, sites=10)
+    fit = learned(forecast, observed)
+    density = np.exp(-(((observed - fit["intercept"] - fit["slope"] * forecast) / fit["sigma"]) ** 2) / 2)
+    gradient = (density / (fit["weight"] * density).sum("model")).mean("time")
+    assert gradient.max() < 1 + 1e-5
+    assert 0 < fit["weight"].min() < 1e-10
+    assert (fit["sigma"] == fit["sigma"][0]).all()
 
 
 def test_recovers_a_known_mixture():

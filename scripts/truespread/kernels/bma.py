@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from truespread.compiled import allocating, inlined, kernel
-from truespread.kernels.lanes import WIDTH, Lanes, in_lanes, scratch, splat, total, where
+from truespread.kernels.lanes import WIDTH, Lanes, anywhere, in_lanes, scratch, splat, total, where
 from truespread.kernels.special import exp
 from truespread.space import Floats
 
@@ -21,6 +21,9 @@ Labels = NDArray[np.intp]
 
 TOLERANCE = 1e-6  # converged when an EM step raises no weight by this fraction, and moves no variance by it
 LIGHTEST = 1e-12  # a weight stays above zero, for the cases in which the heavy members are absent
+SLIGHT = 1e-5  # EM moves a lighter weight very slowly, so each leap pushes it tenfold the way it is going
+ASLEEP = 1e-8  # a member this light is left out for a while
+WAKING, SLEEPING = 12, 120  # cycles in a round with all members, and in one without the light ones
 RUN = 16  # so many factors can be multiplied, in place of adding their logarithms, without overflow
 
 
@@ -35,23 +38,81 @@ def maximise_likelihood(
     """
     converged = np.empty(len(squares), np.bool_)
     for fit in range(len(squares)):
-        converged[fit] = _climb(in_lanes(squares[fit]), theta[fit], floor[fit], labels, cycles)
+        converged[fit] = _in_rounds(in_lanes(squares[fit]), theta[fit], floor[fit], labels, cycles)
     return converged
 
 
 @allocating
-def _climb(squares: Lanes, best: Floats, floor: float, labels: Labels, cycles: int) -> bool:
-    """SQUAREM (Varadhan & Roland 2008): two EM steps, then a leap along their path, kept if it does not lower L."""
+def _in_rounds(squares: Lanes, theta: Floats, floor: float, labels: Labels, cycles: int) -> bool:
+    """In a large ensemble most weights soon vanish, so every other round leaves those members out.
+
+    Only a round with all members can end the fit. With gaps a case may have the light ones alone, so that no weight
+    is too slight to matter: then there is a single round.
+    """
+    members, groups = squares.shape
+    own, packed = np.empty((2, members), np.intp), in_lanes(scratch(members, groups * WIDTH))
+    chosen, gaps = np.empty(members, np.intp), _has_gaps(squares, theta)
+    count = everyone = _choose(theta, 0.0, chosen)
+    while cycles > 0:
+        part = np.empty((2, count))
+        for k in range(count):
+            for row in range(2):
+                part[row, k], own[row, k] = theta[row, chosen[k]], labels[row, chosen[k]]
+            for g in range(groups):
+                packed[k, g] = squares[chosen[k], g]
+        length = cycles if gaps else min(cycles, WAKING if count == everyone else SLEEPING)
+        converged, spent = _climb(packed[:count], part, floor, own, length, 0.0 if gaps else SLIGHT)
+        for k in range(count):
+            theta[0, chosen[k]] = part[0, k]
+            for i in range(members):  # those that were left out still share their variance
+                theta[1, i] = part[1, k] if labels[1, i] == own[1, k] else theta[1, i]
+        _normalise(theta)
+        if converged and count == everyone:
+            return True
+        cycles -= spent
+        count = _choose(theta, ASLEEP if count == everyone else 0.0, chosen)
+    return False
+
+
+@inlined
+def _choose(theta: Floats, lightest: float, chosen: Labels) -> int:
+    """Lists the members that are heavier than `lightest`, and gives their number."""
+    count = 0
+    for i in range(theta.shape[1]):
+        if theta[0, i] > lightest:
+            chosen[count], count = i, count + 1
+    return count
+
+
+@inlined
+def _has_gaps(squares: Lanes, theta: Floats) -> bool:
+    """Whether some case has some of the members, but not all."""
+    for g in range(squares.shape[1]):
+        present, absent = splat(0.0), splat(0.0)
+        for i in range(len(squares)):
+            present += where(squares[i, g] >= 0, theta[0, i], 0.0)
+            absent += where(squares[i, g] >= 0, 0.0, theta[0, i])
+        if anywhere(min(present, absent) > 0):
+            return True
+    return False
+
+
+@allocating
+def _climb(squares: Lanes, best: Floats, floor: float, labels: Labels, cycles: int, slight: float) -> tuple[bool, int]:
+    """SQUAREM (Varadhan & Roland 2008): two EM steps, then a leap along their path, kept if it does not lower L.
+
+    Gives whether it converged, and the number of cycles that it took.
+    """
     members = len(squares)
-    path, sums = np.empty((4, 2, members)), np.empty((4, members))
+    path, sums = np.empty((4, 2, members)), np.empty((4, labels.shape[1]))
     work, constants = in_lanes(scratch(4, members * WIDTH)), np.empty((2, members))
     reach, stride, level = 4.0, 1.0, 0.0
-    for _ in range(cycles):
+    for cycle in range(cycles):
         _copy(best, path[0])
         for stage in range(3):
             if stage == 2:
                 _copy(path[2], best)
-                stride = _leap(path, floor, reach)
+                stride = _leap(path, floor, reach, slight)
             likelihood = _expect(squares, path[stage], constants, work)
             change = _maximise(work, path[stage], floor, labels, sums, path[stage + 1])
             if stage == 2 and not likelihood >= level:
@@ -59,10 +120,10 @@ def _climb(squares: Lanes, best: Floats, floor: float, labels: Labels, cycles: i
             elif change < TOLERANCE or stage == 2:
                 _copy(path[stage + 1], best)
                 if change < TOLERANCE:
-                    return True
+                    return True, cycle + 1
                 reach = max(reach, 4 * stride)
             level = likelihood
-    return False
+    return False, cycles
 
 
 @inlined
@@ -104,7 +165,7 @@ def _maximise(work: Lanes, theta: Floats, floor: float, labels: Labels, sums: Fl
     lowers L.
     """
     members = theta.shape[1]
-    for i in range(members):
+    for i in range(sums.shape[1]):
         sums[0, i] = sums[1, i] = sums[2, i] = sums[3, i] = 0.0
     for i in range(members):
         share = total(work[0, i])
@@ -125,7 +186,7 @@ def _maximise(work: Lanes, theta: Floats, floor: float, labels: Labels, sums: Fl
 
 
 @inlined
-def _leap(path: Floats, floor: float, reach: float) -> float:
+def _leap(path: Floats, floor: float, reach: float, slight: float) -> float:
     """Replaces θ2 by θ0 + 2 α r + α² v, with r = θ1 − θ0, v = θ2 − 2 θ1 + θ0 and α = |r|/|v| ≤ `reach`. Gives α."""
     members = path.shape[2]
     speed, bend = 0.0, 0.0
@@ -142,6 +203,10 @@ def _leap(path: Floats, floor: float, reach: float) -> float:
                 r, v = path[1, k, i] - path[0, k, i], path[2, k, i] - 2 * path[1, k, i] + path[0, k, i]
                 least = max(path[2, k, i] / 10, floor if k else LIGHTEST)
                 path[2, k, i] = max(least, path[0, k, i] + stride * (2 * r + stride * v))
+            if path[0, 0, i] < slight:
+                before, after, leapt = path[0, 0, i], path[1, 0, i], path[2, 0, i]
+                pushed = max(leapt, min(10 * after, slight)) if after > before else min(leapt, after / 10)
+                path[2, 0, i] = max(LIGHTEST, pushed)
     _normalise(path[2])
     return stride
 

@@ -1,6 +1,7 @@
 """Labelled learning data as the plain arrays that the fitting kernels take, and their results labelled again."""
 
 import math
+import warnings
 from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Self
@@ -50,6 +51,13 @@ class Fits:
             [dim for frame in frames for dim in frame.dims],
             attrs={"long_name": long_name, **attrs},
         )
+
+
+def warn_unless_converged(method: str, converged: Floats) -> None:
+    """One warning for all the fits."""
+    if not converged.all():
+        cells = f"{np.sum(converged == 0)} of {len(converged)} cells"
+        warnings.warn(f"{method} did not converge in {cells}; the best fit found is used", RuntimeWarning, stacklevel=3)
 
 
 def _frame(array: DataArray, dims: list[Hashable]) -> DataArray:

@@ -4,7 +4,6 @@ Settings: `bias` (regression, additive or none) says how a and b are found, `sig
 members share σ, and `groups` lists exchangeable members, which share all four parameters.
 """
 
-import warnings
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -17,7 +16,7 @@ from truespread.distributions.mixture import Mixture
 from truespread.errors import UserError
 from truespread.kernels.blocks import in_blocks
 from truespread.kernels.bma import Labels, maximise_likelihood
-from truespread.kernels.fits import Fits
+from truespread.kernels.fits import Fits, warn_unless_converged
 from truespread.kernels.lanes import padded
 from truespread.kernels.regression import FEWEST_CASES, line, mean, resolution
 from truespread.methods.base import Options, Training
@@ -40,12 +39,7 @@ def learn(training: Training, options: Options) -> Dataset:
     fits = Fits.of(training.paired, training.observed, pool=options.pool)
     fit = partial(_fitted, bias=_chosen("bias", options.settings), labels=labels)
     weight, intercept, slope, sigma, converged = in_blocks(fit, *fits.cases)
-    if not converged.all():
-        warnings.warn(
-            f"BMA did not converge in {np.sum(converged == 0)} of {len(converged)} cells; the best fit found is used",
-            RuntimeWarning,
-            stacklevel=2,
-        )
+    warn_unless_converged("BMA", converged)
     return Dataset(
         {
             "weight": fits.labelled(weight, "weight of the member", units="1"),

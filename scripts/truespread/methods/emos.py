@@ -3,7 +3,6 @@
 p and σ are the weighted centre and spread. A variable with a bound is censored there, in the fit too.
 """
 
-import warnings
 from functools import partial
 
 import numpy as np
@@ -13,7 +12,7 @@ from xarray import DataArray, Dataset
 from truespread.distributions.normal import Normal
 from truespread.kernels.blocks import in_blocks
 from truespread.kernels.emos import minimise_crps
-from truespread.kernels.fits import Fits
+from truespread.kernels.fits import Fits, warn_unless_converged
 from truespread.kernels.lanes import padded
 from truespread.kernels.regression import FEWEST_CASES, FLAT, line, mean, resolution
 from truespread.methods.base import Options, Training
@@ -29,12 +28,7 @@ def learn(training: Training, options: Options) -> Dataset:
     moments = xr.concat(centre_and_spread(training.paired, training.weight), "model")
     fits = Fits.of(moments, training.observed, pool=options.pool)
     a, b, c, d, converged = in_blocks(partial(_fitted, bound=options.bound), *fits.cases)
-    if not converged.all():
-        warnings.warn(
-            f"EMOS did not converge in {np.sum(converged == 0)} of {len(converged)} cells; the best fit found is used",
-            RuntimeWarning,
-            stacklevel=2,
-        )
+    warn_unless_converged("EMOS", converged)
     return Dataset(
         {
             "intercept": fits.labelled(a, "intercept a of the mean a + b p"),
