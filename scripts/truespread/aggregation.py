@@ -13,7 +13,11 @@ from truespread.space import Floats, Grid, Sites, Space
 Mask = NDArray[np.bool_]
 
 SEASONS = {"DJF": (12, 1, 2), "MAM": (3, 4, 5), "JJA": (6, 7, 8), "SON": (9, 10, 11)}
-_SPANS = {"annual": [tuple(range(1, 13))], "seasonal": list(SEASONS.values())} | {k: [v] for k, v in SEASONS.items()}
+_SPANS: dict[str, list[tuple[int, ...]]] = {
+    "annual": [tuple(range(1, 13))],
+    "seasonal": list(SEASONS.values()),
+    **{name: [months] for name, months in SEASONS.items()},
+}
 
 
 def calendar_month(time: Times) -> NDArray[np.int64]:

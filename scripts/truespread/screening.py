@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from truespread.space import Floats
 
@@ -17,7 +18,7 @@ class Screen:
         self.present = np.zeros((len(members), times), dtype=bool)
         self.sums = np.zeros((len(members), 5))  # area; and times area: mean f, mean y, variance f, variance y
 
-    def add(self, forecast: Floats, observed: Floats, area: Floats, learning: Floats) -> None:
+    def add(self, forecast: Floats, observed: Floats, area: Floats, learning: NDArray[np.bool_]) -> None:
         """`forecast` is (member, time, …), and `learning` marks the times at which to compare it with `observed`."""
         y = observed[learning]
         for index, member in enumerate(forecast):

@@ -14,7 +14,12 @@ def assert_follows_cf(paths):
         for path in paths:
             with suite.load_dataset(str(path)) as dataset:
                 results, crashes = suite.run_all(dataset, ["cf:1.11"], skip_checks=[])["cf:1.11"]
-            broken = [result.msgs for result in results if result.weight == BaseCheck.HIGH and result.msgs]
+            broken = [result.msgs for result in results if result.weight == BaseCheck.HIGH and not _passed(result)]
             assert not broken and not crashes, (path, broken, crashes)
             checked += 1
     assert checked
+
+
+def _passed(result):
+    scored, possible = result.value
+    return scored == possible

@@ -8,7 +8,7 @@ rule lineage:
     conda:
         "../../envs/inputs.yaml"
     shell:
-        'rm -f -- "$(dirname -- {output:q})"/* 2>{log:q}; echo "$$ $(date)" >{output:q}'
+        'find "$(dirname {output:q})" -type f -delete 2>{log:q}; echo "$$ $(date)" >{output:q}'
 
 
 rule download:

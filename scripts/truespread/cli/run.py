@@ -27,7 +27,7 @@ def snakemake_options(arguments: Namespace) -> list[str]:
     elif settings:
         others += ["--config", *settings]
 
-    own = {"--snakefile": SNAKEFILE, "--workflow-profile": PROFILES / "default"}
+    own: dict[str, object] = {"--snakefile": SNAKEFILE, "--workflow-profile": PROFILES / "default"}
     if profile := arguments.profile:
         own["--profile"] = PROFILES / profile if profile in os.listdir(PROFILES) else profile  # noqa: PTH208
     if arguments.cores or not (profile or {"--jobs", "-j"} & set(others)):

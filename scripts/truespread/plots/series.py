@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 from pandas import DataFrame, concat
 
 from truespread.figures import percent
@@ -98,7 +98,7 @@ def fans(rows: Sequence[Sequence[Fan]], label: str, method: str, learned_until: 
         )
         axes.plot(fan.time, fan.observed, **OBSERVED)
         if fan.time[0] < learned_until < fan.time[-1]:
-            axes.axvline(learned_until, color=GUIDE, linestyle=":", linewidth=0.7, label="end of learning")  # type: ignore[arg-type]
+            axes.axvline(learned_until, color=GUIDE, linestyle=":", linewidth=0.7, label="end of learning")
         lettered(axes, index, fan.title)
         date_axis(axes, fan.time)
         frames.append(DataFrame({"panel": fan.title, "time": fan.time, **columns}))
@@ -111,7 +111,7 @@ def weights_in_time(weights: Mapping[str, tuple[Times, Floats]], members: Sequen
     frames = []
     for index, (axes, (title, (time, shares))) in enumerate(zip(grid.flat, weights.items(), strict=True)):
         step = np.median(np.diff(time)) if len(time) > 1 else np.timedelta64(86400, "s")
-        edges = np.append(time, time[-1] + step) - step // 2
+        edges: NDArray[Any] = np.append(time, time[-1] + step) - step // 2
         tints = [(colour(i), 1 - 0.3 * (i // 8 % 3)) for i in range(len(members))]
         axes.stackplot(edges, np.column_stack([shares, shares[:, -1]]), labels=members, colors=tints, step="post")
         axes.set_ylim(0, 1)
@@ -124,7 +124,7 @@ def weights_in_time(weights: Mapping[str, tuple[Times, Floats]], members: Sequen
     return _finished(figure, grid[:, 0], "weight", frames)
 
 
-def _finished(figure: Figure, left: Sequence[Axes], label: str, frames: list[DataFrame]) -> Drawing:
+def _finished(figure: Figure, left: NDArray[Any], label: str, frames: list[DataFrame]) -> Drawing:
     for axes in left:
         axes.set_ylabel(label)
     handles, names = left[0].get_legend_handles_labels()

@@ -4,7 +4,7 @@ import warnings
 from typing import Any
 
 import numpy as np
-from xarray import Dataset
+from xarray import DataArray, Dataset
 
 from truespread.chain import CASES, Recipe, learn_calibration
 from truespread.files import PathLike
@@ -30,11 +30,12 @@ def write_calibration(
 
         def learned(block: Block, shared: Dataset | None = None) -> tuple[Dataset, Dataset]:
             """The method's own variables, and those that it was learned with."""
-            given = data.read(block, ["offset"]).rename(offset=OFFSET) if recipe.corrected else Dataset()
+            given = Dataset({OFFSET: _described(data, "offset", block)} if recipe.corrected else {})
             if weights:
                 with Reader(weights) as file:
-                    given[WEIGHT] = file.read(block, ["weight"])["weight"]
-            return learn_calibration(method, data.read(block, CASES), given.get(WEIGHT), recipe, shared), given
+                    given[WEIGHT] = _described(file, "weight", block)
+            weight = given[WEIGHT].drop_attrs() if weights else None
+            return learn_calibration(method, data.read(block, CASES), weight, recipe, shared), given
 
         pieces, everywhere = blocks(data.space, data.depth, tile), sample(data.space, data.depth)
         shared = None
@@ -51,6 +52,10 @@ def write_calibration(
             notes = [str(warning.message) for warning in caught] + _dates_left_out(data, recipe)
             name = f"{data.settings['variable']} against {data.settings['reference']}, {method}"
             out.provenance = provenance.with_warnings(f"{name}: {note}" for note in notes)
+
+
+def _described(file: Reader, name: str, block: Block) -> DataArray:
+    return file.read(block, [name])[name].assign_attrs(file.attributes(name))
 
 
 def _dates_left_out(data: Reader, recipe: Recipe) -> list[str]:

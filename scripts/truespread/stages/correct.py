@@ -40,16 +40,15 @@ def write_ensemble(
         for block in progress(blocks(truth.space, len(names) * len(average.source)), output):
             forecast = joined_members(sources, average, block)
             values = average(truth.values("observed", block), axis=0)
-            observed = DataArray(values, {"time": average.time}, forecast.dims[1:], attrs=attributes)
+            observed = DataArray(values, {"time": average.time}, forecast.dims[1:])
             screen.add(forecast.values, values, truth.space.area[tuple(block.values())], learned)
             if correction == "climatology":
                 offset = climatology_offset(forecast, observed[learned])
                 forecast = corrected(forecast, offset)
                 about = {"long_name": "what was added to the member", "units": attributes["units"]}
-                out.write(Dataset({"offset": offset.drop_attrs().assign_attrs(about)}), block)
-            out.write(
-                Dataset({"forecast": forecast.drop_attrs().assign_attrs(attributes), "observed": observed}), block
-            )
+                out.write(Dataset({"offset": offset.assign_attrs(about)}), block)
+            pair = {"forecast": forecast, "observed": observed}
+            out.write(Dataset({name: each.assign_attrs(attributes) for name, each in pair.items()}), block)
             usable = np.isfinite(values) & (np.isfinite(forecast.values).sum(axis=0) >= 2)
             verified |= usable.reshape(len(usable), -1).any(axis=1)
 

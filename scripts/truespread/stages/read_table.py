@@ -35,7 +35,7 @@ def write_table(origin: Origin, settings: dict[str, Any], span: Period, referenc
         out.put("observed", ("time", "site"), table.observed[used], attributes, {})
     with writing(members, "members", table.space, provenance) as out:
         chosen = origin.chosen(table.members)
-        forecast = table.forecast[np.ix_([table.members.index(name) for name in chosen], used)]
+        forecast = table.forecast[[table.members.index(name) for name in chosen]][:, used]
         out.coordinate("model", np.array(chosen))
         out.coordinate("time", table.time[used])
         out.put("forecast", ("model", "time", "site"), forecast, attributes, {})

@@ -67,7 +67,8 @@ def described(name: str, units: str) -> dict[str, str]:
     """The CF attributes of a variable's values."""
     variable = variable_named(name)
     standard = {"standard_name": variable.standard_name} if variable.standard_name else {}
-    return {"long_name": variable.long_name, "units": units or "1", **standard}
+    scale = {"units_metadata": "temperature: on_scale"} if variable.units == "degC" else {}
+    return {"long_name": variable.long_name, "units": units or "1", **standard, **scale}
 
 
 def require_same_units(origin: Origin, found: str, wanted: str) -> None:

@@ -62,6 +62,4 @@ def ranges_of(distribution: Distribution, confidence: float, attributes: dict[st
         "lower": (lower, f"lower limit of the {share} range of {name}"),
         "upper": (upper, f"upper limit of the {share} range of {name}"),
     }
-    return Dataset(
-        {key: part.drop_attrs().assign_attrs(attributes, long_name=text) for key, (part, text) in parts.items()}
-    )
+    return Dataset({key: part.assign_attrs(attributes, long_name=text) for key, (part, text) in parts.items()})

@@ -16,6 +16,7 @@ _ATTRIBUTES = {
         "long_name": "time",
         "units": "seconds since 1970-01-01 00:00:00",
         "calendar": "proleptic_gregorian",
+        "units_metadata": "leap_seconds: none",
         "axis": "T",
     },
     "model": {"long_name": "member of the ensemble"},
@@ -29,17 +30,29 @@ OF_SPACE = ("lat", "lon", "lat_bnds", "lon_bnds", "site")
 def write_coordinate(file: netCDF4.Dataset, name: str, values: NDArray[Any], dim: str | None = None) -> None:
     if dim is None:
         file.createDimension(name, len(values))
-    if values.dtype.kind == "M":
-        values = values.astype("datetime64[s]").astype(np.int64)
-    text = values.dtype.kind in "OUT"
-    variable = file.createVariable(name, str if text else "f8" if name == "time" else _type(values), (dim or name,))
+    if values.dtype.kind in "OUT":
+        variable = _labels(file, name, values)
+    else:
+        variable = file.createVariable(name, "i4" if values.dtype.kind in "iu" else "f8", (dim or name,))
+        variable[:] = values.astype("datetime64[s]").astype(np.int64) if values.dtype.kind == "M" else values
     variable.setncatts(_ATTRIBUTES.get(name, {"long_name": name.replace("_", " ")}))
-    variable[:] = values.astype(object) if text else values
+
+
+def _labels(file: netCDF4.Dataset, name: str, labels: NDArray[Any]) -> "netCDF4.Variable[Any]":
+    """As characters: CF allows no string that is named like its dimension, and xarray still makes these its index."""
+    encoded = np.array([label.encode() for label in labels])
+    length = file.createDimension(f"{name}_characters", encoded.itemsize)
+    variable = file.createVariable(name, "S1", (name, length.name))
+    variable[:] = encoded.view("S1").reshape(len(labels), -1)
+    variable.setncattr("_Encoding", "utf-8")
+    return variable
 
 
 def read_coordinate(file: netCDF4.Dataset, name: str) -> NDArray[Any]:
     values = file[name][:]
-    return values.astype(np.int64).astype("datetime64[s]") if name == "time" else values
+    if name == "time":
+        return values.astype(np.int64).astype("datetime64[s]")
+    return values.astype(object) if values.dtype.kind == "U" else values
 
 
 def write_space(file: netCDF4.Dataset, space: Space) -> None:
@@ -58,9 +71,7 @@ def write_space(file: netCDF4.Dataset, space: Space) -> None:
 
 def read_space(file: netCDF4.Dataset) -> Space:
     if "site" in file.dimensions:
-        return Sites(tuple(file["site"][:]), *(file[name][:] for name in ("lat", "lon") if name in file.variables))
+        return Sites(
+            tuple(read_coordinate(file, "site")), *(file[name][:] for name in ("lat", "lon") if name in file.variables)
+        )
     return Grid(*(file[name][:] for name in ("lat", "lon", "lat_bnds", "lon_bnds")))
-
-
-def _type(values: NDArray[Any]) -> str:
-    return "f8" if values.dtype.kind == "f" else "i4"

@@ -71,12 +71,15 @@ class Reader:
         return self.file[name][(*others, slice(last.start, last.stop))][..., :: last.step].copy()
 
     def read(self, block: Block | None = None, names: list[str] | None = None) -> "Dataset":
-        """A block of some variables, or of all. Besides the space, it may cut any other dimension."""
+        """A block of some variables, or of all. Besides the space, it may cut any other dimension.
+
+        It has no attributes, as xarray would hand them on to whatever is computed from it.
+        """
         from xarray import Dataset  # the jobs that only regrid or draw do without it
 
         chosen = self.names if names is None else names
         dims = {dim for name in chosen for dim in self.dims(name) if dim in self.file.variables}
         return Dataset(
-            {name: (self.dims(name), self.values(name, block), self.attributes(name)) for name in chosen},
+            {name: (self.dims(name), self.values(name, block)) for name in chosen},
             {dim: self.coordinate(dim)[(block or {}).get(dim, slice(None))] for dim in sorted(dims)},
         )

@@ -60,8 +60,9 @@ class Writer:
         variable = self.file.createVariable(name, "f8", tuple(sizes), fill_value=np.nan, chunksizes=chunks)
         variable.set_auto_maskandscale(False)
         variable.setncatts({"long_name": name.replace("_", " "), **attributes})
-        if "site" in sizes and "lat" in self.file.variables:
-            variable.coordinates = "lat lon"
+        positions = ["lat", "lon"] if "site" in sizes and "lat" in self.file.variables else []
+        if auxiliary := [dim for dim in ("model", "site") if dim in sizes] + positions:
+            variable.coordinates = " ".join(auxiliary)
 
     def _chunks(self, sizes: dict[str, int]) -> list[int] | None:
         """One member's whole series along a stretch of one row, so that a block is made of whole chunks."""

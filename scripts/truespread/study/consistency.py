@@ -106,6 +106,9 @@ def _options(study: Study) -> Faults:
         yield "aggregate works on monthly files, not on a table", "Form the means in the table itself."
     if study["window"] and study["perfect_model"]:
         yield "perfect_model tests a fixed learning period", "Remove `window` or `perfect_model`."
+    sliding = study["window"] and study["bias_correction"] != "none" and not any(_periods(study))
+    if sliding and any(period.start < study.learning.start for period in study.later):
+        yield "the bias correction would be learned after the dates that it serves", "Let `learning` come first."
     if not study["window"] and int(re.split(r"\D", study["lag"])[0]):
         yield "lag has no effect without a window", "Add `window`, or remove `lag`."
 

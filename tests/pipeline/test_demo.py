@@ -1,0 +1,59 @@
+"""The README's first command, which needs neither network nor arguments."""
+
+import os
+
+import pytest
+from PIL import Image
+
+from tests.archives.servers.base import Trap
+from tests.running import BIN, command, rows_of
+from truespread.layout import SNAKEFILE
+
+FIGURES = [f"fig{number}" for number in (1, 2, 3)] + [f"figS{number}" for number in range(1, 19)]
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo")
+    with Trap() as trap:
+        text = command(folder, BIN / "snakemake", "--snakefile", SNAKEFILE, "--cores", "2", env=os.environ | trap.env)
+        assert not trap.calls
+    assert "(synthetic data)" in text
+    return folder / "results/demo"
+
+
+@pytest.mark.parametrize("name", FIGURES)
+def test_each_of_the_papers_figures_is_drawn_and_labelled_synthetic(results, name):
+    with Image.open(results / f"figures/{name}.png") as image:
+        assert image.info["Title"].endswith("(synthetic data)") and image.width > 1500
+    assert (results / f"figures/{name}.pdf").read_bytes().startswith(b"%PDF")
+    assert rows_of(results / f"figures/{name}.csv")[0]["data"] == "synthetic"
+
+
+def test_calibration_mends_the_overconfidence_of_the_members(results):
+    rows = rows_of(results / "summary.csv")
+    assert len(rows) == 5 * 6
+    assert all(float(row["coverage"]) < 0.8 for row in rows if row["method"] == "gaussian")
+    assert all(abs(float(row["coverage"]) - 0.9) < 0.03 for row in rows if row["method"] == "asymmetric")
+
+
+def test_the_figures_plot_the_numbers_of_the_summary(results):
+    [row] = [
+        row for row in rows_of(results / "summary.csv") if list(row.values())[:4] == ["uas", "ncep-like", "ega", "rmse"]
+    ]
+    points = [
+        point for point in rows_of(results / "figures/figS8.csv") if point["panel"] == "RMSE-corrected, EGA weights"
+    ]
+    assert float(points[18]["confidence"]) == 0.9 and float(points[18]["coverage"]) == pytest.approx(
+        float(row["coverage"])
+    )
+    points = [
+        point for point in rows_of(results / "figures/figS18.csv") if point["panel"] == "RMSE-corrected, EGA weights"
+    ]
+    assert float(points[18]["predicted"]) == pytest.approx(float(row["width"]))
+
+
+def test_the_report_tests_all_eight_claims(results):
+    page = (results / "report.html").read_text()
+    assert page.count("<b>holds</b>") + page.count("<b>does not hold</b>") == 8
+    assert all(f'alt="Figure {name[3:]}"' in page for name in FIGURES)

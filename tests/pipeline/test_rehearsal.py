@@ -1,0 +1,60 @@
+"""The unchanged paper study, against loopback servers with synthetic files on shrunken grids."""
+
+import json
+import os
+import shutil
+
+import pytest
+
+from tests.archives import rehearsal
+from tests.archives.servers.base import Trap
+from tests.running import planned, rows_of, snakemake
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("rehearsal")
+    with rehearsal.rehearsal(folder, shrink=24) as stage:
+        run = rehearsal.snakemake(stage, folder)
+    assert run.returncode == 0, run.stderr
+    return folder
+
+
+def test_it_goes_from_the_archives_to_every_figure(folder):
+    assert len(list((folder / "results/paper/figures").glob("*.png"))) == 21
+    assert {row["data"] for row in rows_of(folder / "results/paper/summary.csv")} == {"synthetic"}
+    sources = json.loads((folder / "results/paper/manifest.json").read_text())["sources"]
+    assert len(sources) == 5 + 8 + 7 + 8
+    assert all(file["address"] and file["size"] and file["sha256"] for each in sources for file in each["files"])
+
+
+def test_the_full_cache_and_the_manifest_serve_offline(folder):
+    """The servers are gone by now."""
+    shutil.copy(folder / "results/paper/manifest.json", folder)
+    listings = [
+        f"again/paper/inputs/{source}/tas.json"
+        for source in ("model/MIROC4h", "reference/ncep", "reference/era_interim_2.5")
+    ]
+    options = [*listings, "--configfile", "endpoints.json"]
+    with Trap() as trap:
+        snakemake(
+            folder,
+            "paper",
+            "results=again",
+            "manifest=manifest.json",
+            "offline=true",
+            options=options,
+            env=os.environ | trap.env,
+        )
+        assert not trap.calls
+    for listing in listings:
+        assert (folder / listing).read_text() == (folder / listing.replace("again", "results")).read_text()
+
+
+def test_a_dry_run_with_the_real_addresses_touches_no_network(tmp_path, monkeypatch):
+    with Trap() as trap:
+        for name, value in trap.env.items():
+            monkeypatch.setenv(name, value)
+        jobs = planned(tmp_path, "paper")
+        assert not trap.calls
+    assert (jobs["download"], jobs["correct"], jobs["figure"]) == (28, 5, 21)
