@@ -4,6 +4,7 @@ channels:
   - nodefaults
 dependencies:
   - python=3.11
+  - basemap-data==2.0.0
   - cf-units==3.3.1
   - cftime==1.6.7
   - netcdf4==1.7.6

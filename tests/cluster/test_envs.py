@@ -14,13 +14,13 @@ FILES = {path.stem: path for path in sorted((ROOT / "envs").glob("*.yaml"))}
 PACKAGE_OF = {
     "PIL": "pillow",
     "cf_units": "cf-units",
+    "cycler": "matplotlib",
     "ecmwf": "cdsapi",
     "llvmlite": "numba",
     "netCDF4": "netcdf4",
     "urllib3": "requests",
     "yaml": "pyyaml",
 }
-DATA = {"figures": {"basemap-data"}}
 LOADED_BY_NAME = {"compute": [*PACKAGE.glob("methods/**/*.py"), *PACKAGE.glob("weights/*.py")]}
 
 
@@ -46,6 +46,5 @@ def test_an_environment_holds_what_its_rules_import_and_no_more(name):
         r"^\s*(?:from (\w+)[\w.]* import |import (\w+)[\w.]*(?: as \w+)?(?:  #.*)?$)", code, re.MULTILINE
     )
     modules = {"".join(groups) for groups in found} - sys.stdlib_module_names - {"truespread", "job"}
-    assert {PACKAGE_OF.get(module, module) for module in modules} | DATA.get(name, set()) == set(
-        requirements(FILES[name])
-    )
+    data = {"basemap-data"} if "mpl_toolkits.basemap_data" in code else set()  # it is read, not imported
+    assert {PACKAGE_OF.get(module, module) for module in modules} | data == set(requirements(FILES[name]))

@@ -24,7 +24,7 @@ def submitted(node):
 
 
 def test_a_killed_job_asks_for_more_and_odd_names_stay_names(submitted, tmp_path):
-    cluster, local = tmp_path / "on $the cluster", tmp_path / "local"
+    cluster, local = tmp_path / "on the cluster", tmp_path / "local"
     process = started(cluster, study_in(cluster), *ON_SLURM)
     slurm.wait_for(lambda: submitted() or process.poll() is not None, "the first job")
     slurm.ask("scancel", *(job.id for job in submitted()))

@@ -34,7 +34,7 @@ group-components:
 
 # The Slurm plugin runs a group's jobs one after another, but Snakemake would reserve for them as if side by side: too
 # many cores, for too short a time. Each takes the one `turn` of its submission, so that run times add up instead.
-resources:
+resources: # the default profile repeats this, as its own `resources` hide these
   turn: 1
 set-resource-scopes:
   turn: local
