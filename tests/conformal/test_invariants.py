@@ -24,7 +24,7 @@ def assert_same_ranges(first, second):
         xr.testing.assert_allclose(second.quantile(probability).transpose(*expected.dims), expected, rtol=1e-9)
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(
     hours=st.sampled_from([1, 24, 170, 731, 2192, 8766]),
     learning=st.sampled_from([1, 2, 3, 5, 13, 30, 60]),

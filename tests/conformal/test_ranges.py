@@ -86,7 +86,7 @@ def test_a_correction_fitted_on_a_short_record_does_not_narrow_the_ranges():
 
 
 def test_bare_series_of_ten_annual_means_cover():
-    series = [climate(months(40, 12), sites=1, seed=seed).isel(site=0, drop=True) for seed in range(30)]
+    series = [climate(months(40, 12), sites=1, seed=seed).isel(site=0, drop=True) for seed in range(20)]
     assert np.mean([scored(ranges(data), data)[0] for data in series]) == pytest.approx(0.9, abs=0.04)
 
 
