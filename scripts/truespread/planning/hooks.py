@@ -1,18 +1,21 @@
 """What the user sees as a run starts and ends."""
 
+import errno
 import re
+import shutil
 import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from truespread.errors import UserError, UserErrors, plainly
+from truespread.errors import UserError, UserErrors, from_system, plainly
 from truespread.files import read_json
 from truespread.planning.folder import drop_dead_listings, hold, job_errors, leftovers
 from truespread.planning.plan import Plan
 from truespread.terminal import closing_lines
 
 SHOWN = 5
+FULL_BYTES = 10**7
 
 
 def planned(config: Mapping[str, Any]) -> Plan:
@@ -51,7 +54,10 @@ def succeed(plan: Plan, findings: Path, started: float, outputs: Iterable[str | 
 
 def fail(plan: Plan) -> None:
     """Repeats the jobs' messages below Snakemake's own, and ends with them."""
-    if messages := dict.fromkeys(filter(None, (path.read_text("utf-8") for path in job_errors(plan.folder)))):
+    messages = list(dict.fromkeys(filter(None, (path.read_text("utf-8") for path in job_errors(plan.folder)))))
+    if not messages and shutil.disk_usage(plan.folder).free < FULL_BYTES:  # there was no room for a message either
+        messages = [str(from_system(OSError(errno.ENOSPC, "", str(plan.folder))))]
+    if messages:
         sys.exit("\n" + "\n".join(f"Error: {message}" for message in messages))
 
 

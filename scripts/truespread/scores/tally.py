@@ -41,7 +41,7 @@ def tally(distribution: Distribution, observed: DataArray, area: Floats, confide
         return values.sum(axis=-1) if columns else values
 
     def cell_mean(values: Floats) -> Floats:
-        return values.sum(axis=0, where=present) / cases
+        return (values if present.all() else np.where(present, values, 0)).sum(axis=0) / cases
 
     weight = np.where(present, area / cases, 0)
     by_time = {name: np.where(present, values, 0) * weight for name, values in scores.items()}
@@ -55,7 +55,7 @@ def tally(distribution: Distribution, observed: DataArray, area: Floats, confide
     by_level: dict[str, list[Floats]] = {"coverage": [], "width": [], "error_range": []}
     for level in LEVELS:
         lower, upper = _limits(distribution, observed, level)
-        by_level["coverage"].append(cell_mean(coverage(lower, upper, observed.values, bound=distribution.bound)))
+        by_level["coverage"].append(_covered(lower, upper, observed.values, distribution.bound) / cases)
         by_level["width"].append(cell_mean(upper - lower))
         by_level["error_range"].append(
             _quantile(errors, cases, (1 + level) / 2) - _quantile(errors, cases, (1 - level) / 2)
@@ -68,6 +68,14 @@ def tally(distribution: Distribution, observed: DataArray, area: Floats, confide
         | {f"{name}_by_level": (("level", row), by_row(np.where(cases, v, 0) * area)) for name, v in by_level.items()},
         {"time": observed["time"].values, "level": LEVELS},
     )
+
+
+def _covered(lower: Floats, upper: Floats, observed: Floats, bound: float) -> Floats:
+    """The sum of `coverage` along time. Counting is much faster, and needs it only for what lies on a limit."""
+    count = ((lower < observed) & (observed < upper)).sum(axis=0, dtype=np.int32).astype(float)
+    if (ties := (lower == observed) | (observed == upper)).any():
+        np.add.at(count, np.nonzero(ties)[1:], coverage(lower[ties], upper[ties], observed[ties], bound=bound))
+    return count
 
 
 def _limits(distribution: Distribution, observed: DataArray, confidence: float) -> list[Floats]:

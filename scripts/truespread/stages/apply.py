@@ -103,7 +103,7 @@ def _from_table(stored: Calibration, origins: Sequence[Origin], scratch: Path) -
     assert isinstance(space, Sites)
     position = {label: index for index, label in enumerate(space.labels)}
     if unknown := [label for label in table.space.labels if label not in position]:
-        cure = "Take them out, or calibrate with `pool: true` and `bias_correction: none`."
+        cure = "Take them out, or calibrate anew with them."
         raise UserError(origin.where, f"the calibration does not know {Sites(tuple(unknown))}", cure)
     forecast = np.full((len(members), len(table.time), len(position)), np.nan)
     forecast[..., [position[label] for label in table.space.labels]] = table.forecast[
