@@ -1,3 +1,8 @@
+from dataclasses import asdict
+
+from truespread.planning.catalogue import CATALOGUE
+
+
 rule figure:
     """Draw one of the paper's figures."""
     input:

@@ -1,3 +1,6 @@
+from truespread.planning.contents import contents
+
+
 report: "../report/workflow.rst"
 
 

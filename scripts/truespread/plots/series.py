@@ -116,7 +116,7 @@ def weights_in_time(weights: Mapping[str, tuple[Times, Floats]], members: Sequen
         axes.stackplot(edges, np.column_stack([shares, shares[:, -1]]), labels=members, colors=tints, step="post")
         axes.set_ylim(0, 1)
         lettered(axes, index, title)
-        date_axis(axes, edges)
+        date_axis(axes, edges if len(time) > 1 else time)
         frames += [
             DataFrame({"panel": title, "time": time, "member": name, "weight": share})
             for name, share in zip(members, shares, strict=True)

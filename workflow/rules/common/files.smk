@@ -1,0 +1,82 @@
+# The files that a job reads and writes.
+
+from truespread.errors import plainly
+from truespread.runs import Case
+
+
+def log_of(rule, job):
+    return f"{OUT}/logs/{rule}/{job}.log"
+
+
+def benchmark_of(rule, job):
+    return f"{OUT}/logs/{rule}/{job}.tsv"
+
+
+def each(things, name):
+    """The file of that name in the folder of each case or run."""
+    return [f"{OUT}/{thing.folder}/{name}" for thing in things]
+
+
+def figure_outputs():
+    folders = [f"{OUT}/figures/{case.folder}" for case in plan.featured if study["figures"]]
+    return [f"{OUT}/figures/{name}.png" for name in plan.figures] + folders
+
+
+def study_outputs():
+    return [
+        *filter(None, TABLES.values()),
+        MANIFEST,
+        *each(plan.runs, "ranges.nc"),
+        *each([run for run in plan.runs if plan.at_sites(run.case)], "ranges.csv"),
+        *each(plan.diagnosed, "diagnostics.csv"),
+        *figure_outputs(),
+        *([f"{OUT}/report.html"] if study["figures"] else []),
+    ]
+
+
+def case_of(wildcards):
+    if name := wildcards.get("figure"):
+        return plan.figure(name).case
+    return Case(wildcards.variable, wildcards.reference)
+
+
+def runs_of(wildcards):
+    return plan.runs_on(case_of(wildcards))
+
+
+def calibrations_of(wildcards):
+    return each(runs_of(wildcards), "calibration.nc")
+
+
+def listing_of(source, variable):
+    """What names a source's files, unless the study itself does."""
+    return [] if source.kind == "files" else LISTING.format(role=source.role, name=source.name, variable=variable)
+
+
+def members_of(wildcards):
+    names = [f"regridded/{source.name}" for source in study.models_with(wildcards.variable)] or ["members"]
+    return [f"{OUT}/{case_of(wildcards).folder}/{name}.nc" for name in names]
+
+
+def weights_of(wildcards):
+    return [] if wildcards.weighting == UNWEIGHTED else f"{CASE}/{{weighting}}/weights.nc".format(**wildcards)
+
+
+def ranges_shown(wildcards):
+    figure = plan.figure(wildcards.figure)
+    return each(figure.runs, "ranges.nc") if figure.kind == "series" else []
+
+
+def figure_target(name):
+    """A figure that the study cannot draw is an error only if it is asked for."""
+
+    def target(_):
+        with plainly():
+            return f"{OUT}/figures/{plan.figure(name).name}.png"
+
+    return target
+
+
+def tiled(path):
+    """A file, or with `tiles` one of its parts."""
+    return temp(path) if TILE else path
