@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
 from numpy.typing import NDArray
 from pandas import DataFrame, concat
 
-from truespread.plots.style import GUIDE, Drawing, colour, date_axis, lettered, panels, quantity
+from truespread.plots.style import GUIDE, Drawing, colour, date_axis, lettered, panels, percent_axis, quantity
 from truespread.space import Floats
 
 IDEAL: dict[str, Any] = {"color": GUIDE, "linestyle": "--", "linewidth": 0.7, "zorder": 1}
@@ -51,7 +50,7 @@ def share_outside(rows: Rows, confidence: float) -> Drawing:
         axes.axhline(1 - confidence, **IDEAL | {"zorder": 3})
         axes.plot(curve.x, curve.y, color=tint, linewidth=0.8, marker="." * (len(curve.x) < 60))
         axes.set_title(f"mean {np.nanmean(curve.y):.1%}, s.d. {np.nanstd(curve.y):.1%}", loc="right", size=7)
-        axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+        percent_axis(axes)
         date_axis(axes, curve.x[np.isfinite(curve.y)])
     axes.set_ylim(bottom=0)
     return Drawing(figure, _numbers(rows, "time", "share_outside"))

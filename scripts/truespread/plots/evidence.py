@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
 from pandas import DataFrame
 
 from truespread.plots.curves import IDEAL
-from truespread.plots.style import Drawing, colour, lettered, panels, quantity
+from truespread.plots.style import Drawing, colour, lettered, panels, percent_axis, quantity
 
 MARKERS = "os^Dv<>"
 NAMED_PLACES = 60  # more are ranked by their coverage, and not named
@@ -39,7 +38,7 @@ def coverage_by_group(table: DataFrame, confidence: float) -> Drawing:
     for index, (name, title) in enumerate(titles.items()):
         axes[name].axhline((1 - confidence) / 2 if name == "tail" else confidence, **IDEAL)
         axes[name].set_ylabel("share outside" if name == "tail" else "coverage")
-        axes[name].yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+        percent_axis(axes[name])
         lettered(axes[name], index, title)
     return Drawing(_with_legend(figure, axes["tail"]), table)
 
@@ -53,7 +52,7 @@ def perfect_model(table: DataFrame, confidence: float, units: str) -> Drawing:
             smooth = run[name].rolling(SMOOTHING_YEARS, center=True, min_periods=1).mean()
             axes.plot(run["lead_years"], smooth, color=colour(index), linestyle="-" if index < 8 else "--", label=label)
     grid[0, 0].axhline(confidence, **IDEAL)
-    grid[0, 0].yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    percent_axis(grid[0, 0])
     for index, (axes, title) in enumerate(zip(grid.flat, ("coverage", quantity("interval score", units)), strict=True)):
         axes.set_xlabel("years after the learning period")
         lettered(axes, index, title)
@@ -73,7 +72,7 @@ def by_lead(growth: DataFrame, coverage: DataFrame, confidence: float, units: st
         right.plot(run["lead"], run["coverage"], label=label, **_marks(index))
     right.axhline(confidence, **IDEAL)
     right.set(xlabel="lead")
-    right.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    percent_axis(right)
     lettered(right, 1, "coverage")
     return Drawing(_with_legend(figure, right), coverage.merge(growth, on="lead"))
 

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 from pandas import DataFrame
 
-from truespread.figures import unit_label
+from truespread.figures import percent, unit_label
 
 WIDTH = 7.5  # inches: two columns of a journal page
 DIVERGING = "RdBu_r"  # ColorBrewer; safe for the common kinds of colour blindness
@@ -62,6 +62,10 @@ def date_axis(axes: Axes, time: NDArray[np.datetime64]) -> None:
     axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
     margin = (time.max() - time.min()) // 40 or np.timedelta64(2, "D")
     axes.set_xlim(time.min() - margin, time.max() + margin)
+
+
+def percent_axis(axes: Axes) -> None:
+    axes.yaxis.set_major_formatter(lambda share, _: percent(round(share, 6)))
 
 
 def colour(index: int) -> str:

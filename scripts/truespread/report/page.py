@@ -69,6 +69,7 @@ def embedded(png: Path) -> str:
 
 def number(value: Any, form: str = "#.3g") -> str:
     if isinstance(value, float):
+        form = ",.0f" if form.endswith("g") and abs(value) >= 1000 else form
         return format(value, form).rstrip(".").replace("-", "−") if math.isfinite(value) else "–"
     return "–" if value is None else f"{value:,}" if type(value) is int else str(value)
 
