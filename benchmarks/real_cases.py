@@ -59,7 +59,6 @@ def innsbruck(name: str, variable: str, observed: str, units: str) -> dict[str, 
         "table": {"file": f"{DATA}/stations/innsbruck_{name}.csv", **columns},
         "learning": [2000, "2004-11-30"],
         "validation": [2005, 2016],
-        "bias_correction": "none",
     }
 
 
@@ -88,6 +87,7 @@ STATIONS = {
     "Innsbruck minimum": innsbruck("tmin", "tasmin", "temp", "degC"),
     "Innsbruck rain": innsbruck("rain", "pr", "rain", "mm/day"),
 }
+STATIONS |= {f"{name}, uncorrected": STATIONS[name] | {"bias_correction": "none"} for name in list(STATIONS)[1:]}
 
 
 def against_observations(study: Mapping[str, Any]) -> dict[str, str]:
@@ -95,7 +95,12 @@ def against_observations(study: Mapping[str, Any]) -> dict[str, str]:
     with TemporaryDirectory() as folder:
         Path(folder, "case.yaml").write_text(yaml.safe_dump({**study, "methods": list(METHODS), "figures": []}))
         words = ["results/case/summary.csv", f"--snakefile={SNAKEFILE}", "--cores=all", "--config", "study=case.yaml"]
-        subprocess.run([sys.executable, "-m", "snakemake", *words, "--quiet=all"], cwd=folder, check=True)
+        subprocess.run(
+            [sys.executable, "-m", "snakemake", *words, "--quiet=all"],
+            cwd=folder,
+            check=True,
+            stdout=subprocess.DEVNULL,
+        )
         rows = read_json(Path(folder, "results/case/findings.json"))["summary"]
     return {run_of(row).label: f"{row['coverage']:.3f}, {row['interval_score']:.3f}, {row['crps']:.3f}" for row in rows}
 
