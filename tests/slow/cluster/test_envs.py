@@ -7,7 +7,7 @@ import pytest
 
 from tests.archives.rehearsal import rehearsal
 from tests.cluster.environments import ROOT, requirements, rules
-from tests.cluster.workflow import run, study_in
+from tests.cluster.workflow import SMALL, run, study_in
 from tests.slow.cluster import conda
 from truespread.methods import METHODS
 from truespread.weights import WEIGHTINGS
@@ -23,6 +23,10 @@ def deployed(root):
     """Runs a study in the environments."""
     found = conda.install(root / "conda")
     options = ["--software-deployment-method=conda", f"--conda-prefix={root / 'built'}", "--keep-going"]
+    # This study names all four. They are built now, as a rehearsal lets nothing reach another machine.
+    fetched = {"fetched": {"url": {"tas": "http://127.0.0.1/tas.nc"}}}
+    study = study_in(root / "build", models=SMALL["models"] | fetched, figures="all")
+    run(root / "build", study, *options, "--conda-create-envs-only", env=found)
     return lambda folder, *words, env=None, code=0: run(folder, *words, *options, env=found | (env or {}), code=code)
 
 
@@ -67,8 +71,12 @@ def environments(root):
 
 
 def test_every_rule_runs_in_its_environment_alone(root, grid, tiles, table, archives):
-    marks = [(run, mark) for run in (grid, tiles, table, archives) for mark in run.glob("results/*/logs/**/*.prefix")]
-    ran = {(mark.relative_to(run).parts[3], Path(mark.read_text())) for run, mark in marks}
+    marks = [
+        (folder, mark)
+        for folder in (grid, tiles, table, archives)
+        for mark in folder.glob("results/*/logs/**/*.prefix")
+    ]
+    ran = {(mark.relative_to(folder).parts[3], Path(mark.read_text())) for folder, mark in marks}
     built = environments(root)
     assert ran == {(rule, built[environment]) for rule, (environment, script, _) in rules().items() if script}
     print(f"{len(marks)} jobs of {len(ran)} rules")

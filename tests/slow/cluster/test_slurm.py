@@ -42,13 +42,20 @@ def test_a_killed_job_asks_for_more_and_odd_names_stay_names(submitted, tmp_path
 
 
 def test_each_tile_is_a_job_of_its_own(submitted, tmp_path):
-    part = ["demo", "--config", "variables=tas", "use_references=ncep-like", "weightings=ega", "methods=asymmetric"]
+    part = [
+        "demo",
+        "--config",
+        "variables=tas",
+        "use_references=ncep-like",
+        "weightings=ega",
+        "methods=asymmetric,climatology",
+    ]
     part += ["figures=[]", "diagnostics=false"]
     run(tmp_path / "cluster", *ON_SLURM, *part, "tiles=2")
     run(tmp_path / "local", *part)
     assert_same_numbers(tmp_path / "cluster", tmp_path / "local")
     tiles = list((tmp_path / "cluster").glob("results/demo/logs/**/*.tile[01].log"))
-    assert len(tiles) == 10  # the weights, and the calibration and ranges of the method and of the baseline
+    assert len(tiles) == 10  # the weights, and the calibration and ranges of both methods
     assert sum(job.comment.startswith("rule_fit_") and job.state == "COMPLETED" for job in submitted()) == len(tiles)
 
 
