@@ -12,6 +12,7 @@ Row = Mapping[str, Any]
 
 TOLERANCE = 0.2  # a range holds if the share outside is within this fraction of what it states: 88% to 92% for 90%
 NEARLY_BEST = 0.03  # a range that holds is advised over one that does not, if it scores within this of it
+FEWEST_MISSES = 3  # that the cases should hold, for coverage to say anything but that it is far off
 LAST_YEARS = 20
 PREFERRED = "conformal"
 
@@ -47,7 +48,10 @@ def run_of(row: Row) -> Run:
 
 
 def verdict(row: Row) -> str:
-    stated = row["confidence"]
+    stated, cases = row["confidence"], row["cases"]
+    noise = 2 * math.sqrt(stated * (1 - stated) / cases) + 1 / cases  # if the cases are independent
+    if cases * (1 - stated) < FEWEST_MISSES and abs(row["coverage"] - stated) <= noise:
+        return f"cannot be judged on {cases} cases"
     if abs(row["coverage"] - stated) <= TOLERANCE * (1 - stated):
         return "holds"
     if row["coverage_low"] <= stated <= row["coverage_high"]:
@@ -86,7 +90,7 @@ def _against_observations(best: Run, ranked: Mapping[Run, Row]) -> Iterator[str]
             yield f"It scores {skill:.1%} better than climatology{noise}."
     if skill <= 0 and PREFERRED not in (run.method for run in ranked):
         yield f"Try adding {PREFERRED} to the study's methods."
-    if not holds(row):
+    if verdict(row).startswith("is too"):
         holding = [run.label for run, row in others.items() if holds(row)]
         yield f"The range holds with {', '.join(holding)}, at a worse score." if holding else "No method's range holds."
 

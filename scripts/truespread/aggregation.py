@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from truespread.periods import Times, mid_month
+from truespread.periods import Period, Times, mid_month
 from truespread.space import Floats, Grid, Sites, Space
 
 Mask = NDArray[np.bool_]
@@ -42,6 +42,12 @@ class TimeMeans:
     def time(self) -> Times:
         """A mean is stamped in its middle month, so a winter belongs to the year of its January."""
         return mid_month(self.source[self.groups[:, self.groups.shape[1] // 2]]) if self.kind else self.source
+
+    def straddling(self, period: Period) -> Mask:
+        """The means that are stamped in a period, but take in months from outside it."""
+        if not self.kind:
+            return np.zeros(len(self.source), dtype=bool)
+        return period.contains(self.time) & ~period.contains(self.source)[self.groups].all(axis=1)
 
     def __call__(self, values: Floats, axis: int) -> Floats:
         """Each month counts by its days. A mean that lacks a month is missing."""

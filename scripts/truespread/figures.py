@@ -47,6 +47,7 @@ class Figure:
     methods: list[str]  # its rows
     weightings: list[str]  # its columns
     confidence: float
+    means: str | None = None  # the kind of means in time
     latitude: float | None = None
 
     @property
@@ -69,7 +70,7 @@ class Figure:
 
     @property
     def subject(self) -> str:
-        return subject(self.variable, self.reference_title)
+        return subject(self.variable, self.means, self.reference_title)
 
     @property
     def caption(self) -> str:
@@ -77,9 +78,9 @@ class Figure:
         return f"{self.subject}. {_CAPTIONS[self.kind].format(**facts)}"
 
 
-def subject(variable: str, reference_title: str) -> str:
-    name = variable_named(variable).long_name
-    return f"{name.capitalize() if name != variable else name} against {reference_title}"
+def subject(variable: str, means: str | None, reference_title: str) -> str:
+    name = variable_named(variable).name_of(means)
+    return f"{name[0].upper() + name[1:] if name != variable else name} against {reference_title}"
 
 
 def percent(fraction: float) -> str:

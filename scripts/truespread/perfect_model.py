@@ -4,7 +4,9 @@ It is the only evidence for years that have no observations. It flatters a metho
 another more than they resemble the world.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from xarray import DataArray
@@ -21,7 +23,15 @@ def with_member_as_truth(
 ) -> dict[str, Floats]:
     """The scores of every case, as (time, …), when the whole chain is learned anew from uncorrected `members`."""
     observed, forecast = members.sel(model=truth, drop=True), members.drop_sel(model=truth)
+    recipe = replace(recipe, settings=_without(truth, recipe.settings))
     return case_scores(calibrated(method, forecast, observed, recipe), observed, confidence)
+
+
+def _without(member: str, settings: Any) -> Any:
+    """Settings, less a member in each of their lists, such as BMA's groups."""
+    if isinstance(settings, Mapping):
+        return {key: _without(member, value) for key, value in settings.items()}
+    return [_without(member, item) for item in settings if item != member] if isinstance(settings, list) else settings
 
 
 def by_year(scores: list[dict[str, Floats]], years: Floats) -> Iterator[dict[str, float]]:

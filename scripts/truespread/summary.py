@@ -44,7 +44,7 @@ def coverage_rows(scores: Scores) -> Iterator[Row]:
     bootstrap = Bootstrap(time)
     sums = {name: scores.sums(name) for name in ("coverage", *TAILS, "weight")}
     groups = {("all", "all"): {name: values.sum(axis=1) for name, values in sums.items()}}
-    for season, months in SEASONS.items():
+    for season, months in SEASONS.items() if scores.settings["time_means"] != "annual" else ():
         inside = np.isin(calendar_month(time), months)
         groups["season", season] = {name: values * inside for name, values in groups["all", "all"].items()}
     if isinstance(space, Sites):

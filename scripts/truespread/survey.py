@@ -1,6 +1,7 @@
 """What a folder of NetCDF files holds: which model or reference each file is of, and which variables."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -16,6 +17,7 @@ _CMIP_NAME = re.compile(r"[A-Za-z0-9]+_[A-Za-z0-9]+_(?P<model>[^_]+)_[^_]+_(?P<r
 _OBSERVED = re.compile(
     r"(?<![a-z])(obs|observ\w*|reference|reanalys\w*|era\d*|ncep|jra|merra|cru|hadcrut|gistemp|ghcn|gpcp|gpcc|w5e5|eobs)(?![a-z])"
 )
+_SCENARIO = re.compile(r"(?<![a-z])(?:ssp|rcp)\d+")
 _OF_NO_NAME = re.compile(r"\d{4,8}(-\d{4,8})?|historical|hist|rcp\d+|ssp\d+|a?mon|monthly|mean", re.IGNORECASE)
 
 
@@ -38,8 +40,8 @@ class Survey:
 def surveyed(folder: Path) -> Survey:
     """By the files' names and attributes, which is a guess that the user must check."""
     groups: dict[tuple[str, str, str], dict[str, list[Path]]] = {}
-    skipped = []
-    for path in sorted(path for path in folder.rglob("*") if path.suffix.lower() in SUFFIXES and path.is_file()):
+    paths, skipped = _candidates(folder)
+    for path in paths:
         try:
             identity, variables = _identified(path, folder)
         except UserError as error:
@@ -61,6 +63,27 @@ def surveyed(folder: Path) -> Survey:
     return Survey(datasets, skipped)
 
 
+def _candidates(folder: Path) -> tuple[list[Path], list[UserError]]:
+    """The NetCDF files, of one scenario only: the commonest. And why others are left out."""
+    files = sorted(path for path in folder.rglob("*") if path.is_file())
+    scenario = {
+        path: "".join(_SCENARIO.findall(str(path.relative_to(folder)).lower())[-1:])
+        for path in files
+        if path.suffix.lower() in SUFFIXES
+    }
+    kept, *others = [name for name, _ in Counter(filter(None, scenario.values())).most_common()] or [""]
+    skipped = [
+        UserError(f"the files of {name}", f"a study has one scenario, here {kept}", "Write another study.")
+        for name in others
+    ]
+    tables = (path for path in files if path.suffix.lower() == ".csv")
+    skipped += [
+        UserError(path, "a table must be added by hand, with its `units`", "See the manual's page on tables.")
+        for path in tables
+    ]
+    return [path for path, name in scenario.items() if name not in others], skipped
+
+
 def _identified(path: Path, folder: Path) -> tuple[tuple[str, str, str], list[str]]:
     """Role, name and run; and the variables."""
     try:
@@ -73,13 +96,12 @@ def _identified(path: Path, folder: Path) -> tuple[tuple[str, str, str], list[st
     variables = [name for name, known in KNOWN.items() if names & {name, *known.aliases}]
     if not variables:
         raise UserError(path, "it holds no variable that is known by name", "Add it by hand, with `variable`.")
-    words = [
-        word for word in re.split(r"[_.]", path.stem) if word.lower() not in names and not _OF_NO_NAME.fullmatch(word)
-    ]
-    name = re.sub(r"[{}\\/]", "_", model or "_".join(words) or path.parent.resolve().name).lstrip(".")
+    stems = (re.split(r"[_.]", part) for part in (path.stem, *reversed(path.resolve().parent.parts)))
+    words = ([word for word in stem if word.lower() not in names and not _OF_NO_NAME.fullmatch(word)] for stem in stems)
+    name = re.sub(r"[{}\\/]", "_", model or "_".join(next(filter(any, words)))).lstrip(".")
     if members:
         return ("ensemble", name, ""), variables
+    named_observed = _OBSERVED.search(str(path.relative_to(folder)).lower())
     if cmip := _CMIP_NAME.match(path.stem):
-        return ("model", cmip["model"], cmip["run"]), variables
-    observed = _OBSERVED.search(str(path.relative_to(folder)).lower()) or not (model or names & set(variables))
-    return ("reference" if observed else "model", name, ""), variables
+        return ("reference" if named_observed else "model", cmip["model"], cmip["run"]), variables
+    return ("reference" if named_observed or not (model or names & set(variables)) else "model", name, ""), variables

@@ -16,6 +16,10 @@ class Variable:
     regrid: str = "bilinear"
     possible: tuple[float, float] = (-math.inf, math.inf)  # no value on Earth lies outside, rounding errors included
 
+    def name_of(self, means: str | None) -> str:
+        """Such as "annual mean temperature"."""
+        return f"{means} mean {self.long_name}" if means else self.long_name
+
 
 _temperature = partial(Variable, units="degC", possible=(-98.0, 90.0))
 _air_temperature = partial(_temperature, standard_name="air_temperature")

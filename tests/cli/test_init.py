@@ -1,3 +1,4 @@
+import netCDF4
 import pytest
 
 from truespread.cli import init, parser
@@ -44,3 +45,23 @@ def test_the_template_is_a_valid_study_and_is_never_written_over(tmp_path):
     assert list(initialised(tmp_path).study.models) == ["first", "second"]
     with pytest.raises(UserError, match="exists already"):
         initialised(tmp_path)
+
+
+def test_scenarios_are_not_mixed_and_a_reanalysis_is_no_member(tmp_path):
+    def place(name, relative, years):
+        [path] = write_model(tmp_path, name, "tas", Period(*years), grid=(4, 8), years_per_file=99)
+        (tmp_path / "data" / relative).parent.mkdir(parents=True, exist_ok=True)
+        return path.rename(tmp_path / "data" / relative)
+
+    place("ERA5", "tas_Amon_ERA5_reanalysis_r1i1p1_198101-200012.nc", ("1981", "2000"))
+    for name, scenarios in (("A", ["ssp245", "ssp585"]), ("B", ["ssp585"])):
+        for experiment, years in {"historical": ("1981", "2000"), **dict.fromkeys(scenarios, ("2001", "2005"))}.items():
+            with netCDF4.Dataset(place(name, f"{name}/{experiment}/tas.nc", years), "a") as file:
+                file.delncattr("model_id")
+    plan = initialised(tmp_path, tmp_path / "data")
+    assert (list(plan.study.references), list(plan.study.models)) == (["ERA5"], ["A", "B"])
+    assert [path.parent.name for path in plan.origins.of(plan.study.models["A"], "tas").paths] == [
+        "historical",
+        "ssp585",
+    ]
+    assert "Left out: the files of ssp245" in plan.study.path.read_text()

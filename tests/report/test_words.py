@@ -24,7 +24,12 @@ def row(method, coverage, score, *, above=0.0, noise=0.01, skill=0.1, weighting=
         names
         | estimates
         | ends
-        | {"confidence": 0.9, "interval_score": score, "resampled": None if math.isnan(noise) else "years"}
+        | {
+            "confidence": 0.9,
+            "cases": 1000,
+            "interval_score": score,
+            "resampled": None if math.isnan(noise) else "years",
+        }
     )
 
 
@@ -49,6 +54,8 @@ def row(method, coverage, score, *, above=0.0, noise=0.01, skill=0.1, weighting=
         ),
         ([row("rmse", 0.96, 4, skill=-0.05)], "rmse", "No method beats climatology"),
         ([row("rmse", 0.96, 4)], "rmse", "is too wide"),
+        ([row("rmse", 0.67, 4) | {"cases": 3}], "rmse", "cannot be judged on 3 cases"),
+        ([row("rmse", 0.4, 4) | {"cases": 20}], "rmse", "is too narrow"),
         ([row("rmse", 0.85, 4, noise=0.06)], "rmse", "holds within sampling noise"),
         ([row("rmse", 0.9, 4, noise=math.nan)], "rmse", "too short to tell"),
         ([row("rmse", 0.9, 4) | {"coverage": None}], "rmse", "have not been tested"),

@@ -36,13 +36,17 @@ class Raw:
     def calibration(self, folder, method, weighting="avg", *, means=None, areas=None, **settings):
         """Leaves ranges.nc and scores.nc beside it."""
         ensemble, weights = self.ensemble(folder, means=means, areas=areas), None
-        recipe = {"learning": LEARNING.ends, "weighting": weighting, "window": None, "pool": False, "bound": None}
-        recipe |= {"corrected": True, "settings": {}} | settings
+        plain = recipe(weighting, **settings)
         if weighting != "none":
-            write_weights(ensemble, recipe, weights := folder / "weights.nc")
-        write_calibration(ensemble, weights, method, recipe, stored := folder / "calibration.nc")
+            write_weights(ensemble, plain, weights := folder / "weights.nc")
+        write_calibration(ensemble, weights, method, plain, stored := folder / "calibration.nc")
         write_ranges(ensemble, stored, 0.9, [VALIDATION], VALIDATION, folder / "ranges.nc", folder / "scores.nc")
         return stored
+
+
+def recipe(weighting, **settings):
+    fixed = {"learning": LEARNING.ends, "window": None, "pool": False, "bound": None, "corrected": True, "settings": {}}
+    return fixed | {"weighting": weighting} | settings
 
 
 def _origin(role, name, paths):

@@ -2,10 +2,12 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from tests.running import rows_of
 from truespread.aggregation import TimeMeans, cells_in
 from truespread.errors import UserError
 from truespread.periods import Period, mid_month
 from truespread.space import regular_grid
+from truespread.stages.export import write_range_table
 
 MONTHS = mid_month(Period("2003", "2004").months)
 
@@ -48,3 +50,14 @@ def test_every_method_gives_ranges_for_means(raw, tmp_path, method, means, count
 def test_an_area_without_cells_is_refused(raw, tmp_path):
     with pytest.raises(UserError, match="'Alps' holds no cell"):
         raw.ensemble(tmp_path, areas={"Alps": {"lat": [46, 47], "lon": [7, 8]}})
+
+
+def test_a_mean_that_reaches_beyond_the_learning_period_is_not_learned_from():
+    assert TimeMeans("annual", MONTHS).straddling(Period("2003", "2004-07")).tolist() == [False, True]
+
+
+def test_means_are_labelled_as_such(raw, tmp_path):
+    raw.calibration(tmp_path, "rmse", means="annual", areas="mean")
+    write_range_table(tmp_path / "ranges.nc", tmp_path / "ranges.csv")
+    assert xr.load_dataset(tmp_path / "ranges.nc")["upper"].attrs["long_name"].endswith("annual mean temperature")
+    assert rows_of(tmp_path / "ranges.csv")[0]["mean_of"] == "annual"

@@ -1,12 +1,19 @@
 import shutil
 
 import netCDF4
+import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 
+from tests.stages.conftest import recipe
 from truespread.cli import apply, parser
 from truespread.errors import UserError
+from truespread.origin import Origin
 from truespread.periods import Period
+from truespread.stages.calibrate import write_calibration
+from truespread.stages.correct import write_ensemble
+from truespread.stages.read_table import write_table
 from truespread.synthetic.cmip import write_model
 
 
@@ -86,3 +93,39 @@ def test_only_a_calibration_of_a_known_format_is_read(raw, calibration, tmp_path
 def test_an_input_is_never_replaced(raw, calibration):
     with pytest.raises(UserError, match="would replace an input"):
         applied(calibration, *later_files(raw), "-o", calibration)
+
+
+def changed(paths, folder, change):
+    for path in paths:
+        with netCDF4.Dataset(copy := shutil.copy(path, folder), "a") as file:
+            file["tas"][:] = change(file["tas"][:])
+        yield copy
+
+
+def test_a_member_without_any_value_is_refused(raw, calibration, tmp_path):
+    [empty] = changed(raw.members["BCC"][-1:], tmp_path, lambda values: values * np.nan)
+    with pytest.raises(UserError, match="no value"):
+        applied(calibration, *later_files(raw, but="BCC"), empty)
+
+
+def test_forecasts_far_from_what_was_observed_are_doubted(raw, calibration, tmp_path):
+    assert "not anomalies" not in applied(calibration, *later_files(raw)).attrs["warnings"]
+    assert (
+        "not anomalies"
+        in applied(calibration, *changed(later_files(raw), tmp_path, lambda v: v - 16)).attrs["warnings"]
+    )
+
+
+def test_totals_in_a_sparser_table_are_read_as_those_of_the_first(tmp_path):
+    rain = pd.DataFrame(
+        np.random.default_rng(0).gamma(2, 3, (90, 3)), pd.date_range("2001", periods=90), ["y", "a", "b"]
+    )
+    rain.to_csv(tmp_path / "first.csv", index_label="day")
+    rain[::3].to_csv(tmp_path / "new.csv", index_label="day")
+    period, files = Period("2001", "2001"), [tmp_path / f"{name}.nc" for name in ("observed", "members", "all", "fit")]
+    origin = Origin("table", "table", "pr", [{"path": str(tmp_path / "first.csv")}])
+    write_table(origin, {"time": "day", "observed": "y", "members": ["a", "b"], "units": "mm"}, period, *files[:2])
+    write_ensemble(files[1:2], files[0], period, "none", None, files[2])
+    write_calibration(files[2], None, "gaussian", recipe("none", learning=period.ends, corrected=False), files[3])
+    centre = applied(files[3], tmp_path / "new.csv")["centre"].squeeze()
+    np.testing.assert_allclose(centre, rain[["a", "b"]][::3].mean(axis=1))

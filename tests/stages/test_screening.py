@@ -1,7 +1,10 @@
+import numpy as np
 import xarray as xr
 
 from truespread.origin import Origin
 from truespread.periods import Period
+from truespread.screening import Screen
+from truespread.space import Sites
 from truespread.stages.correct import write_ensemble
 from truespread.stages.regrid import write_members, write_reference
 from truespread.store.provenance import Provenance
@@ -16,3 +19,14 @@ def test_of_25_real_models_only_the_one_with_wrong_units_is_named(data, tmp_path
     write_ensemble([tmp_path / "members.nc"], tmp_path / "observed.nc", years, "climatology", None, tmp_path / "all.nc")
     [warning] = Provenance.of(xr.load_dataset(tmp_path / "all.nc").attrs).warnings
     assert "Member ciesm is far off" in warning and "skip_models" in warning
+
+
+def test_observed_sites_without_two_members_are_named():
+    forecast = np.random.default_rng(0).normal(size=(2, 9, 3))
+    forecast[0, :, 1:] = np.nan
+    observed = forecast[1] * [1, 1, np.nan]
+    screen = Screen(["A", "B"], 9, Sites(("served", "unserved", "unobserved")))
+    screen.add(forecast, observed, np.ones(9, dtype=bool), (slice(None),))
+    assert list(screen.warnings("K")) == [
+        "There are observations but fewer than two members, and so no ranges, at 1 site (unserved)."
+    ]

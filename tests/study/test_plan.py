@@ -65,6 +65,7 @@ def test_a_method_without_weights_runs_once(small):
         ({"methods": ["asymetric"]}, "Did you mean 'asymmetric'"),
         ({"skip_models": ["A", "B"]}, "fewer than two members"),
         ({"variables": ["pr"]}, "no reference has pr"),
+        ({"learning": [1985, 1988], "validation": [1981, 1984], "perfect_model": True}, "what follows the learning"),
         ({"lag": "2 days"}, "lag has no effect"),
         ({"figures": ["fig4"]}, "unknown figure 'fig4'"),
         ({"figures": ["figS15"]}, "figS15 needs 2 references"),

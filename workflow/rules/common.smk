@@ -56,7 +56,7 @@ onstart:
 
 
 onsuccess:
-    hooks.succeed(plan, Path(FINDINGS), STARTED, study_outputs() + each(plan.scored, "ranges.nc"))
+    hooks.succeed(plan, Path(FINDINGS), STARTED, study_outputs() + each(plan.computed, "ranges.nc"))
 
 
 onerror:

@@ -13,6 +13,7 @@ class Entry:
     title: str
     weighted: bool = True  # False: it needs no weighting, and runs once
     pooling: str = "optional"  # whether it learns across sites: "optional" (with `pool`), "always" or "never"
+    context: int = 0  # the months of a climate model's run that it should be applied to at once
 
     def pools(self, asked: bool) -> bool:
         return self.pooling == "always" or (self.pooling == "optional" and asked)
@@ -22,7 +23,7 @@ METHODS = {
     "gaussian": Entry("Gaussian", pooling="never"),
     "rmse": Entry("RMSE-corrected"),
     "asymmetric": Entry("asymmetric"),
-    "conformal": Entry("conformal", pooling="always"),
+    "conformal": Entry("conformal", pooling="always", context=60),
     "emos": Entry("EMOS"),
     "bma": Entry("BMA", weighted=False),
     "climatology": Entry("climatology", weighted=False, pooling="never"),

@@ -71,4 +71,14 @@ def figure_named(name: str, study: Study, extent: Callable[[Case], Extent]) -> F
         if span is None or not span[0] <= entry.latitude <= span[1]:
             raise lacking(f"a grid that reaches latitude {entry.latitude}")
     title = study.reference_title(case.reference)
-    return Figure(name, entry.kind, *case, title, methods, study["weightings"], study["confidence"], entry.latitude)
+    return Figure(
+        name,
+        entry.kind,
+        *case,
+        title,
+        methods,
+        study["weightings"],
+        study["confidence"],
+        study.aggregate.get("time"),
+        entry.latitude,
+    )

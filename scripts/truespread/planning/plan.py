@@ -85,6 +85,11 @@ class Plan:
         return list(dict.fromkeys(self.runs + baselines))
 
     @property
+    def computed(self) -> list[Run]:
+        """Also those that only a figure needs."""
+        return self.scored + [run for figure in self.figures.values() for run in figure.runs]
+
+    @property
     def diagnosed(self) -> list[Case]:
         return self.featured if self.study["diagnostics"] and self.study["validation"] else []
 

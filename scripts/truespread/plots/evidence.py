@@ -26,7 +26,8 @@ def coverage_by_group(table: DataFrame, confidence: float) -> Drawing:
         for tail in ("below", "above")
     ]
     places = table[table["by"].isin(["site", "latitude"])]
-    _dots(axes["season"], [group for _, group in table[table["by"] == "season"].groupby("group", sort=False)])
+    seasons = table[table["by"].isin(["all", "season"])]
+    _dots(axes["season"], [group for _, group in seasons.groupby("group", sort=False)])
     _dots(axes["tail"], tails)
     if places["group"].nunique() <= NAMED_PLACES:
         _dots(axes["place"], [group for _, group in places.groupby("group", sort=False)])
@@ -34,7 +35,11 @@ def coverage_by_group(table: DataFrame, confidence: float) -> Drawing:
         for index, (_, run) in enumerate(places.groupby("label", sort=False)):
             axes["place"].plot(np.arange(len(run)) + 1, np.sort(run["coverage"]), color=colour(index))
         axes["place"].set_xlabel("sites, from each method's lowest coverage to its highest")
-    titles = {"season": "by season", "tail": "by tail", "place": f"by {places['by'].iloc[0]}"}
+    titles = {
+        "season": "in all" + ", and by season" * (len(seasons) > len(whole)),
+        "tail": "by tail",
+        "place": f"by {places['by'].iloc[0]}",
+    }
     for index, (name, title) in enumerate(titles.items()):
         axes[name].axhline((1 - confidence) / 2 if name == "tail" else confidence, **IDEAL)
         axes[name].set_ylabel("share outside" if name == "tail" else "coverage")

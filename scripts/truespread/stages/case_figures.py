@@ -53,7 +53,12 @@ def write_case_figures(files: CaseFiles, reference_title: str, validation: Perio
             _diagnostics(files.diagnostics, data.settings["units"]),
         ):
             for name, drawing, caption in drawn:
-                save(drawing, subject(case.variable, reference_title), provenance, Path(folder, f"{name}.png"))
+                save(
+                    drawing,
+                    subject(case.variable, data.settings["time_means"], reference_title),
+                    provenance,
+                    Path(folder, f"{name}.png"),
+                )
                 captions[name] = caption
     write_json(Path(folder, "captions.json"), captions)
 

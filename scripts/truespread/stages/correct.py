@@ -6,13 +6,14 @@ from contextlib import ExitStack
 import numpy as np
 from xarray import DataArray, Dataset
 
-from truespread.aggregation import TimeMeans
+from truespread.aggregation import TimeMeans, calendar_month
 from truespread.correction import climatology_offset, corrected
 from truespread.errors import UserError
 from truespread.files import PathLike
-from truespread.periods import Period
+from truespread.periods import Period, Times
 from truespread.progress import progress
 from truespread.screening import Screen
+from truespread.stages.regrid import described
 from truespread.store.blocks import Block, blocks
 from truespread.store.provenance import Provenance
 from truespread.store.reader import Reader
@@ -35,13 +36,14 @@ def write_ensemble(
 
         average = TimeMeans(means, truth.coordinate("time"))
         names, learned = member_names(sources), learning.contains(average.time)
-        screen, verified = Screen(names, len(average.time)), np.zeros(len(average.time), dtype=bool)
-        attributes = truth.attributes("observed")
+        screen, verified = Screen(names, len(average.time), truth.space), np.zeros(len(average.time), dtype=bool)
+        attributes = described(truth.settings["variable"], truth.settings["units"], means)
         for block in progress(blocks(truth.space, len(names) * len(average.source)), output):
             forecast = joined_members(sources, average, block)
             values = average(truth.values("observed", block), axis=0)
+            values[average.straddling(learning)] = np.nan
             observed = DataArray(values, {"time": average.time}, forecast.dims[1:])
-            screen.add(forecast.values, values, truth.space.area[tuple(block.values())], learned)
+            screen.add(forecast.values, values, learned, tuple(block.values()))
             if correction == "climatology":
                 offset = climatology_offset(forecast, observed[learned])
                 forecast = corrected(forecast, offset)
@@ -52,14 +54,32 @@ def write_ensemble(
             usable = np.isfinite(values) & (np.isfinite(forecast.values).sum(axis=0) >= 2)
             verified |= usable.reshape(len(usable), -1).any(axis=1)
 
+        case = f"{truth.settings['variable']} against {truth.settings['reference']}"
         if verified[learned].sum() < 2:
-            where = truth.provenance.sources[0]["found"]["files"]
-            cause = "at fewer than two times of the learning period does any place have an observation and two members"
-            raise UserError(where, cause, "Check that the period is long enough, and that the members cover the area.")
+            raise _nothing_to_learn(case, screen.absent, bool(truth.settings.get("areas")))
         about = {"long_name": "1 where some place has an observation and a forecast", "units": "1"}
         out.put("verified", ["time"], verified.astype(float), about, {})
-        case = f"{truth.settings['variable']} against {truth.settings['reference']}"
-        out.provenance = provenance.with_warnings(f"{case}: {text}" for text in screen.warnings(attributes["units"]))
+        notes = list(screen.warnings(attributes["units"]))
+        if correction == "climatology" and _one_of_each_month(average.time[learned]):
+            notes.append(
+                "With under two years to learn from, the correction leaves no error, and ranges will be too narrow."
+            )
+        out.provenance = provenance.with_settings(climate=screen.climate).with_warnings(
+            f"{case}: {note}" for note in notes
+        )
+
+
+def _nothing_to_learn(case: str, absent: Sequence[str], of_areas: bool) -> UserError:
+    cause = "at fewer than two times of the learning period does any place have an observation and two members"
+    cure = "Check that the period is long enough, and that the members cover the reference's places."
+    if absent:
+        cause += f"; no values where there are observations: {', '.join(absent)}"
+        cure = "A member must have every cell of an area. Choose a box that they all cover." if of_areas else cure
+    return UserError(case, cause, cure)
+
+
+def _one_of_each_month(time: Times) -> bool:
+    return len(set(calendar_month(time))) == len(time)
 
 
 def member_names(sources: Sequence[Reader]) -> list[str]:

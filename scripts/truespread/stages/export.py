@@ -14,6 +14,7 @@ def write_range_table(ranges: PathLike, output: PathLike, ensemble: PathLike | N
         time, sites = file.coordinate("time"), file.coordinate("site")
         columns = {name: file.values(name) for name in ("centre", "lower", "upper")}
         constants = {"confidence": file.settings["confidence"], "units": file.settings["units"]}
+        constants |= {"mean_of": means} if (means := file.settings["time_means"]) else {}
         constants["data"] = file.provenance.kind_of_data
     if ensemble:
         with Reader(ensemble) as file:

@@ -27,7 +27,12 @@ def opened_table(origin: Origin, settings: dict[str, Any]) -> Table:
 def write_table(origin: Origin, settings: dict[str, Any], span: Period, reference: PathLike, members: PathLike) -> None:
     table = opened_table(origin, settings)
     provenance = origin.provenance(table.describe(), table.repairs).with_settings(
-        variable=origin.variable, reference=origin.name, units=table.units, span=span.ends, table=settings
+        variable=origin.variable,
+        reference=origin.name,
+        units=table.units,
+        span=span.ends,
+        table=settings,
+        step=table.step,
     )
     used, attributes = span.contains(table.time), described(origin.variable, table.units)
     with writing(reference, "observations", table.space, provenance) as out:

@@ -63,12 +63,12 @@ def write_members(origin: Origin, reference: PathLike, output: PathLike, months:
         out.provenance = origin.provenance(field.describe(), field.repairs)
 
 
-def described(name: str, units: str) -> dict[str, str]:
+def described(name: str, units: str, means: str | None = None) -> dict[str, str]:
     """The CF attributes of a variable's values."""
     variable = variable_named(name)
     standard = {"standard_name": variable.standard_name} if variable.standard_name else {}
     scale = {"units_metadata": "temperature: on_scale"} if variable.units == "degC" else {}
-    return {"long_name": variable.long_name, "units": units or "1", **standard, **scale}
+    return {"long_name": variable.name_of(means), "units": units or "1", **standard, **scale}
 
 
 def require_same_units(origin: Origin, found: str, wanted: str) -> None:

@@ -104,9 +104,12 @@ def _options(study: Study) -> Faults:
         yield "aggregate names two kinds of time mean", "Keep one, or use `seasonal` for all four seasons."
     if study["aggregate"] and study["table"]:
         yield "aggregate works on monthly files, not on a table", "Form the means in the table itself."
+    periods_fit = not any(_periods(study))
+    if study["perfect_model"] and periods_fit and study.span.stop <= study.learning.stop:
+        yield "perfect_model scores what follows the learning period", "Add a later `validation` or `prediction`."
     if study["window"] and study["perfect_model"]:
         yield "perfect_model tests a fixed learning period", "Remove `window` or `perfect_model`."
-    sliding = study["window"] and study["bias_correction"] != "none" and not any(_periods(study))
+    sliding = study["window"] and study["bias_correction"] != "none" and periods_fit
     if sliding and any(period.start < study.learning.start for period in study.later):
         yield "the bias correction would be learned after the dates that it serves", "Let `learning` come first."
     if not study["window"] and int(re.split(r"\D", study["lag"])[0]):

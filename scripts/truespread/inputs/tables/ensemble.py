@@ -38,6 +38,7 @@ class Table:
     observed: Floats  # (time, site)
     units_found: str
     units: str
+    step: float  # the days that usually lie between two rows of a site
     repairs: list[Repair]
 
     def describe(self) -> dict[str, str]:
@@ -62,8 +63,11 @@ class _Columns:
     members: list[int]
 
 
-def read_table(path: PathLike, settings: Mapping[str, Any], variable: Variable) -> Table:
-    """The table at `path`, as the `table` section of a study describes it. New forecasts have no `observed`."""
+def read_table(path: PathLike, settings: Mapping[str, Any], variable: Variable, step: float | None = None) -> Table:
+    """The table at `path`, as the `table` section of a study describes it.
+
+    New forecasts need no `observed`. They are given the `step` of the first table, so that totals mean the same.
+    """
 
     def is_header(cells: list[str]) -> bool:
         value = settings["observed"] or settings["members"][0]
@@ -82,7 +86,7 @@ def read_table(path: PathLike, settings: Mapping[str, Any], variable: Variable) 
 
     found = settings.get("units")
     found = (found.get(variable.name) if isinstance(found, dict) else found) or stated_units(sheet, used)
-    step = usual_step(stamps, row_site) or 1
+    step = step or usual_step(stamps, row_site) or 1
     values, units = converted(sheet, numbers, stamps[:, None], variable, found, None if MONTHLY <= step <= 31 else step)
     _check_filled(sheet, used, values, f"that are possible in the units {found!r}", "Give all columns in one unit.")
     dense = scattered(row_time, row_site, values, (len(time), len(space.labels)))
@@ -96,6 +100,7 @@ def read_table(path: PathLike, settings: Mapping[str, Any], variable: Variable) 
         observed=dense[0] if columns.observed else np.full_like(dense[0], np.nan),
         units_found=found or "",
         units=units,
+        step=step,
         repairs=sheet.repairs,
     )
 
