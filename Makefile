@@ -26,6 +26,14 @@ test-wheel: .venv/test
 test-faults: .venv/test
 	$(BIN)/pytest tests/slow/test_kills.py
 
+# Needs root: installs and starts a one-node Slurm on loopback.
+test-slurm: .venv/test
+	$(BIN)/pytest tests/slow/cluster/test_slurm.py tests/slow/cluster/test_generic.py
+
+# Runs every rule in a venv of just its environment's packages.
+test-envs: .venv/test
+	$(BIN)/pytest tests/slow/cluster/test_envs.py
+
 # The peers have an environment of their own, as they bring dask, which slows every import of xarray.
 bench: .venv/run .venv-bench/bench
 	$(BIN)/python -m benchmarks

@@ -28,6 +28,7 @@ def test_groups_are_of_real_rules_that_take_turns_on_slurm():
     assert set(SLURM["groups"]) <= set(rules())
     assert set(SLURM["group-components"]) <= set(SLURM["groups"].values())
     assert SLURM["set-resources"] == dict.fromkeys(SLURM["groups"], SLURM["resources"])
+    assert "turn=1" in yaml.safe_load((PROFILES / "default" / "config.yaml").read_text())["resources"]
 
 
 def test_downloads_and_tiny_rules_stay_on_the_login_node():

@@ -10,9 +10,11 @@ from snakemake.utils import min_version
 min_version("9.27")
 sys.path.insert(0, str(Path(str(workflow.current_basedir)).parents[1] / "scripts"))
 
+from truespread.errors import plainly
 from truespread.methods import METHODS
 from truespread.planning import hooks
 from truespread.planning.folder import records_id
+from truespread.planning.submission import require_submittable
 from truespread.weights import UNWEIGHTED, WEIGHTINGS
 
 STARTED = time.time()
@@ -52,6 +54,11 @@ wildcard_constraints:
 
 
 onstart:
+    if workflow.non_local_exec:
+        with plainly():
+            require_submittable(
+                plan, workflow.config_settings.config_args or [], workflow.config_settings.configfiles
+            )
     hooks.start(plan)
 
 

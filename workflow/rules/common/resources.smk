@@ -22,5 +22,10 @@ def memory(wildcards, attempt):
     return needs.memory_mb(values_of(wildcards), attempt)
 
 
-def minutes(wildcards, attempt):
-    return needs.minutes(values_of(wildcards), work_of(wildcards), attempt)
+def minutes(wildcards, attempt, rulename):
+    values = values_of(wildcards)
+    if rulename in ("read_reference", "regrid"):  # one member's share
+        values //= plan.extent(case_of(wildcards)).members
+    elif rulename == "perfect_model":  # all of it, once for each member
+        values *= plan.extent(case_of(wildcards)).members
+    return needs.minutes(values, work_of(wildcards), attempt)
