@@ -45,6 +45,7 @@ results: .venv/run
 .venv/run: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/python $(INSTALL) .
+	$(BIN)/python -m compileall -q scripts
 	touch $@
 
 .venv/test: .venv/run
