@@ -58,3 +58,16 @@ def test_a_dry_run_with_the_real_addresses_touches_no_network(tmp_path, monkeypa
         jobs = planned(tmp_path, "paper")
         assert not trap.calls
     assert (jobs["download"], jobs["correct"], jobs["figure"]) == (28, 5, 21)
+
+
+def test_only_what_needs_the_data_store_asks_for_a_key(folder):
+    shutil.copytree(folder / "downloads/url", folder / "ncep only/url")
+    options, settings = ["--configfile", "endpoints.json"], ["results=keyless", "downloads=ncep only"]
+    with Trap() as trap:
+        env = os.environ | trap.env | {"CDSAPI_RC": os.devnull, "CDSAPI_KEY": ""}
+        snakemake(
+            folder, "paper", *settings, options=["keyless/paper/inputs/reference/ncep/tas.json", *options], env=env
+        )
+        text = snakemake(folder, "paper", *settings, options=options, env=env, succeeds=False)
+        assert not trap.calls
+    assert "use_references=ncep" in text and "Execute" not in text

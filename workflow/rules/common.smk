@@ -59,7 +59,7 @@ onstart:
             require_submittable(
                 plan, workflow.config_settings.config_args or [], workflow.config_settings.configfiles
             )
-    hooks.start(plan)
+    hooks.start(plan, [job.wildcards_dict for job in workflow.dag.needrun_jobs() if job.rule.name == "download"])
 
 
 onsuccess:

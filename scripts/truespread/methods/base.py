@@ -50,5 +50,7 @@ class Method(Protocol):
     def learn(self, training: Training, options: Options) -> Dataset:
         """The calibration: numeric variables with a `long_name`, and no `time` dimension."""
 
-    def apply(self, calibration: Dataset, forecast: DataArray, weight: DataArray | None, options: Options) -> Distribution:
+    def apply(
+        self, calibration: Dataset, forecast: DataArray, weight: DataArray | None, options: Options
+    ) -> Distribution:
         """The predictive distribution at every time of `forecast`."""

@@ -1,10 +1,11 @@
 """What the headers of a study's local files say, and every problem that they show."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from truespread.archives.credentials import missing_credentials
+from truespread.archives.sources import Request
 from truespread.errors import UserError
 from truespread.inputs.field import Field, Repair
 from truespread.planning.plan import Plan
@@ -34,12 +35,14 @@ class Inspection:
             self.errors.append(error)
 
 
-def inspected(plan: Plan) -> Inspection:
+def inspected(plan: Plan, requests: Sequence[Request] | None = None) -> Inspection:
+    """`requests` are those that a run is about to make; by default, all of the study's."""
     inspection, cases = Inspection(), plan.possible_cases
     with inspection.collecting():
         _ = plan.figures
         cases = plan.cases
-        if plan.requests and not plan.archives.offline and (error := missing_credentials(plan.requests, plan.archives)):
+        requests = plan.requests if requests is None else requests
+        if requests and not plan.archives.offline and (error := missing_credentials(requests, plan.archives)):
             raise error
     if plan.study["table"]:
         _inspect_tables(plan, inspection)

@@ -4,10 +4,11 @@ import errno
 import re
 import shutil
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from truespread.archives.sources import Request
 from truespread.errors import UserError, UserErrors, from_system, plainly
 from truespread.files import read_json
 from truespread.planning.folder import drop_dead_listings, hold, job_errors, leftovers
@@ -34,9 +35,11 @@ def planned(config: Mapping[str, Any]) -> Plan:
     return plan
 
 
-def start(plan: Plan) -> None:
+def start(plan: Plan, downloads: Iterable[Mapping[str, str]]) -> None:
+    """`downloads` are the role, name and variable of each that this run needs."""
     with plainly():
-        _require_sound(plan)
+        sources = ((plan.study.source(each["role"], each["name"]), each["variable"]) for each in downloads)
+        _require_sound(plan, [request for pair in sources if (request := plan.origins.request(*pair))])
         hold(plan.folder)
         for message in job_errors(plan.folder):
             message.unlink()
@@ -67,8 +70,8 @@ def _as_typed(config: Mapping[str, Any]) -> dict[str, str]:
     return {key: text for key, text in typed if config.get(key) == int(text)}
 
 
-def _require_sound(plan: Plan) -> None:
+def _require_sound(plan: Plan, requests: Sequence[Request] | None = None) -> None:
     from truespread.planning.check import inspected  # a dry run does without the readers
 
-    if errors := inspected(plan).errors:
+    if errors := inspected(plan, requests).errors:
         raise UserErrors(errors)

@@ -91,6 +91,9 @@ class Study:
             if name not in self["skip_models"]
         }
 
+    def source(self, role: str, name: str) -> Source:
+        return (self.references if role == "reference" else self.models)[name]
+
     def models_with(self, variable: str) -> list[Source]:
         return [source for source in self.models.values() if source.offers(variable)]
 

@@ -4,7 +4,7 @@ from truespread.planning.fingerprint import fingerprint
 
 
 def request_of(wildcards):
-    source = (study.references if wildcards.role == "reference" else study.models)[wildcards.name]
+    source = study.source(wildcards.role, wildcards.name)
     return {
         "origin": plan.origin(source, wildcards.variable),
         "entry": {source.kind: source.entry[source.kind]},
