@@ -50,3 +50,11 @@ KNOWN = {
 
 def variable_named(name: str) -> Variable:
     return KNOWN.get(name, Variable(name, name))
+
+
+def described(name: str, units: str, means: str | None = None) -> dict[str, str]:
+    """The CF attributes of a variable's values."""
+    variable = variable_named(name)
+    standard = {"standard_name": variable.standard_name} if variable.standard_name else {}
+    scale = {"units_metadata": "temperature: on_scale"} if variable.units == "degC" else {}
+    return {"long_name": variable.name_of(means), "units": units or "1", **standard, **scale}

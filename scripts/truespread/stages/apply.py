@@ -16,13 +16,13 @@ from truespread.space import Floats, Grid
 from truespread.stages.correct import joined_members
 from truespread.stages.export import write_range_table
 from truespread.stages.new_members import write_new_members
-from truespread.stages.regrid import described
 from truespread.stages.verify import ranges_of
 from truespread.store.blocks import blocks
 from truespread.store.calibration import OFFSET, Calibration
 from truespread.store.provenance import Provenance
 from truespread.store.reader import Reader
 from truespread.store.writer import writing
+from truespread.variables import described
 
 FAR = 2  # standard deviations of the observations
 

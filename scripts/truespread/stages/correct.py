@@ -13,11 +13,11 @@ from truespread.files import PathLike
 from truespread.periods import Period, Times
 from truespread.progress import progress
 from truespread.screening import Screen
-from truespread.stages.regrid import described
 from truespread.store.blocks import Block, blocks
 from truespread.store.provenance import Provenance
 from truespread.store.reader import Reader
 from truespread.store.writer import writing
+from truespread.variables import described
 
 
 def write_ensemble(

@@ -10,10 +10,10 @@ from truespread.errors import UserError
 from truespread.inputs.tables.ensemble import read_table
 from truespread.origin import Origin
 from truespread.space import Grid, Sites
-from truespread.stages.regrid import described, require_same_units, write_members
+from truespread.stages.regrid import require_same_units, write_members
 from truespread.store.calibration import Calibration
 from truespread.store.writer import writing
-from truespread.variables import variable_named
+from truespread.variables import described, variable_named
 
 
 def write_new_members(stored: Calibration, files: Mapping[str, Sequence[Path]], folder: Path) -> list[Path]:

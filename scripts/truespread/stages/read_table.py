@@ -9,9 +9,8 @@ from truespread.files import PathLike
 from truespread.inputs.tables.ensemble import Table, read_table
 from truespread.origin import Origin
 from truespread.periods import Period
-from truespread.stages.regrid import described
 from truespread.store.writer import writing
-from truespread.variables import variable_named
+from truespread.variables import described, variable_named
 
 
 def opened_table(origin: Origin, settings: dict[str, Any]) -> Table:

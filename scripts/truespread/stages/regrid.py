@@ -19,7 +19,7 @@ from truespread.store.provenance import Provenance
 from truespread.store.reader import Reader
 from truespread.store.writer import writing
 from truespread.suggestions import suggestion
-from truespread.variables import variable_named
+from truespread.variables import described
 
 
 def write_reference(
@@ -61,14 +61,6 @@ def write_members(origin: Origin, reference: PathLike, output: PathLike, months:
                 place = {"model": slice(index, index + 1), "time": batch}
                 out.put("forecast", ("model", "time", *space.dims), values[None], attributes, place)
         out.provenance = origin.provenance(field.describe(), field.repairs)
-
-
-def described(name: str, units: str, means: str | None = None) -> dict[str, str]:
-    """The CF attributes of a variable's values."""
-    variable = variable_named(name)
-    standard = {"standard_name": variable.standard_name} if variable.standard_name else {}
-    scale = {"units_metadata": "temperature: on_scale"} if variable.units == "degC" else {}
-    return {"long_name": variable.name_of(means), "units": units or "1", **standard, **scale}
 
 
 def require_same_units(origin: Origin, found: str, wanted: str) -> None:
