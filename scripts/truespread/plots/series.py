@@ -61,7 +61,7 @@ def comparisons(rows: Sequence[Sequence[Comparison]], label: str) -> Drawing:
             axes.plot(time, centre, color="black", linestyle=dashes, linewidth=0.6, label=f"centre, {name}")
             columns[f"centre, {name}"] = centre
         for position, (name, (lower, upper)) in enumerate(panel.ranges.items()):
-            axes.fill_between(time, lower, upper, color=colour(position), alpha=0.1, linewidth=0)
+            axes.fill_between(time, lower, upper, color=colour(position), alpha=0.3 / len(panel.ranges), linewidth=0)
             axes.plot(time, lower, color=colour(position), linewidth=0.7, label=f"{name} range")
             axes.plot(time, upper, color=colour(position), linewidth=0.7)
             columns |= {
