@@ -52,7 +52,7 @@ def write_json(path: PathLike, content: Any) -> None:
 
 
 def read_json(path: PathLike) -> Any:
-    return json.loads(Path(path).read_text(encoding="utf-8"))
+    return json.loads(Path(path).read_bytes())  # in whichever Unicode form an editor saved it
 
 
 def checksum(path: PathLike, algorithm: str = "sha256") -> str:

@@ -23,7 +23,7 @@ def folder(tmp_path_factory):
     settings = {"name": "1981_2010", "title": "<script>x</script>", "figures": ["fig3"], "diagnostics": True}
     small_study(folder, MODELS, REFERENCE, methods=["rmse"], **settings)
     before = digests(folder / "raw")
-    truespread(folder, "run", "small.yaml", "--cores", "2", "--results", "it's $HOME")
+    assert "(synthetic data)" in truespread(folder, "run", "small.yaml", "--cores", "2", "--results", "it's $HOME")
     assert digests(folder / "raw") == before
     return folder
 

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from tests.running import small_study
@@ -91,3 +93,19 @@ def test_results_that_the_study_no_longer_asks_for_are_named(tmp_path):
     for name in ("summary.csv", "report.html"):
         (tmp_path / name).touch()
     assert leftovers(tmp_path, [tmp_path / "summary.csv"]) == [tmp_path / "report.html"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_file_that_differs_from_the_manifest_is_named(small, tmp_path, encoding):
+    plan = plan_of(small)
+    source = plan.study.models["A"]
+    [record] = plan.origins.of(source, "tas").provenance({}, []).sources
+
+    def pinned():
+        (tmp_path / "manifest.json").write_text(json.dumps({"sources": [record]}), encoding=encoding)
+        return plan_of(small, manifest=tmp_path / "manifest.json").origins.of(source, "tas").provenance({}, [])
+
+    assert pinned().sources == [record]
+    record["files"][0]["sha256"] = "0" * 64
+    with pytest.raises(UserError, match=f"not as in the manifest: {record['files'][0]['name']}"):
+        pinned()

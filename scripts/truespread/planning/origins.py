@@ -74,9 +74,13 @@ class Origins:
                 ]
                 for source in read_json(str(self.manifest))["sources"]
             }
-        except (OSError, ValueError, KeyError, TypeError) as error:
-            cause = error.strerror if isinstance(error, OSError) else "it is not a manifest"
-            raise UserError(self.manifest, str(cause), "Give the manifest.json of an earlier run.") from None
+        except OSError as error:
+            cause = str(error.strerror)
+        except ValueError as error:
+            cause = f"it is not JSON in Unicode ({error})"
+        except (KeyError, TypeError):
+            cause = "it does not list sources and their files"
+        raise UserError(self.manifest, cause, "Give the manifest.json of an earlier run, as it was written.")
 
 
 def _stamped(matches: dict[str, list[str]], owner: str) -> list[dict[str, Any]]:

@@ -73,13 +73,16 @@ def _fan(path: PathLike | None, data: Reader) -> Drawn:
     fan = read_json(path)
     time = np.array(fan["time"], dtype="datetime64[s]")
 
+    column = data.settings.get("table", {}).get("site")
+    kind = f"{column} " if isinstance(column, str) else ""
+
     def panel(place: dict[str, Any], when: str, chosen: Any) -> series.Fan:
         observed, centre = (np.array(place[name])[chosen] for name in ("observed", "centre"))
         ranges = {
             each["level"]: (np.array(each["lower"])[chosen], np.array(each["upper"])[chosen])
             for each in place["ranges"]
         }
-        return series.Fan(place["name"] + when, time[chosen], observed, centre, ranges)
+        return series.Fan(kind + place["name"] + when, time[chosen], observed, centre, ranges)
 
     rows = [[panel(place, *part) for part in _parts_of_year(time, data.settings).items()] for place in fan["places"]]
     label = quantity(variable_named(data.settings["variable"]).long_name, data.settings["units"])
