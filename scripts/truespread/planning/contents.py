@@ -11,9 +11,7 @@ def contents(plan: Plan) -> dict[str, Any]:
     unused = [name for name in study["references"] or () if name not in study.references]
     return {
         "title": study["title"] or study.name,
-        "periods": {
-            key: str(period) for key in ("learning", "validation", "prediction") if (period := study.period(key))
-        },
+        "periods": {key: str(period) for key, period in study.periods.items()},
         "main_variable": study.main_variable,
         "cases": [
             {

@@ -41,9 +41,7 @@ class Origins:
             TABLE,
             variable,
             files=[] if synthetic else _stamped(dict([self.study.table_file(variable)]), "the table"),
-            required=[
-                period.ends for key in ("learning", "validation", "prediction") if (period := self.study.period(key))
-            ],
+            required=[period.ends for period in self.study.periods.values()],
             skipped=self.study["skip_models"],
             synthetic=synthetic,
             pinned=self._pinned(TABLE, TABLE, variable),

@@ -18,7 +18,7 @@ from pandas import DataFrame
 from truespread.diagnostics import headlines, verdicts
 from truespread.diagnostics.verdicts import Results, Scores
 from truespread.plots.multiples import HEADLINE, Multiples, headline_font, shortened
-from truespread.plots.style import GUIDE, PALETTE, WIDTH, Drawing, colour, lettered, unit_label
+from truespread.plots.style import GUIDE, PALETTE, WIDTH, Drawing, colour, lettered, quantity
 from truespread.space import Floats
 
 RAW, METHOD, LEARNING, MEMBER = PALETTE[1], PALETTE[0], PALETTE[2], "#BBBBBB"
@@ -46,7 +46,7 @@ def spread_skill(results: Results, units: str) -> Drawing:
         ax.set_yticks(*_ticks(top))
         ax.set(xlim=(0, top), ylim=(0, top))
         ax.tick_params(labelleft=True)
-    sheet.label(_quantity("Spread", units), _quantity("RMSE of the mean", units))
+    sheet.label(quantity("Spread", units), quantity("RMSE of the mean", units))
     return Drawing(sheet.figure, numbers)
 
 
@@ -128,7 +128,7 @@ def members(results: Results, units: str) -> Drawing:
         ax.bar_label(bars, ["no cases" if np.isnan(v) else f"{v:#.3g}" for v in whole[name]], padding=2, fontsize=7)
         ax.set_yticks(np.arange(len(whole)), [shortened(label, 32) for label in whole["forecast"]])
         ax.set(xlim=(0, 1.15 * (whole[name].fillna(0).max() or 1)), ylim=(len(whole) - 0.4, -0.6))
-        ax.set_xlabel(_quantity(title, units))
+        ax.set_xlabel(quantity(title, units))
         ax.tick_params(axis="y", length=0)
         lettered(ax, index + 1, f"{title}, by forecast")
     return Drawing(figure, pd.concat([each.assign(kind="member"), whole.assign(kind="forecast")], ignore_index=True))
@@ -150,7 +150,7 @@ def _member_bars(ax: Axes, each: DataFrame, mean: float | None, units: str) -> N
     upright = len(names) * max(map(len, names)) > 105
     ax.set_xticks(place, names, rotation=90 * upright, fontsize=min(7, 420 / len(names)))
     margin = max(0.7, (7 - len(names)) / 2)
-    ax.set(xlim=(-margin, len(names) - 1 + margin), ylim=(0, None), ylabel=_quantity("RMSE", units))
+    ax.set(xlim=(-margin, len(names) - 1 + margin), ylim=(0, None), ylabel=quantity("RMSE", units))
     ax.tick_params(axis="x", length=0)
     lettered(ax, 0, "The mean against each member")
 
@@ -209,10 +209,6 @@ def _tint(result: Scores) -> str:
 
 def _symbol(index: int) -> dict[str, Any]:
     return {"color": colour(index), "marker": MARKERS[index % len(MARKERS)], "markersize": 3}
-
-
-def _quantity(name: str, units: str) -> str:
-    return name if units in ("", "1") else f"{name} ({unit_label(units)})"
 
 
 DIAGNOSTIC_FIGURES: dict[str, Callable[[Results, str], Drawing]] = {

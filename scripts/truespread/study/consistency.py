@@ -8,7 +8,7 @@ from truespread.errors import UserError
 from truespread.limits import MAX_MONTHS
 from truespread.methods import METHODS
 from truespread.periods import Period
-from truespread.study.model import TABLE, Study
+from truespread.study.model import PERIODS, TABLE, Study
 from truespread.study.schema import study_schema
 from truespread.suggestions import suggestion
 from truespread.weights import WEIGHTINGS
@@ -25,7 +25,7 @@ def inconsistencies(study: Study) -> list[UserError]:
 
 def _periods(study: Study) -> Faults:
     periods: dict[str, Period] = {}
-    for key in (key for key in ("learning", "validation", "prediction") if study[key]):
+    for key in (key for key in PERIODS if study[key]):
         try:
             periods[key] = period = Period.of(study[key])
         except ValueError:

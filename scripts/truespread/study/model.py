@@ -12,6 +12,7 @@ from truespread.study.sources import Source, matching
 from truespread.variables import variable_named
 
 TABLE = "table"  # the reference's name in a study that reads a table
+PERIODS = ("learning", "validation", "prediction")
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,11 @@ class Study:
 
     def period(self, key: str) -> Period | None:
         return Period.of(self[key]) if self[key] else None
+
+    @property
+    def periods(self) -> dict[str, Period]:
+        """Those that the study gives, by key."""
+        return {key: period for key in PERIODS if (period := self.period(key))}
 
     @property
     def later(self) -> list[Period]:
@@ -69,8 +75,7 @@ class Study:
 
     def required(self, source: Source) -> list[Period]:
         """What a source must cover. A reference need not cover the prediction."""
-        keys = ("learning", "validation") if source.role == "reference" else ("learning", "validation", "prediction")
-        return [period for key in keys if (period := self.period(key))]
+        return [period for key, period in self.periods.items() if (source.role, key) != ("reference", "prediction")]
 
     @cached_property
     def references(self) -> dict[str, Source]:
