@@ -11,6 +11,5 @@ include: "workflow/rules/report.smk"
 rule all:
     default_target: True
     input:
-        LINEAGE,
         study_outputs(),
     localrule: True

@@ -8,6 +8,7 @@ import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,7 @@ snakemake: Any = sys.modules["__main__"].snakemake  # Snakemake defines it at th
 
 @contextmanager
 def job() -> Iterator[None]:
-    """Keeps the log, and turns a user's mistake into a message, which is also left for the end of the run."""
+    """Keeps the log and the lineage, and turns a user's mistake into a message that is left for the end of the run."""
     import numpy as np
 
     from truespread.errors import UserError, from_system
@@ -31,9 +32,10 @@ def job() -> Iterator[None]:
     gc.enable()
     start = time.perf_counter()
     try:
-        _log_to(log)
+        warned = _log_to(log)
         with np.errstate(all="ignore"):  # NaN stands for missing, so arithmetic on it is expected
             yield
+        _record(log, [entry.getMessage() for entry in warned])
     except (UserError, OSError) as error:
         message = str(from_system(error) if isinstance(error, OSError) else error)
         logging.error(message)
@@ -48,12 +50,24 @@ def job() -> Iterator[None]:
     gc.freeze()  # or the interpreter would go through every object once more as it exits
 
 
-def _log_to(path: Path) -> None:
-    """Warnings and errors go to the terminal too."""
+def _record(log: Path, warned: list[str]) -> None:
+    from truespread.lineage import Job, Lineage
+    from truespread.software import loaded_versions
+
+    job = Job(dict(snakemake.params.items()), list(snakemake.input), list(snakemake.output))
+    folder = Path(os.path.commonpath([log, *job.outputs]))  # no result lies among the logs
+    Lineage(folder).record(job, rule=snakemake.rule, warnings=warned, versions=loaded_versions())
+
+
+def _log_to(path: Path) -> list[logging.LogRecord]:
+    """Warnings and errors go to the terminal too, and into the list that is returned."""
     terminal = logging.StreamHandler()
     terminal.setLevel(logging.WARNING)
-    handlers: list[logging.Handler] = [logging.FileHandler(path, "w", encoding="utf-8"), terminal]
+    kept = BufferingHandler(sys.maxsize)
+    kept.setLevel(logging.WARNING)
+    handlers: list[logging.Handler] = [logging.FileHandler(path, "w", encoding="utf-8"), terminal, kept]
     logging.basicConfig(level=logging.INFO, format="%(levelname)s: %(message)s", handlers=handlers, force=True)
     logging.getLogger("fontTools").setLevel(logging.WARNING)
     logging.raiseExceptions = False  # on a full disk the log cannot be written either
     warnings.showwarning = lambda message, *_: logging.info(f"a library warns: {message}")
+    return kept.buffer

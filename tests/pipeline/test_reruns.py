@@ -5,6 +5,7 @@ import shutil
 from contextlib import contextmanager
 
 import pytest
+import xarray as xr
 
 from tests.running import assert_same_results, planned, small_study, snakemake
 from truespread.layout import ROOT
@@ -74,10 +75,34 @@ def test_an_input_that_is_replaced_by_an_older_file_is_read_again(finished):
     assert (jobs["regrid"], jobs["correct"], jobs["verify"]) == (1, 1, 3)
 
 
+def test_results_that_are_moved_away_from_snakemakes_records_still_know_their_settings(finished, tmp_path):
+    shutil.copytree(finished.folder / "results", tmp_path / "archive")
+    options = ["archive/small/summary.csv"]
+    assert planned(tmp_path, finished.study, "results=archive", options=options, root=finished.root) == {}
+    jobs = planned(tmp_path, finished.study, "results=archive", "confidence=0.5", options=options, root=finished.root)
+    assert jobs == {"verify": 3, "summarise": 1}
+
+
+def test_results_that_are_restored_under_newer_records_are_made_anew(finished, tmp_path):
+    def run(confidence):
+        options = ["results/small/tas/obs/avg/rmse/ranges.nc"]
+        snakemake(tmp_path, finished.study, f"confidence={confidence}", options=options, root=finished.root)
+        return xr.load_dataset(tmp_path / options[0])["upper"].long_name
+
+    for _ in range(2):
+        shutil.copytree(finished.folder / "results", tmp_path / "results", dirs_exist_ok=True)
+        assert "the 50% range" in run(0.5)
+
+
 def test_results_of_unknown_settings_are_made_anew_and_a_tiled_run_gives_the_same(finished, tmp_path):
-    """Another working directory has no record of what made these results."""
     results = shutil.copytree(finished.folder / "results", tmp_path / "results")
+    shutil.rmtree(results / "small/logs")
     (results / "small/summary.csv").write_text("stale")
     text = snakemake(tmp_path, finished.study, "tiles=2", options=["--cores", "1", *TARGETS[::-1]], root=finished.root)
-    assert "merge_tiles" in text
+    assert "merge_tiles" in text and "Rule: regrid" in text
     assert_same_results(finished.folder / "results", results)
+
+    assert planned(tmp_path, finished.study, "tiles=2", options=TARGETS, root=finished.root) == {}
+    shutil.rmtree(tmp_path / ".snakemake")  # the tiles that held the setting are gone too
+    jobs = planned(tmp_path, finished.study, "tiles=2", "confidence=0.5", options=TARGETS[:1], root=finished.root)
+    assert jobs == {"verify": 6, "merge_tiles": 3, "summarise": 1}

@@ -1,20 +1,10 @@
 rule lineage:
-    """Mark the results as known to this working directory. Any that are not may have other settings, and are remade."""
-    output:
-        LINEAGE,
-    log:
-        log_of("lineage", "all"),
+    """Does nothing, as each job records its own. Scripts may still name it."""
     localrule: True
-    conda:
-        "../../envs/inputs.yaml"
-    shell:
-        'find "$(dirname {output:q})" -type f -delete 2>{log:q}; echo "$$ $(date)" >{output:q}'
 
 
 rule download:
     """Obtain one variable of a model or reference from its archive, through the cache, and list its files."""
-    input:
-        LINEAGE,
     output:
         LISTING,
     log:
@@ -44,8 +34,6 @@ if plan.generated:
 
     rule synthesize:
         """Generate the synthetic sources, as raw files in the archives' layouts."""
-        input:
-            LINEAGE,
         output:
             [LISTING.format(**source) for source in plan.generated],
         log:

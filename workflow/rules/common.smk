@@ -13,7 +13,6 @@ sys.path.insert(0, str(Path(str(workflow.current_basedir)).parents[1] / "scripts
 from truespread.errors import plainly
 from truespread.methods import METHODS
 from truespread.planning import hooks
-from truespread.planning.folder import records_id
 from truespread.planning.submission import require_submittable
 from truespread.weights import UNWEIGHTED, WEIGHTINGS
 
@@ -26,7 +25,6 @@ CASE = f"{OUT}/{{variable}}/{{reference}}"
 RUN = f"{CASE}/{{weighting}}/{{method}}"
 TILE = ".tile{tile}" if study["tiles"] > 1 else ""
 LISTING = f"{OUT}/inputs/{{role}}/{{name}}/{{variable}}.json"
-LINEAGE = f"{OUT}/logs/lineage/{records_id()}"
 FINDINGS = f"{OUT}/findings.json"
 MANIFEST = f"{OUT}/manifest.json"
 TABLES = {
@@ -63,7 +61,8 @@ onstart:
 
 
 onsuccess:
-    hooks.succeed(plan, Path(FINDINGS), STARTED, study_outputs() + each(plan.computed, "ranges.nc"))
+    asked = [path for job in workflow.dag.jobs for path in job.output]
+    hooks.succeed(plan, Path(FINDINGS), STARTED, study_outputs() + each(plan.computed, "ranges.nc"), asked)
 
 
 onerror:
@@ -71,5 +70,6 @@ onerror:
 
 
 include: "common/files.smk"
+include: "common/lineage.smk"
 include: "common/params.smk"
 include: "common/resources.smk"

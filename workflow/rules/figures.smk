@@ -101,7 +101,6 @@ rule case_figures:
 rule figures:
     """Every figure."""
     input:
-        LINEAGE,
         figure_outputs(),
     localrule: True
 
@@ -112,6 +111,5 @@ for name in CATALOGUE:
         name:
             name
         input:
-            LINEAGE,
             figure_target(name),
         localrule: True

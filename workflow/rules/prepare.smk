@@ -3,7 +3,6 @@ if study["table"]:
     rule read_table:
         """Read the members and the observations from a table."""
         input:
-            LINEAGE,
             listing=LISTING.format(role="table", name="table", variable="{variable}") if plan.generated else [],
         output:
             observed=f"{CASE}/observed.nc",
@@ -31,7 +30,6 @@ else:
     rule read_reference:
         """Read a reference, onto the grid, sites or areas that it is analysed on."""
         input:
-            LINEAGE,
             listing=lambda w: listing_of(study.references[w.reference], w.variable),
         output:
             f"{CASE}/observed.nc",

@@ -14,7 +14,7 @@ RECORDS = Path(".snakemake")
 
 
 def records_id() -> str:
-    """Names Snakemake's records in the working directory, which alone know the settings that made each result."""
+    """A name for Snakemake's records in the working directory, which lasts as long as they do."""
     path = RECORDS / "truespread-id"
     if not path.exists():
         write_text(path, secrets.token_hex(8))

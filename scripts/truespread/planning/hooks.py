@@ -11,6 +11,7 @@ from typing import Any
 from truespread.archives.sources import Request
 from truespread.errors import UserError, UserErrors, from_system, plainly
 from truespread.files import read_json
+from truespread.lineage import Lineage
 from truespread.planning.folder import drop_dead_listings, hold, job_errors, leftovers
 from truespread.planning.plan import Plan
 from truespread.terminal import closing_lines
@@ -45,14 +46,20 @@ def start(plan: Plan, downloads: Iterable[Mapping[str, str]]) -> None:
             message.unlink()
 
 
-def succeed(plan: Plan, findings: Path, started: float, outputs: Iterable[str | Path]) -> None:
-    """The summary is shown only if this run made it."""
-    if findings.exists() and findings.stat().st_mtime >= started:
-        print("", *closing_lines(read_json(findings)), sep="\n")
+def succeed(
+    plan: Plan, findings: Path, started: float, outputs: Iterable[str | Path], asked: Sequence[str] = ()
+) -> None:
+    """Ends on the warnings of all that was `asked` for, old or new. The summary is shown only if this run made it."""
     print(f"\nThe results are in {plan.folder}.", flush=True)
     if old := leftovers(plan.folder, outputs):
         names = ", ".join(str(path.relative_to(plan.folder)) for path in old[:SHOWN]) + ", …" * (len(old) > SHOWN)
-        print(f"Left from earlier settings, and not brought up to date: {names}", file=sys.stderr)
+        print(f"Left from earlier settings, and not brought up to date: {names}", file=sys.stderr, flush=True)
+    if findings.exists() and findings.stat().st_mtime >= started:
+        lines = list(closing_lines(read_json(findings)))
+    else:
+        warned = (warning for record in Lineage(plan.folder).ancestry(asked) for warning in record["warnings"])
+        lines = [f"Warning: {warning}" for warning in dict.fromkeys(warned)]
+    print("", *lines, sep="\n", flush=True)
 
 
 def fail(plan: Plan) -> None:
