@@ -2,41 +2,22 @@
 
 import re
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 import numpy as np
 
 from truespread.errors import UserError
 from truespread.inputs.calendars import days_in
+from truespread.inputs.measures import Measure, measure
 from truespread.periods import Times
 from truespread.space import Floats
 from truespread.variables import Variable
 
 RAIN = "mm day-1"
 CURE = "State the true units with `units:` beside `files:` in the study."
-
-# Spellings are looked up as `_plain` gives them. Temperatures have (scale, offset); the others have a scale.
-_DEGREES = {
-    **dict.fromkeys(["k", "kelvin", "kelvins"], (1.0, -273.15)),
-    **dict.fromkeys(["c", "celsius", "celcius", "centigrade"], (1.0, 0.0)),
-    **dict.fromkeys(["f", "fahrenheit"], (5 / 9, -160 / 9)),
-}
-_SPEEDS = {
-    **dict.fromkeys(["m/s", "m/sec", "meter/second", "meters/second", "metre/second", "metres/second", "mps"], 1.0),
-    **dict.fromkeys(["km/h", "km/hr", "kph"], 1 / 3.6),
-    **dict.fromkeys(["knot", "knots", "kt", "kts", "kn"], 1852 / 3600),
-}
-_MILLIMETRES = {
-    **dict.fromkeys(["mm", "kg/m2", "l/m2", "millimeter", "millimeters", "millimetre", "millimetres"], 1.0),
-    **dict.fromkeys(["m", "mofwaterequivalent"], 1000.0),
-    **dict.fromkeys(["in", "inch", "inches"], 25.4),
-    "cm": 10.0,
-}
-_PER_DAY = {
-    **dict.fromkeys(["s", "sec", "second"], 86400.0),
-    **dict.fromkeys(["h", "hr", "hour"], 24.0),
-    **dict.fromkeys(["d", "dy", "day"], 1.0),
-}
-_MONTH = ("month", "mon", "mo", "mth")
+ECMWF_CURE = f'{CURE} For hourly ERA5 they are "m/hour". ERA5-Land sums since midnight: give its daily totals, "m/day".'
+DAY = 86400  # seconds
+_SALINITY = re.compile(r"so|sos|sob|sss|salt|psal|sal(inity)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -49,14 +30,20 @@ class Conversion:
     per_month: bool = False
     calendar: str = "standard"
     assumed: str = ""  # what the units were taken to mean, where they leave it open
+    to_month: bool = False  # the result is a monthly total: multiplied by the length of each month
 
     def __call__(self, values: Floats, months: Times) -> Floats:
         """`months` runs along the first axis of `values`."""
         values = np.asarray(values, dtype=np.float64)
         converted = (values if self.scale == 1 else values * self.scale) + self.offset
-        if self.per_month:
-            converted /= days_in(months, self.calendar).reshape(-1, *[1] * (converted.ndim - 1))
+        if self.per_month or self.to_month:
+            days = days_in(months, self.calendar).reshape(-1, *[1] * (converted.ndim - 1))
+            (np.divide if self.per_month else np.multiply)(converted, days, out=converted)
         return converted
+
+    @property
+    def changes_values(self) -> bool:
+        return self.per_month or self.to_month or (self.scale, self.offset) != (1, 0)
 
 
 def conversion(
@@ -67,27 +54,35 @@ def conversion(
     A variable without units of its own keeps those found, or "1" if there are none.
     """
     found = (found or "").strip()
-    if variable.units in (None, found or "1"):
+    if variable.units is None or variable.units == (found or "1"):
         return Conversion(found or "1")
     if not found:
         raise UserError(where, f"{variable.name} has no units", CURE)
-    if tenths := re.fullmatch(r"(0\.0*1) *(\D.*)", found):  # UDUNITS would take "0.1 degC" for tenths of a kelvin
-        whole = conversion(tenths[2], variable, where, calendar=calendar, step=step)
-        return replace(whole, scale=whole.scale * float(tenths[1]))
-    plain = _plain(found)
-    if variable.units == "degC" and (degrees := _DEGREES.get(re.sub(r"^(degrees?|deg|°|º)", "", plain))):
-        return Conversion(variable.units, *degrees)
-    if variable.units == "m s-1" and plain in _SPEEDS:
-        return Conversion(variable.units, _SPEEDS[plain])
-    if variable.units == RAIN and plain in _MILLIMETRES:
-        return _from_amount(found, where, calendar, step)
-    amount, _, interval = plain.rpartition("/")
-    if variable.units == RAIN and amount in _MILLIMETRES:
-        if (span := re.fullmatch(r"([1-9]\d*)?([a-z]+?)s?", interval)) and span[2] in _PER_DAY:
-            return Conversion(RAIN, _MILLIMETRES[amount] * _PER_DAY[span[2]] / int(span[1] or 1))
-        if interval in _MONTH:
-            return Conversion(RAIN, _MILLIMETRES[amount], per_month=True, calendar=calendar)
-    return _by_udunits(found, variable, where)
+    source, target = measure(found), measure(variable.units)
+    if source and target and source.is_of() and target.is_of():
+        return _between_ratios(found, source.scale / target.scale, variable)
+    if variable.units == RAIN and (depth := millimetres(found)):
+        return _from_amount(found, depth, where, calendar, step)
+    convert = _between(source, target, variable.units) if source and target else _by_udunits(found, variable.units)
+    if convert is None:
+        raise UserError(where, f"the units {found!r} of {variable.name} cannot be converted to {variable.units}", CURE)
+    return replace(convert, calendar=calendar) if convert.per_month or convert.to_month else convert
+
+
+def millimetres(units: str) -> float | None:
+    """The depth of water that these units stand for; None if they are no depth, as a rate is not."""
+    depth = (found := measure(units)) and _as_depth(found)
+    return float(1000 * depth.scale) if depth and depth.is_of(m=1) else None
+
+
+def days_per(units: str) -> float | None:
+    """The time in a rate: 1/8 for "mm/3hr". None for what is no rate, or one by the month."""
+    found = measure(units)
+    return float(1 / found.clock / DAY) if found and found.power_of("s") == -1 else None
+
+
+def is_temperature(units: str) -> bool:
+    return (found := measure(units)) is not None and found.is_of(K=1)
 
 
 def check_plausible(values: Floats, variable: Variable, found: str | None, where: object) -> None:
@@ -103,14 +98,22 @@ def check_plausible(values: Floats, variable: Variable, found: str | None, where
     typical = float(distinct[len(distinct) // 2])
     low, high = variable.possible
     plausible = low <= typical <= (60 if variable.units == "degC" and np.isfinite(high) else high)
-    if plausible and variable.units == RAIN and finite.size >= (100 if len(values) >= 24 else 10_000):
+    is_rain = variable.units == RAIN and np.isfinite(high)
+    if plausible and is_rain and finite.size >= (100 if len(values) >= 24 else 10_000):
         rain = finite[(finite >= low) & (finite <= high)]
-        typical = float(rain.mean())
-        is_flux = _PER_DAY.get(_plain(found or "").rpartition("/")[2]) == 86400
+        typical, is_flux = float(rain.mean()), days_per(found or "") == 1 / DAY
         plausible = typical < 50 and (is_flux or typical < 1e-6 or typical > 1e-3 or rain.max() > 0.01)
     if not plausible:
-        cause = f"the values of {variable.name} contradict the units {found!r}"
-        raise UserError(where, f"{cause}: a typical one would be {typical:.4g} {variable.units}", CURE)
+        raise _contradiction(typical, variable, found, where)
+
+
+def check_on_scale(values: Floats, variable: Variable, found: str, where: object) -> None:
+    """Raise if temperatures that were moved to another zero, as from K to °C, have become none of this Earth."""
+    distinct, target = np.unique(values[np.isfinite(values)]), measure(variable.units or "")
+    if len(distinct) and target and target.is_of(K=1):
+        typical = float(distinct[len(distinct) // 2])
+        if not 100 < typical * target.scale + target.zero < 400:
+            raise _contradiction(typical, variable, found, where)
 
 
 def check_not_running_total(values: Floats, variable: Variable, where: object) -> None:
@@ -121,38 +124,67 @@ def check_not_running_total(values: Floats, variable: Variable, where: object) -
         raise UserError(where, cause, "Give the amount in each step: cdo deltat IN.nc OUT.nc")
 
 
-def _plain(units: str) -> str:
-    """One spelling for many: "Kg/m^2/s", "kg m**-2 s**-1" and "kg.m⁻².s⁻¹" all give "kg/m2/s"."""
-    text = re.sub(r"\*\*|[\^{}()\[\]]", "", units.lower().translate(str.maketrans("⁻−¹²_", "--12 ")))
-    text = re.sub(r"(?<=kg)(?=m-)|(?<=^mm)(?=[a-z]+-1)|(?<=^m)(?=s-1)", " ", text.replace(" per ", "/"))
-    text = re.sub(r"([a-z]+)-(\d)", lambda power: f"/{power[1]}{power[2].replace('1', '')}", text)
-    return re.sub(r"[\s*·]|\.(?!\d)", "", text).replace("℃", "c")
+def _contradiction(typical: float, variable: Variable, found: str | None, where: object) -> UserError:
+    cause = f"the values of {variable.name} contradict the units {found!r}"
+    cure = CURE
+    if is_temperature(found or "") and typical < -200:
+        cure += f" If these are anomalies, which have no zero to move, state `units: {variable.units}`."
+    return UserError(where, f"{cause}: a typical one would be {typical:.4g} {variable.units}", cure)
 
 
-def _from_amount(found: str, where: object, calendar: str, step: float | None) -> Conversion:
+def _as_depth(water: Measure) -> Measure:
+    """A kilogram of water on a square metre is a millimetre."""
+    if (water.power_of("kg"), water.power_of("m")) != (1, -2):
+        return water
+    return replace(water, scale=water.scale / 1000, powers=(0, 1, *water.powers[2:]))
+
+
+def _between(source: Measure, target: Measure, units: str) -> Conversion | None:
+    ratio = _as_depth(source) * _as_depth(target) ** -1
+    if ratio.is_of():
+        return Conversion(units, float(ratio.scale), float((source.zero - target.zero) / target.scale))
+    if ratio.is_of(s=1, month=-1):
+        return Conversion(units, float(ratio.scale / DAY), per_month=True)
+    if ratio.is_of(s=-1, month=1):
+        return Conversion(units, float(ratio.scale * DAY), to_month=True)
+    return None
+
+
+def _between_ratios(found: str, scale: Fraction, variable: Variable) -> Conversion:
+    """Salinity is near 35 whether it is labelled "psu", "0.001" or "1". And "1" may stand for no units at all."""
+    assert variable.units is not None
+    if scale == 1 or (_SALINITY.fullmatch(variable.name) and "1" in (found, variable.units)):
+        return Conversion(variable.units)
+    doubt = f"{found!r} multiplied by {float(scale):g} to give {variable.units!r}, taking '1' to mean a fraction of one"
+    return Conversion(variable.units, float(scale), assumed=doubt if "1" in (found, variable.units) else "")
+
+
+def _from_amount(found: str, scale: float, where: object, calendar: str, step: float | None) -> Conversion:
     """A depth with no time in it is the total over one record, but for the metres of ECMWF."""
-    scale = _MILLIMETRES[_plain(found)]
     if scale == 1000 and step is None:
         return Conversion(RAIN, scale, assumed=f"{found!r} read as metres per day, as in ERA5 monthly means")
     if scale == 1000:
         cause = f"precipitation in {found!r} may be summed over an hour, over a day or since midnight"
-        raise UserError(where, cause, f'{CURE} For hourly ERA5 they are "m/hour".')
+        raise UserError(where, cause, ECMWF_CURE)
     if step is None:
         return Conversion(RAIN, scale, per_month=True, calendar=calendar, assumed=f"{found!r} read as monthly totals")
     return Conversion(RAIN, scale / step, assumed=f"{found!r} read as totals over {24 * step:g} hours")
 
 
-def _by_udunits(found: str, variable: Variable, where: object) -> Conversion:
-    from cf_units import Unit, suppress_errors
-
-    assert variable.units is not None
-    # A kilogram of water on a square metre is a millimetre.
-    for spelling in (RAIN, "kg m-2 day-1") if variable.units == RAIN else (variable.units,):
+def _by_udunits(found: str, wanted: str) -> Conversion | None:
+    """Rare units, where cf-units is installed. It is not asked about numbers or months, which it reads otherwise."""
+    if re.search(r"(^|[\s*/(])\.?\d|month", f"{found} {wanted}"):
+        return None
+    try:
+        from cf_units import Unit, suppress_errors
+    except ImportError:
+        return None
+    for spelling in (RAIN, "kg m-2 day-1") if wanted == RAIN else (wanted,):
         try:
             with suppress_errors():
                 zero, one, two = Unit(found).convert(np.array([0.0, 1.0, 2.0]), Unit(spelling))
         except ValueError:
             continue
         if np.isfinite(zero) and np.isclose(two - one, one - zero):  # UDUNITS also inverts, as s m-1 to m s-1
-            return Conversion(variable.units, float(one - zero), float(zero))
-    raise UserError(where, f"the units {found!r} of {variable.name} cannot be converted to {variable.units}", CURE)
+            return Conversion(wanted, float(one - zero), float(zero))
+    return None
