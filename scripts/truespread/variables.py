@@ -15,22 +15,23 @@ class Variable:
     bound: float = -math.inf  # the least value that is physically possible
     regrid: str = "bilinear"
     possible: tuple[float, float] = (-math.inf, math.inf)  # no value on Earth lies outside, rounding errors included
+    statistic: str | None = None  # of each day, "mean", "maximum" or "minimum"; None takes whatever the files hold
 
     def name_of(self, means: str | None) -> str:
         """Such as "annual mean temperature"."""
         return f"{means} mean {self.long_name}" if means else self.long_name
 
 
-_temperature = partial(Variable, units="degC", possible=(-98.0, 90.0))
+_temperature = partial(Variable, units="degC", possible=(-98.0, 90.0), statistic="mean")
 _air_temperature = partial(_temperature, standard_name="air_temperature")
-_wind = partial(Variable, units="m s-1", possible=(-98.0, 98.0))
+_wind = partial(Variable, units="m s-1", possible=(-98.0, 98.0), statistic="mean")
 _PRECIPITATION = ("prate", "tp", "precip", "precipitation", "pre", "rr", "mtpr", "avg_tprate", "prect", "prectot")
 KNOWN = {
     variable.name: variable
     for variable in (
         _air_temperature("tas", "temperature", aliases=("air", "t2m", "2t", "tmp", "temp", "tmean", "tg", "trefht")),
-        _air_temperature("tasmin", "minimum temperature", aliases=("tmin", "tmn", "tn", "mn2t")),
-        _air_temperature("tasmax", "maximum temperature", aliases=("tmax", "tmx", "tx", "mx2t")),
+        _air_temperature("tasmin", "minimum temperature", aliases=("tmin", "tmn", "tn", "mn2t"), statistic="minimum"),
+        _air_temperature("tasmax", "maximum temperature", aliases=("tmax", "tmx", "tx", "mx2t"), statistic="maximum"),
         _temperature("ts", "surface temperature", standard_name="surface_temperature", aliases=("skt",)),
         _wind("uas", "zonal wind", standard_name="eastward_wind", aliases=("uwnd", "u10", "10u", "u10m")),
         _wind("vas", "meridional wind", standard_name="northward_wind", aliases=("vwnd", "v10", "10v", "v10m")),
@@ -43,13 +44,19 @@ KNOWN = {
             bound=0.0,
             regrid="conservative",
             possible=(-0.1, 5000.0),
+            statistic="mean",
         ),
     )
 }
 
 
-def variable_named(name: str) -> Variable:
-    return KNOWN.get(name, Variable(name, name))
+# Plain means too, but in the units of the reference.
+_MEANS = ("tos", "sst", "sos", "zos", "psl", "ps", "hurs", "huss", "sfcWind", "ta", "ua", "va", "zg", "siconc", "clt")
+
+
+def variable_named(name: str, units: str | None = None) -> Variable:
+    """`units` are those of the reference, for a variable that has none of its own."""
+    return KNOWN.get(name, Variable(name, name, units, statistic="mean" if name in _MEANS else None))
 
 
 def described(name: str, units: str, means: str | None = None) -> dict[str, str]:

@@ -74,6 +74,10 @@ def repairs(field):
     return {repair.name: repair for repair in field.repairs}
 
 
+def warned(field):
+    return {repair.name for repair in field.repairs if repair.warning}
+
+
 def assert_reads(field, repair=None, values=VALUES, months=MONTHS, atol=1e-9, member=None):
     np.testing.assert_array_equal(field.months, months)
     np.testing.assert_allclose(field.read(months, member), values, rtol=0, atol=atol)

@@ -22,24 +22,23 @@ class Encoding:
     unsigned: bool
     fills: tuple[float, ...]  # as stored
     valid: tuple[float, float]  # as stored
+    signed: bool = False  # although stored as unsigned, as OPeNDAP delivers bytes
 
     @classmethod
     def of(cls, array: Array) -> Self:
         scale, offset = float(numbers(array, "scale_factor").prod()), float(numbers(array, "add_offset").sum())
-        unsigned = array.dtype.kind == "i" and text(array, "_Unsigned").lower() == "true"
-        fills = np.r_[numbers(array, "_FillValue"), numbers(array, "missing_value")]
-        if "_FillValue" not in array.ncattrs() and array.dtype.kind != "f" and array.dtype.itemsize > 1:
+        meant = {("i", "true"): "u", ("u", "false"): "i"}.get((array.dtype.kind, text(array, "_Unsigned").lower()))
+        fills = np.r_[_as_meant(array, "_FillValue", meant), _as_meant(array, "missing_value", meant)]
+        # With the other sign, the library's default fill lies in the middle of the values.
+        if "_FillValue" not in array.ncattrs() and array.dtype.kind != "f" and array.dtype.itemsize > 1 and not meant:
             fills = np.r_[fills, netCDF4.default_fillvals[array.dtype.str[1:]]]
         if array.dtype.kind == "f":
             with np.errstate(over="ignore"):
                 fills = np.r_[fills, fills.astype(np.float32)]  # the attribute and the data may differ in precision
-        valid = _valid_range(array, scale, offset)
-        if unsigned:
-            fills, valid = (
-                np.where(np.isfinite(n) & (n < 0), n + 256.0**array.dtype.itemsize, n) for n in (fills, valid)
-            )
+        low, high = _valid_range(array, scale, offset, meant)
         resolution = abs(scale) if array.dtype.kind != "f" and scale != 1 else 0.0
-        return cls(scale, offset, resolution, unsigned, tuple(np.unique(fills[~np.isnan(fills)])), (valid[0], valid[1]))
+        declared = tuple(np.unique(fills[~np.isnan(fills)]))
+        return cls(scale, offset, resolution, meant == "u", declared, (low, high), meant == "i")
 
     def without_stale_range(self, stored: np.ndarray) -> Self:
         """Tools that convert units leave `valid_range` behind. It then shuts out many different values, not a code."""
@@ -53,8 +52,8 @@ class Encoding:
 
     def decoded(self, stored: np.ndarray) -> tuple[Floats, list[float]]:
         """The values, and the codes for "missing" found among them that the file does not declare."""
-        if self.unsigned:
-            stored = stored.view(stored.dtype.str.replace("i", "u"))
+        if self.unsigned or self.signed:
+            stored = stored.view(f"{stored.dtype.str[0]}{'u' if self.unsigned else 'i'}{stored.dtype.itemsize}")
         values = stored.astype(np.float64, order="C")
         low, high = extremes(stored)
         for fill in self.fills:
@@ -65,7 +64,7 @@ class Encoding:
             values[(values < self.valid[0]) | (values > self.valid[1])] = np.nan
         undeclared = []
         if low < -998 or high > HUGE:
-            codes = np.abs(values) > HUGE
+            codes = np.abs(values) > (HUGE if stored.dtype.kind == "f" or self.scale == 1 else np.inf)
             if (self.scale, self.offset) == (1, 0):
                 codes |= np.isin(values, [*CUSTOMARY_FILLS, *np.array(CUSTOMARY_FILLS, np.float32)])
             undeclared = np.unique(values[codes])[:3].tolist()
@@ -81,11 +80,25 @@ def extremes(values: np.ndarray) -> tuple[float, float]:
     return float(np.fmin.reduce(values, axis=None)), float(np.fmax.reduce(values, axis=None))
 
 
-def _valid_range(array: Array, scale: float, offset: float) -> Floats:
+def _as_meant(array: Array, attribute: str, kind: str | None) -> Floats:
+    """Stored numbers, with the sign that `_Unsigned` gives them. Files write them with either."""
+    stated = numbers(array, attribute)
+    if kind is None or not len(stated) or not np.isfinite(stated).all():
+        return stated
+    exact = np.atleast_1d(array.getncattr(attribute))
+    span = 256**array.dtype.itemsize
+    least = -span // 2 if kind == "i" else 0
+    whole = [int(number) for number in (exact if exact.dtype.kind in "iu" else stated)]
+    return np.array([(n - least) % span + least if -span // 2 <= n < span else n for n in whole], dtype=np.float64)
+
+
+def _valid_range(array: Array, scale: float, offset: float, kind: str | None) -> Floats:
     """CF gives it in stored units. Older NCEP files give it unpacked, which shows in its type."""
     valid = np.array(_EVERYTHING)
     for attribute, ends in (("valid_min", [0]), ("valid_max", [1]), ("valid_range", [0, 1])):
         if len(stated := numbers(array, attribute)) == len(ends):
             unpacked = array.dtype.kind != "f" and np.asarray(array.getncattr(attribute)).dtype.kind == "f"
-            valid[ends] = np.round((stated - offset) / (scale or 1)) if unpacked else stated
+            valid[ends] = np.round((stated - offset) / (scale or 1)) if unpacked else _as_meant(array, attribute, kind)
+    if kind and valid[0] > valid[1]:  # the whole range of the stored type, such as 0 to 255
+        return np.array(_EVERYTHING)
     return np.sort(valid)

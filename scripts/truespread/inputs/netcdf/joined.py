@@ -1,7 +1,6 @@
 """A field made of one or more NetCDF files, which are split in time or by member."""
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
@@ -12,17 +11,18 @@ import numpy as np
 
 from truespread.errors import UserError
 from truespread.inputs.field import Field, Repair, file_names, slices, spans
+from truespread.inputs.netcdf.lineage import ONE_RUN, Claim, joints, run_by_name
 from truespread.inputs.netcdf.part import Part, read_part
 from truespread.inputs.netcdf.reading import BLOCK_VALUES, Reader
 from truespread.inputs.netcdf.records import Records, common_step, join_records, step_name
+from truespread.inputs.netcdf.stamps import with_end_stamps_moved
+from truespread.inputs.netcdf.statistic import Meaning
 from truespread.inputs.units import Conversion, conversion
 from truespread.limits import MAX_MEMBERS, MAX_MONTHS
 from truespread.periods import Times
 from truespread.space import Cells, Floats
 from truespread.suggestions import suggestion
 from truespread.variables import Variable
-
-ONE_RUN = "Narrow the glob to the files of one run."
 
 
 @dataclass(kw_only=True)
@@ -46,7 +46,9 @@ class NetcdfField(Field):
         records = records[np.isin(records.months, records.complete_months(self.step, self.calendar))]
         cells = cells or tuple(map(np.arange, self.space.shape))
         with ExitStack() as files:
-            reader = Reader(self.parts, self.conversions, self.variable, member, cells, self._note, files)
+            reader = Reader(
+                self.parts, self.conversions, self.variable, member, cells, self._note, files, records, self.step
+            )
             for place in slices(len(months), size):
                 yield place, self._batch(reader, records, months[place])
 
@@ -80,24 +82,28 @@ def open_netcdf(
 ) -> NetcdfField:
     parts = [read_part(path, variable, name_in_file, ensemble) for path in paths]
     parts.sort(key=lambda part: (part.timeline.months.min(), part.path))
-    if not ensemble:
-        _check_one_run(parts)
+    _check_one_run(parts)
     parts = [_with_units(_on_space_of(parts[0], part), units) for part in parts]
     first, where = parts[0], file_names([part.path for part in parts])
     members = tuple(dict.fromkeys(member for part in parts for member in part.members))
     step = common_step(parts)
-    variable = replace(variable, units=conversion(first.units, variable, first.path, step=step).units)
-    conversions = [conversion(p.units, variable, p.path, calendar=p.timeline.calendar, step=step) for p in parts]
+    if step is None:
+        parts = with_end_stamps_moved(parts, where)
+    variable = replace(variable, units=variable.units or conversion(first.units, variable, first.path).units)
+    conversions = []
+    for part in parts:
+        meaning = Meaning(part.path, part.statistic(step), variable, step)
+        part.repairs.extend(meaning.repairs())
+        conversions.append(meaning.conversion(part.units, part.timeline.calendar, stated=units is not None))
     records = join_records(parts, step)
     complete = records.complete_months(step, first.timeline.calendar)
     if not len(complete):
         cause = f"its {step_name(step)} records fill no whole month"
         raise UserError(where, cause, "Give whole months, or monthly means.")
-    if len(members) > MAX_MEMBERS or len(complete) > MAX_MONTHS:
-        cause = (
-            f"{len(members):,} members and {len(complete):,} months pass the limit of {MAX_MEMBERS:,} or {MAX_MONTHS:,}"
-        )
-        raise UserError(where, cause, "Give fewer files.")
+    for count, limit, what in ((len(members), MAX_MEMBERS, "members"), (len(complete), MAX_MONTHS, "months")):
+        if count > limit:
+            cure = "Give fewer files." if len(parts) > 1 else "Cut out the part you need."
+            raise UserError(where, f"there are {count:,} {what}, and the limit is {limit:,}", cure)
     months = np.unique(records.months)
     return NetcdfField(
         owner=owner,
@@ -141,37 +147,24 @@ def _check_one_run(parts: Sequence[Part]) -> None:
     """A scenario may continue a historical run. Other models, and runs or scenarios side by side, may not mix."""
     by_run: dict[object, list[Part]] = {}
     for part in parts:
-        by_run.setdefault(part.run, []).append(part)
+        by_run.setdefault((part.run, run_by_name(part.path), frozenset(part.members)), []).append(part)
     for ones, others in combinations(by_run.values(), 2):
         one, other = ones[0], others[0]
+        if one.members and not set(one.members) & set(other.members):
+            continue
         months = [np.concatenate([part.timeline.months for part in run]) for run in (ones, others)]
-        shared = np.intersect1d(months[0], months[1])
-        continues = "hist" in (one.run.experiment + other.run.experiment).lower()
-        for what, a, b, clash in (
-            ("models", one.run.model, other.run.model, True),
-            ("start years", one.run.start, other.run.start, len(shared) > 0),
-            ("runs", one.run.variant, other.run.variant, len(shared) > 0),
-            ("experiments", one.run.experiment, other.run.experiment, len(shared) > 0 and not continues),
-        ):
-            if not (a and b and _folded(a) != _folded(b)):
-                continue
-            if clash:
-                raise UserError(
-                    f"{one.path} and {other.path}", f"the files are of different {what}, {a} and {b}", ONE_RUN
-                )
-            if what != "experiments":
-                other.repairs.append(Repair("runs joined", str(other.path), f"{b} follows {a}", warning=True))
-
-
-def _folded(name: str) -> str:
-    return re.sub(r"[\W_]", "", name.lower())
+        claims = [Claim(part.path, part.run, run_by_name(part.path)) for part in (one, other)]
+        overlap = len(np.intersect1d(months[0], months[1])) > 0
+        found = list(joints(claims[0], claims[1], overlap=overlap, of_members=bool(one.members)))
+        if not any(repair.name == "runs joined" for repair in other.repairs):
+            other.repairs.extend(found)
 
 
 def _unit_repairs(parts: Sequence[Part], conversions: Sequence[Conversion]) -> Iterator[Repair]:
     for part, convert in zip(parts, conversions, strict=True):
         if convert.assumed:
             yield Repair("units assumed", str(part.path), convert.assumed, warning=True)
-        elif convert.per_month or (convert.scale, convert.offset) != (1, 0):
+        elif convert.changes_values:
             yield Repair("units converted", str(part.path), f"{part.units} to {convert.units}")
 
 
@@ -181,10 +174,26 @@ def _time_repairs(
     months = np.unique(records.months)
     if step is not None:
         yield Repair("monthly means", where, f"of {step_name(step)} records")
+        if left_out := records.days_left_out(step, parts[0].timeline.calendar):
+            dates = ", ".join(f"{month}-{day:02}" for month, day in list(left_out.items())[:3]) + ", …" * (
+                len(left_out) > 3
+            )
+            yield Repair(
+                "days left out",
+                where,
+                f"no records for {dates}; each month is the mean of its other days",
+                warning=True,
+            )
     if len(records.slot) == 1 and parts[0].timeline.width is None:
-        yield Repair("lone time step", where, f"taken as the mean of {months[0]}", warning=True)
+        yield Repair(
+            "lone time step",
+            where,
+            f"its one record has no bounds, and is taken as the mean of {months[0]}",
+            warning=True,
+        )
     if len(incomplete := np.setdiff1d(months, complete)):
-        yield Repair("incomplete months", where, f"missing: {spans(incomplete)}", warning=True)
+        detail = f"records are lacking in {spans(incomplete)}, so these months are missing, as is any mean over them"
+        yield Repair("incomplete months", where, detail, warning=True)
     if len(absent := np.setdiff1d(np.arange(months[0], months[-1]), months)):
         yield Repair("gap in time", where, f"no records for {spans(absent)}", warning=True)
     if not parts[0].members and len(twice := np.unique(records.months[1:][np.diff(records.slot) == 0])):

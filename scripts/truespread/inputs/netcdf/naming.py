@@ -6,6 +6,7 @@ import netCDF4
 
 from truespread.errors import UserError
 from truespread.inputs.netcdf.header import Array, Header, is_numeric, text
+from truespread.inputs.netcdf.statistic import ANOMALY
 from truespread.suggestions import suggestion
 from truespread.variables import KNOWN, Variable
 
@@ -69,9 +70,13 @@ def _in_group(header: Header, variable: Variable, name_in_file: str | None) -> A
         and largest[0].name.lower() not in taken
         and not _is_other(largest[0], variable)
     ):
-        header.mend("only variable", f"{largest[0].name} read as {variable.name}", warning=True)
+        header.mend(
+            "only variable", f"{largest[0].name}, the file's only field, is read as {variable.name}", warning=True
+        )
         return largest[0]
     cause = f"no variable is recognisably {variable.name}; the file has {', '.join(list(fields)[:20]) or 'none'}"
+    if any(ANOMALY.search(text(array, "standard_name")) for array in fields.values()):
+        cause += ", with anomalies"
     raise header.error(cause, "Check the file, or name the variable with `variable:` beside `files:` in the study.")
 
 

@@ -1,11 +1,9 @@
 """One file of a field: its header, read once, and its records as they are stored."""
 
 import math
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
-import netCDF4
 import numpy as np
 
 from truespread.inputs.field import Repair
@@ -14,21 +12,13 @@ from truespread.inputs.netcdf.container import opened
 from truespread.inputs.netcdf.encoding import Encoding
 from truespread.inputs.netcdf.filename import checked_by_name
 from truespread.inputs.netcdf.header import Array, dims_of, text
+from truespread.inputs.netcdf.lineage import Run, run_by_attributes
 from truespread.inputs.netcdf.naming import find_array
 from truespread.inputs.netcdf.places import Placement, find_placement
+from truespread.inputs.netcdf.statistic import Statistic
 from truespread.inputs.netcdf.timeline import Timeline, read_timeline
 from truespread.space import Cells, at_cells
 from truespread.variables import Variable
-
-
-@dataclass(frozen=True)
-class Run:
-    """The simulation that a CMIP file says it comes from; "" for what it does not say."""
-
-    model: str
-    start: str  # of a decadal hindcast
-    variant: str
-    experiment: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +35,10 @@ class Part:
     members: tuple[str, ...]
     version_dim: str | None
     repairs: list[Repair]
+    statistics: dict[bool, Statistic] = field(default_factory=dict)  # if its records prove to be monthly, and if not
+
+    def statistic(self, step: float | None) -> Statistic:
+        return self.statistics.get(step is None, Statistic())
 
     def stored(self, array: Array, records: slice, member: str | None, cells: Cells) -> np.ndarray:
         """Records as (version, time, *space) at some cells of the space. Only the box around them is read."""
@@ -95,23 +89,11 @@ def read_part(path: Path, variable: Variable, name_in_file: str | None, ensemble
             timeline=checked_by_name(header, read_timeline(header, axes.time)),
             placement=placement,
             encoding=Encoding.of(array),
-            run=_run(dataset),
+            run=run_by_attributes(dataset),
             time_dim=time_dim,
             member_dim=axes.member,
             members=members,
             version_dim=axes.version,
             repairs=header.repairs,
+            statistics={monthly: Statistic.of(header, array, axes.time.name, monthly) for monthly in (True, False)},
         )
-
-
-def _run(dataset: netCDF4.Dataset) -> Run:
-    said = {name: text(dataset, name) for name in dataset.ncattrs()}
-    cmip5 = [said.get(name) for name in ("realization", "initialization_method", "physics_version")]
-    experiment = said.get("experiment_id", "")
-    start = re.search(r"(?:^s|decadal)(\d{4})", f"{said.get('sub_experiment_id', '')} {experiment}")
-    return Run(
-        model=said.get("source_id") or said.get("model_id", ""),
-        start=start[1] if start else "",
-        variant=said.get("variant_label") or ("r{}i{}p{}".format(*cmip5) if all(cmip5) else ""),
-        experiment=experiment,
-    )

@@ -66,7 +66,11 @@ def _sites(header: Header, array: Array, axes: Axes) -> Placement:
         _check_degrees(header, axes, lat[~np.isnan(lat)], lon[~np.isnan(lon)])
         sites = replace(sites, lat=lat, lon=lon)
     if labels is None:
-        header.mend("unlabelled sites", f"numbered from 0 along {dim}", warning=count > 1)
+        header.mend(
+            "unlabelled sites",
+            f"the sites along {dim} have no labels, and are matched by their order",
+            warning=count > 1,
+        )
     return Placement(sites, (dim,), (np.arange(count),))
 
 

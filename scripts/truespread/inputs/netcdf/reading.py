@@ -1,61 +1,64 @@
-"""The values of one member, read from the files of a field: decoded, converted, checked and averaged by month."""
+"""The values of one member, read from the files of a field: joined in time and averaged by month."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, suppress
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import reduce
+from itertools import groupby
 
 import numpy as np
 
 from truespread.errors import UserError
 from truespread.inputs.field import Repair, slices
-from truespread.inputs.netcdf.container import opened
-from truespread.inputs.netcdf.encoding import Encoding, extremes
-from truespread.inputs.netcdf.header import Array
-from truespread.inputs.netcdf.part import Part
-from truespread.inputs.netcdf.records import Records
-from truespread.inputs.units import Conversion, check_not_running_total, check_plausible
+from truespread.inputs.netcdf.decoding import CHUNK_CACHE_BYTES, SAMPLE_RECORDS, SAMPLE_VALUES, WETTEST_MONTH, Decoder
+from truespread.inputs.netcdf.records import Records, is_leap_day
 from truespread.periods import Times
-from truespread.space import Cells, Floats
-from truespread.variables import Variable
+from truespread.space import Floats
+
+__all__ = ["BLOCK_VALUES", "CHUNK_CACHE_BYTES", "SAMPLE_RECORDS", "SAMPLE_VALUES", "WETTEST_MONTH", "Reader"]
 
 BLOCK_VALUES = 4_000_000  # read at once
-SAMPLE_VALUES = 100_000  # by which the units and the valid range of a file are judged
-SAMPLE_RECORDS = 24
-WETTEST_MONTH = 310.0  # mm a day: the record is 9,300 mm, so a monthly total of 9999 is a code
-CHUNK_CACHE_BYTES = 512 * 2**20
 
 
 @dataclass
-class Reader:
-    """Keeps the file that it last read open, until `files` is closed."""
-
-    parts: Sequence[Part]
-    conversions: Sequence[Conversion]
-    variable: Variable
-    member: str | None
-    cells: Cells
-    note: Callable[[Repair], None]
-    files: ExitStack
-    _current: tuple[Part, Array] | None = None
-    _encodings: dict[Part, Encoding] = field(default_factory=dict)
+class Reader(Decoder):
+    """Records of all the files, by slot or by month."""
 
     @property
     def shape(self) -> tuple[int, ...]:
         return tuple(map(len, self.cells))
 
     def monthly_means(self, records: Records, months: Times) -> Floats:
-        """The mean of each month's records, NaN where any of them is, and for months that have none."""
+        """The mean of each month's records, or of its days' extremes. NaN where any is, and for months with none."""
         means = np.full((len(months), *self.shape), np.nan)
         for place, month in enumerate(months):
-            total, count = np.zeros(self.shape), 0
-            for block in self._blocks(records.between(month, month)):
-                for values in self.values(block):  # one by one, so that the sum does not depend on the blocks
-                    total += values
-                    count += 1
-            if count:
+            total, count = np.zeros(self.shape), np.zeros(self.shape if self.step else (), dtype=np.int32)
+            for leap, values in self._terms(records.between(month, month)):
+                held: np.ndarray | bool = True
+                if leap and (lacking := np.isnan(values) & ~np.isnan(total)).any():
+                    held, values = ~lacking, np.where(lacking, 0, values)
+                    detail = "the extra day of leap years has no values; each month is the mean of its other days"
+                    self.note(Repair("days left out", self.where, detail, warning=True))
+                total += values  # one by one, so that the sum does not depend on the blocks
+                count += held
+            if count.any():
                 means[place] = total / count
         return means
+
+    def _terms(self, records: Records) -> Iterator[tuple[bool, Floats]]:
+        """What a month's mean is taken of, and whether each falls on the extra day of a leap year."""
+        if not len(records.slot):
+            return
+        days = np.unique(records.place) // round(1 / (self.step or 1)) + 1
+        leap = is_leap_day(records.months[:1], days, self.parts[0].timeline.calendar).tolist()
+        rows = zip(
+            days, leap, (values for block in self._blocks(records) for values in self.values(block)), strict=True
+        )
+        if extreme := {"maximum": np.maximum, "minimum": np.minimum}.get(self.variable.statistic or ""):
+            for (_, is_leap), day in groupby(rows, key=lambda row: row[:2]):
+                yield is_leap, reduce(extreme, (values for *_, values in day))
+        else:
+            yield from (row[1:] for row in rows)
 
     def values(self, records: Records) -> Floats:
         """One row for each slot. Records that share a slot must agree, and fill each other's gaps."""
@@ -74,76 +77,8 @@ class Reader:
         return (records[starts[place.start] : starts[place.stop]] for place in slices(len(starts) - 1, size))
 
     def _gathered(self, records: Records) -> Floats:
-        """Records that follow each other in a file are read together."""
-        breaks = np.flatnonzero((np.diff(records.part) != 0) | (np.diff(records.index) != 1)) + 1
-        runs = [
-            self._converted(records.part[first], slice(records.index[first], records.index[stop - 1] + 1))
-            for first, stop in zip([0, *breaks], [*breaks, len(records.slot)], strict=True)
-        ]
+        runs = [self.converted(number, run) for number, run in records.runs()]
         return runs[0] if len(runs) == 1 else np.concatenate(runs)
-
-    def _converted(self, number: int, records: slice) -> Floats:
-        part, convert = self.parts[number], self.conversions[number]
-        if part not in self._encodings:
-            self._inspect(part, convert)
-        values = convert(self._decoded(part, self._stored(part, records, self.cells)), part.timeline.months[records])
-        least, most = self.variable.possible
-        most = min(most, WETTEST_MONTH) if convert.per_month and math.isfinite(most) else most
-        low, high = extremes(values)
-        if low < least or high > most:
-            values[(values < least) | (values > most)] = np.nan
-            detail = f"those outside {least:g} to {most:g} {convert.units} are missing"
-            self.note(Repair("impossible values", str(part.path), detail, warning=True))
-        if low < self.variable.bound and (below := values < self.variable.bound).any():
-            values[below] = self.variable.bound
-            self.note(Repair("values below the bound", str(part.path), f"raised to {self.variable.bound:g}"))
-        return values
-
-    def _inspect(self, part: Part, convert: Conversion) -> None:
-        """Judge a file by the same values whatever is read from it, so that results do not depend on that.
-
-        Its first records will mostly do. If they are empty or look wrong, as in a dry spell, records from all over
-        the file decide.
-        """
-        shape, count = part.placement.space.shape, len(part.timeline.months)
-        first = slice(0, max(3 if convert.assumed else 1, SAMPLE_VALUES // math.prod(shape)))
-        with suppress(UserError):
-            if self._judge(part, convert, [first]):
-                return
-        spread = np.unique(np.linspace(0, count - 1, max(SAMPLE_RECORDS, min(first.stop, 500))).astype(int))
-        self._judge(part, convert, [slice(record, record + 1) for record in spread])
-
-    def _judge(self, part: Part, convert: Conversion, chosen: list[slice]) -> bool:
-        """Raise if these records contradict the header. False if they hold no value."""
-        shape = part.placement.space.shape
-        step = math.ceil((math.prod(shape) / SAMPLE_VALUES) ** (1 / len(shape)))
-        cells = tuple(np.arange(0, length, step) for length in shape)
-        stored = np.concatenate([self._stored(part, records, cells) for records in chosen], axis=1)
-        self._encodings[part] = part.encoding.without_stale_range(stored)
-        if self._encodings[part] != part.encoding:
-            self.note(Repair("stale valid range", str(part.path), "ignored: it shuts out the data", warning=True))
-        where = part.path if self.member is None else f"{part.path}, member {self.member}"
-        values = self._decoded(part, stored)
-        if convert.assumed:
-            check_not_running_total(values, self.variable, where)
-        months = np.concatenate([part.timeline.months[records] for records in chosen])
-        check_plausible(convert(values, months), self.variable, part.units, where)
-        return not np.isnan(values).all()
-
-    def _decoded(self, part: Part, stored: np.ndarray) -> Floats:
-        versions, undeclared = self._encodings[part].decoded(stored)
-        for code in undeclared:
-            self.note(Repair("undeclared fill value", str(part.path), f"{code:.4g} read as missing", warning=True))
-        for later in versions[1:]:
-            np.copyto(versions[0], later, where=np.isnan(versions[0]))
-        return versions[0]
-
-    def _stored(self, part: Part, records: slice, cells: Cells) -> np.ndarray:
-        if self._current is None or self._current[0] is not part:
-            self.files.close()
-            self._current = part, self.files.enter_context(opened(part.path))[part.name]
-            part.fit_chunk_cache(self._current[1], CHUNK_CACHE_BYTES)
-        return part.stored(self._current[1], records, self.member, cells)
 
     def _check_agreement(self, one: Floats, other: Floats, pair: Records) -> None:
         """To within what packing, or float32 before the offset of the units, can have rounded."""
@@ -154,8 +89,7 @@ class Reader:
             return
         cause = f"records for {pair.months[0]} differ, by up to {np.nanmax(difference):.3g} {conversions[0].units}"
         if parts[0] is parts[1]:
-            raise UserError(
-                parts[0].path, f"two {cause}", "Check the calendar and the time stamps, or remove one record."
-            )
+            cure = "Check the calendar and the time stamps. Remove one record, or average them: cdo monmean"
+            raise UserError(parts[0].path, f"two {cause}", cure)
         cure = "Give the files of one run, or cut the overlap from one of them (cdo seldate)."
         raise UserError(f"{parts[0].path} and {parts[1].path}", f"the files overlap, and their {cause}", cure)

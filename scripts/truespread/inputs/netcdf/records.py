@@ -1,6 +1,6 @@
 """The records of all the files of a field on one time axis."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,14 +31,63 @@ class Records:
     def months(self) -> Times:
         return (self.slot // _SLOTS).astype("datetime64[M]")
 
+    @property
+    def place(self) -> Indices:
+        """The number of steps since the start of the month."""
+        return self.slot % _SLOTS
+
+    def follows(self) -> np.ndarray:
+        """Whether each record is the next after the one before it."""
+        new_month = (np.diff(self.slot // _SLOTS) == 1) & (self.place[1:] == 0)
+        return np.r_[False, (np.diff(self.slot) == 1) | new_month]
+
+    def runs(self) -> Iterator[tuple[int, slice]]:
+        """Each part, with records that follow each other in it and so can be read together."""
+        breaks = np.flatnonzero((np.diff(self.part) != 0) | (np.diff(self.index) != 1)) + 1
+        for first, stop in zip([0, *breaks], [*breaks, len(self.slot)], strict=True):
+            yield int(self.part[first]), slice(self.index[first], self.index[stop - 1] + 1)
+
     def between(self, first: np.datetime64, last: np.datetime64) -> "Records":
         """Those of the months from `first` to `last`."""
         return self[slice(*np.searchsorted(self.slot, np.array([first, last + 1]).astype(np.intp) * _SLOTS))]
 
     def complete_months(self, step: float | None, calendar: str) -> Times:
-        """Those with a record for every step."""
-        months, counts = np.unique(self[np.diff(self.slot, prepend=self.slot[:1] - 1) > 0].months, return_counts=True)
-        return months if step is None else months[counts >= np.round(days_in(months, calendar) / step)]
+        """Those with a record for every step, but for the `days_left_out`."""
+        months, counts = self._counts()
+        if step is None:
+            return months
+        whole = counts >= np.round(days_in(months, calendar) / step)
+        return months[whole | np.isin(months, list(self.days_left_out(step, calendar)))]
+
+    def days_left_out(self, step: float, calendar: str) -> dict[np.datetime64, int]:
+        """The one day that each of these months lacks by the custom of its product, and not by accident.
+
+        Years of 365 days lack 29 February or, as Daymet's, 31 December. Any other day must be lacking in every year.
+        """
+        months, counts = self._counts()
+        lengths = days_in(months, calendar)
+        short, lacking = counts == np.round((lengths - 1) / step), np.zeros(len(months), dtype=int)
+        for at in np.flatnonzero(short):
+            held = self.between(months[at], months[at]).place // round(1 / step) + 1
+            days = np.setdiff1d(np.arange(1, lengths[at] + 1), held)
+            lacking[at] = days[0] if len(days) == 1 else 0
+        of_year = months.astype(np.intp) % 12
+        yearly = np.zeros(len(months), dtype=bool)
+        for month in np.unique(of_year[lacking > 0]):
+            same = of_year == month
+            yearly[same] = same.sum() > 1 and np.ptp(lacking[same]) == 0
+        excused = (lacking > 0) & (yearly | is_leap_day(months, lacking, calendar))
+        return dict(zip(months[excused], lacking[excused].tolist(), strict=True))
+
+    def _counts(self) -> tuple[Times, Indices]:
+        return np.unique(self[np.diff(self.slot, prepend=self.slot[:1] - 1) > 0].months, return_counts=True)
+
+
+def is_leap_day(months: Times, days: Indices, calendar: str) -> np.ndarray:
+    """29 February, or the 366th day of its year."""
+    of_year = months.astype(np.intp) % 12
+    leap = days_in(months - of_year + 1, calendar) == 29
+    return leap & (((of_year == 1) & (days == 29)) | ((of_year == 11) & (days == 31)))
 
 
 def join_records(parts: Sequence[Part], step: float | None) -> Records:
@@ -57,13 +106,15 @@ def join_records(parts: Sequence[Part], step: float | None) -> Records:
 def common_step(parts: Sequence[Part]) -> float | None:
     """The days between records, or None if they are monthly."""
     steps = {part: step for part in parts if (step := _step([part])) is not None}
+    if len(parts) > 1 and (step := _step_of_clusters(parts)) is not None:
+        steps = {parts[0]: step}
     if not steps and (step := _step(parts)) is not None:
         steps = {parts[0]: step}
     for part, step in steps.items():
         if step > LONGEST_MONTH:
             raise UserError(part.path, f"its records are {step:.0f} days apart", "Give monthly, daily or finer data.")
         if 1.01 < step < SHORTEST_MONTH or step < 1 / 1440:
-            cure = "Give monthly means: cdo monmean IN.nc OUT.nc"
+            cure = "Give monthly means: cdo monmean IN.nc OUT.nc. For totals, state their time, as `units: mm/5day`."
             raise UserError(part.path, f"its records are {step:.3g} days apart, which does not fill months", cure)
     if not steps and not _is_monthly_stamp(parts[0].timeline):
         date = f"{parts[0].timeline.months[0]}-{int(parts[0].timeline.days[0]) + 1:02}"
@@ -85,8 +136,18 @@ def _step(parts: Sequence[Part]) -> float | None:
     gaps = np.diff(np.unique(np.round(np.concatenate([_days(part) for part in parts]), 6)))
     # The lower median, since files may hold a few months of each year, or repeat a month with another stamp.
     spacing = float(np.quantile(gaps, 0.5, method="lower")) if len(gaps) else None
-    width = parts[0].timeline.width
+    spacing, width = _step_of_clusters(parts) or spacing, parts[0].timeline.width
     return width if width is not None and (spacing is None or width > min(spacing, 1.01)) else spacing
+
+
+def _step_of_clusters(parts: Sequence[Part]) -> float | None:
+    """The step of months with several stamps on one day. ERA5 has its sums at 06:00 and the rest at 00:00."""
+    days = np.unique(np.concatenate([_days(part) for part in parts]))
+    gaps = np.diff(days)
+    firsts, lasts = days[np.r_[True, gaps >= 1]], days[np.r_[gaps >= 1, True]]
+    if not 1 < len(firsts) < len(days) or (lasts - firsts).max() >= 1 or np.diff(firsts).min() < SHORTEST_MONTH:
+        return None
+    return float(np.quantile(np.diff(firsts), 0.5, method="lower"))
 
 
 def _is_monthly_stamp(timeline: Timeline) -> bool:

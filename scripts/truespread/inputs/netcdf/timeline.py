@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cftime
 import numpy as np
@@ -28,6 +28,8 @@ _IN_DAYS = {
 _IN_MONTHS = {"month": 1, "year": 12, "yr": 12, "common_year": 12}
 _DATE = r"(-?\d{1,4})(?:[-/](\d\d?)(?:[-/](\d\d?))?)?(?:[T_ ]+(\d\d?)(?::(\d\d?)(?::(\d\d?(?:\.\d*)?))?)?)?(?!\d)"
 _SINCE = re.compile(rf"(\w+?)s? +(?:since|after|from) +{_DATE}", re.IGNORECASE)
+_ENDING_MODELS = re.compile(r"(CAM|EAM|CCSM POP|Community (Land|Terrestrial)|E3SM (Atmosphere|Land))")
+_ENDING_NAMES = {"TREFHT", "TREFMXAV", "TREFMNAV", "PRECT", "PRECC", "PRECL", "TSA"}
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,13 @@ class Timeline:
     days: Floats  # since the start of the month
     calendar: str
     width: float | None = None  # the usual number of days that a record stands for, if the file says
+    lost_bounds: bool = False  # it names some, but they are gone or unsound
+    ending_model: bool = False  # it is from a model that stamps a mean at its end
+
+    @property
+    def on_edges(self) -> bool:
+        """Whether every stamp lies where one month ends and the next begins."""
+        return bool((self.days < 1e-3).all())
 
 
 def read_timeline(header: Header, time: Array) -> Timeline:
@@ -59,19 +68,38 @@ def read_timeline(header: Header, time: Array) -> Timeline:
         return _from_months(header, time, values, since, calendar)
     if since and since[1].lower() in _IN_DAYS:
         days = values * _IN_DAYS[since[1].lower()]
-        return _from_days(header, time, days, since, calendar if stated else _evident_calendar(header, days))
+        timeline = _from_days(header, time, days, since, calendar if stated else _evident_calendar(header, days))
+        lost = not timeline.width and (bool(text(time, "bounds")) or header.bounds_of(time) is not None)
+        return replace(timeline, lost_bounds=lost, ending_model=_stamps_ends(header))
     return _from_digits(header, values, units, calendar)
 
 
+def _stamps_ends(header: Header) -> bool:
+    """Whether the file is raw output of CESM or E3SM, by its attributes or the names of its variables."""
+    return bool(_ENDING_MODELS.match(text(header.group, "source")) or _ENDING_NAMES & set(header.arrays))
+
+
 def _from_days(header: Header, time: Array, days: Floats, since: re.Match[str], calendar: str) -> Timeline:
-    year, month, into_month = _origin(header, since)
+    year, _, into_month = _origin(header, since)
     if year <= 0 and calendar in ("standard", "julian"):
         header.mend("year 0", f"{since[0]!r} read in the proleptic Gregorian calendar", warning=True)
         calendar = "proleptic_gregorian"
-    width = None
-    if (bounds := _bounds(header, time, days, _IN_DAYS[since[1].lower()])) is not None:
-        days, width = _within(header, days, bounds), float(np.median(np.diff(bounds)))
-    days = days + into_month
+    bounds = _bounds(header, time, days, _IN_DAYS[since[1].lower()])
+    if bounds is None:
+        return _dated(header, time, days + into_month, since, calendar)
+    moved, width = _within(header, days, bounds), float(np.median(np.diff(bounds)))
+    timeline = _dated(header, time, moved + into_month, since, calendar)
+    astride = np.abs(timeline.days - 15) > 10
+    if SHORTEST_MONTH < width < LONGEST_MONTH and (astride & (moved != days)).mean() > 0.5:
+        detail = "they run from the middle of one month to that of the next, so records are dated by their stamps"
+        header.mend("wrong time bounds", detail, warning=True)
+        timeline = _dated(header, time, days + into_month, since, calendar)
+    return replace(timeline, width=width)
+
+
+def _dated(header: Header, time: Array, days: Floats, since: re.Match[str], calendar: str) -> Timeline:
+    """`days` are counted from the start of the month of the origin."""
+    year, month, _ = _origin(header, since)
     header.within_limit(np.ptp(days) / 31, MAX_MONTHS, "months")
     if np.abs(days).max() > 366 * 20_000:
         raise header.error(f"its times lie {np.abs(days).max():.3g} days from the origin {since[0]!r}", CURE)
@@ -84,7 +112,7 @@ def _from_days(header: Header, time: Array, days: Floats, since: re.Match[str], 
     # A stamp at the start of a month may have been rounded to just before it.
     rounding = np.abs(days).max() * 2.0**-24 if time.dtype == np.float32 else 0
     index = np.searchsorted(starts, days + max(SECOND, min(rounding, 0.01)), side="right") - 1
-    return Timeline(_months(counts[index]), np.maximum(days - starts[index], 0), calendar, width)
+    return Timeline(_months(counts[index]), np.maximum(days - starts[index], 0), calendar)
 
 
 def _from_months(header: Header, time: Array, values: Floats, since: re.Match[str], calendar: str) -> Timeline:
@@ -169,7 +197,8 @@ def _bounds(header: Header, time: Array, stamps: Floats, unit: float) -> Floats 
         shared = len(distinct) < len(np.unique(stamps)) / 2
         if apart and not shared and ((low - 1 <= stamps) & (stamps <= high + 1)).all():
             return bounds
-    header.mend("wrong time bounds", f"{array.name} ignored", warning=True)
+    detail = f"the intervals in {array.name} overlap or miss their stamps, so records are dated by their stamps"
+    header.mend("wrong time bounds", detail, warning=True)
     return None
 
 
@@ -187,7 +216,11 @@ def _evident_calendar(header: Header, days: Floats) -> str:
     years = days[12:] - days[:-12] if len(days) > 12 * 9 else np.zeros(1)
     for length, calendar in ((365, "noleap"), (360, "360_day")):
         if np.abs(years - length).max() < 0.01:
-            header.mend("calendar inferred", f"none is stated, and every year has {length} days", warning=True)
+            header.mend(
+                "calendar inferred",
+                f"none is stated, and every year has {length} days: read as {calendar}",
+                warning=True,
+            )
             return calendar
     return "standard"
 

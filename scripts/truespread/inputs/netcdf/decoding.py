@@ -1,0 +1,207 @@
+"""The values in the files of one member: unpacked, rid of codes and masks, converted and checked."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from truespread.errors import UserError
+from truespread.inputs.field import Repair, file_names
+from truespread.inputs.netcdf.accumulation import check_not_accumulated
+from truespread.inputs.netcdf.container import opened
+from truespread.inputs.netcdf.encoding import Encoding, extremes
+from truespread.inputs.netcdf.header import Array
+from truespread.inputs.netcdf.masks import Quantity, constant_cells
+from truespread.inputs.netcdf.part import Part
+from truespread.inputs.netcdf.records import Records
+from truespread.inputs.units import Conversion, check_not_running_total, check_on_scale, check_plausible
+from truespread.space import Cells, Floats
+from truespread.variables import Variable
+
+SAMPLE_VALUES = 100_000  # by which the units and the valid range of a file are judged
+SAMPLE_RECORDS = 24
+WETTEST_MONTH = 310.0  # mm a day: the record is 9,300 mm, so a monthly total of 9999 is a code
+CHUNK_CACHE_BYTES = 512 * 2**20
+
+
+@dataclass
+class Decoder:
+    """Keeps the file that it last read open, until `files` is closed."""
+
+    parts: Sequence[Part]
+    conversions: Sequence[Conversion]
+    variable: Variable
+    member: str | None
+    cells: Cells
+    note: Callable[[Repair], None]
+    files: ExitStack
+    records: Records | None = None  # all that may be read
+    step: float | None = None  # days between them; None if they are monthly
+    _current: tuple[Part, Array] | None = None
+    _encodings: dict[Part, Encoding] = field(default_factory=dict)
+    _inspected: set[Part] = field(default_factory=set)
+    _codes: dict[Part, dict[float, bool]] = field(default_factory=dict)  # numbers looked at, and whether they are codes
+    _zeros: dict[Part, list[float]] = field(default_factory=dict)
+    _masks: dict[object, dict[float, np.ndarray]] = field(default_factory=dict)
+
+    def converted(self, number: int, records: slice) -> Floats:
+        part, convert = self.parts[number], self.conversions[number]
+        if part not in self._inspected:
+            self._inspect(part, convert)
+        masks = self._masks_of(part)
+        values = self._without_codes(part, self._decoded(part, self._stored(part, records, self.cells)))
+        for zero, cells in masks.items():
+            if (masked := cells & self._quantity(part).near(values, zero)).any():
+                values[masked] = np.nan
+                detail = f"cells that are {zero:g} {part.units} at all times, as if on land or sea, are read as missing"
+                self.note(Repair("constant cells", str(part.path), detail, warning=True))
+        values = convert(values, part.timeline.months[records])
+        least, most = self.variable.possible
+        most = min(most, WETTEST_MONTH) if convert.per_month and math.isfinite(most) else most
+        low, high = extremes(values)
+        if low < least or high > most:
+            values[(values < least) | (values > most)] = np.nan
+            detail = f"values outside {least:g} to {most:g} {convert.units} are read as missing"
+            self.note(Repair("impossible values", str(part.path), detail, warning=True))
+        if low < self.variable.bound and (below := values < self.variable.bound).any():
+            values[below] = self.variable.bound
+            self.note(Repair("values below the bound", str(part.path), f"raised to {self.variable.bound:g}"))
+        return values
+
+    def _inspect(self, part: Part, convert: Conversion) -> None:
+        """Judge a file by the same values whatever is read from it, so that results do not depend on that.
+
+        Its first records will mostly do. If they are empty or look wrong, as in a dry spell, records from all over
+        the file decide.
+        """
+        if not self._inspected and self.variable.name == "pr" and self.records is not None:
+            resolution = max(each.encoding.resolution for each in self.parts)
+            check_not_accumulated(self.records, self.step, self._sampled, resolution, self.where)
+        first = slice(0, max(3 if convert.assumed else 1, SAMPLE_VALUES // math.prod(part.placement.space.shape)))
+        held = False
+        with suppress(UserError):
+            held = self._judge(part, convert, [first])
+        if not held:
+            self._judge(part, convert, _spread(part))
+        self._inspected.add(part)
+
+    def _judge(self, part: Part, convert: Conversion, chosen: list[slice]) -> bool:
+        """Raise if these records contradict the header. False if they hold no value."""
+        stored = self._sample(part, chosen)
+        self._encodings[part] = part.encoding.without_stale_range(stored)
+        if self._encodings[part] != part.encoding:
+            detail = "the file's valid range shuts out many of its values, and is ignored"
+            self.note(Repair("stale valid range", str(part.path), detail, warning=True))
+        where = part.path if self.member is None else f"{part.path}, member {self.member}"
+        values, quantity = self._decoded(part, stored), self._quantity(part)
+        self._codes[part] = dict.fromkeys(quantity.outliers(values), True)
+        values = self._without_codes(part, values)
+        self._zeros[part] = quantity.zeros(values)
+        if convert.assumed and self.variable.name == "pr":
+            check_not_running_total(values, self.variable, where)
+        converted = convert(values, np.concatenate([part.timeline.months[records] for records in chosen]))
+        check_plausible(converted, self.variable, part.units, where)
+        if convert.offset:
+            check_on_scale(converted, self.variable, part.units, where)
+        return not np.isnan(values).all()
+
+    def _without_codes(self, part: Part, values: Floats) -> Floats:
+        """A code is the least or the greatest of the values, so most blocks need no look but at those two."""
+        quantity, known = self._quantity(part), self._codes[part]
+        while True:
+            ends = [end for end in extremes(values) if not math.isnan(end)]
+            for end in ends:
+                if end not in known and quantity.is_customary(end):
+                    known[end] = quantity.is_code(end, self._decoded(part, self._sample(part, _spread(part))))
+            if not (codes := [end for end in ends if known.get(end)]):
+                return values
+            for code in codes:
+                values[values == code] = np.nan
+                self._note_code(part, code)
+
+    def _note_code(self, part: Part, code: float) -> None:
+        low, high = self.variable.possible
+        possible = (
+            low <= self.conversions[self.parts.index(part)](np.array([code]), part.timeline.months[:1])[0] <= high
+        )
+        detail = f"{code:.6g} lies far from all other values, and is read as missing"
+        self.note(
+            Repair("undeclared fill value" if possible else "impossible values", str(part.path), detail, warning=True)
+        )
+
+    def _masks_of(self, part: Part) -> dict[float, np.ndarray]:
+        """A file of a year or less is judged together with the others in its units, so that all seasons are seen."""
+        if not self._zeros[part]:
+            return {}
+        key = part if np.ptp(part.timeline.months).astype(int) >= 12 else part.units
+        if key not in self._masks:
+            peers = [part] if key is part else [other for other in self.parts if self._is_peer(other, part)]
+            self._masks[key] = constant_cells(self._probes(peers), self._zeros[part], self._quantity(part))
+        return self._masks[key]
+
+    def _is_peer(self, other: Part, part: Part) -> bool:
+        return other.units == part.units and (self.member is None or self.member in other.members)
+
+    def _probes(self, parts: Sequence[Part]) -> Iterator[Floats]:
+        """Records from all over these files, the first and the last before the others."""
+        starts = np.cumsum([0, *(len(part.timeline.months) for part in parts)])
+        first, *others = _scattered(starts[-1], SAMPLE_RECORDS)
+        for record in (first, *reversed(others)):
+            number = int(np.searchsorted(starts, record, side="right")) - 1
+            part, index = parts[number], record - starts[number]
+            yield self._decoded(part, self._stored(part, slice(index, index + 1), self.cells))[0]
+
+    def _quantity(self, part: Part) -> Quantity:
+        names = self.variable.name, part.statistic(self.step).description
+        return Quantity.of(names, part.units, self.variable.bound, part.encoding.resolution)
+
+    @property
+    def where(self) -> str:
+        return file_names([part.path for part in self.parts])
+
+    def _sampled(self, records: Records) -> Floats:
+        rows = [
+            self._decoded(self.parts[number], self._sample(self.parts[number], [run])) for number, run in records.runs()
+        ]
+        return np.concatenate(rows)
+
+    def _sample(self, part: Part, chosen: list[slice]) -> np.ndarray:
+        """These records as they are stored, at evenly spaced cells."""
+        shape = part.placement.space.shape
+        step = math.ceil((math.prod(shape) / SAMPLE_VALUES) ** (1 / len(shape)))
+        cells = tuple(np.arange(0, length, step) for length in shape)
+        if step > 1:  # one by one, since whole rows are read
+            chosen = [slice(at, at + 1) for run in chosen for at in range(len(part.timeline.months))[run]]
+        return np.concatenate([self._stored(part, records, cells) for records in chosen], axis=1)
+
+    def _decoded(self, part: Part, stored: np.ndarray) -> Floats:
+        versions, undeclared = self._encodings.get(part, part.encoding).decoded(stored)
+        for code in undeclared:
+            detail = f"{code:.6g} is not declared as a fill value, but is read as missing"
+            self.note(Repair("undeclared fill value", str(part.path), detail, warning=True))
+        for later in versions[1:]:
+            np.copyto(versions[0], later, where=np.isnan(versions[0]))
+        return versions[0]
+
+    def _stored(self, part: Part, records: slice, cells: Cells) -> np.ndarray:
+        if self._current is None or self._current[0] is not part:
+            self.files.close()
+            self._current = part, self.files.enter_context(opened(part.path))[part.name]
+            part.fit_chunk_cache(self._current[1], CHUNK_CACHE_BYTES)
+        return part.stored(self._current[1], records, self.member, cells)
+
+
+def _spread(part: Part) -> list[slice]:
+    """Single records from all over a file."""
+    wanted = max(SAMPLE_RECORDS, min(SAMPLE_VALUES // math.prod(part.placement.space.shape), 500))
+    return [slice(record, record + 1) for record in _scattered(len(part.timeline.months), wanted)]
+
+
+def _scattered(count: int, wanted: int) -> list[int]:
+    """The first, the last and others between. An even spacing could meet the same season or hour every time."""
+    if count <= wanted:
+        return list(range(count))
+    places = np.arange(wanted - 1) + np.arange(wanted - 1) * 0.618034 % 1
+    return [*np.unique((places * (count - 1) / (wanted - 1)).astype(int)).tolist(), count - 1]

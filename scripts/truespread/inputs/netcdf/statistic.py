@@ -1,0 +1,203 @@
+"""What a file says that its records are: means, sums, extremes or anomalies. And what follows for reading them."""
+
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Self
+
+from truespread.errors import UserError
+from truespread.inputs.field import Repair
+from truespread.inputs.netcdf.header import Array, Header, text
+from truespread.inputs.units import CURE, ECMWF_CURE, Conversion, conversion, days_per, is_temperature, millimetres
+from truespread.variables import Variable
+
+EXTREMES = ("maximum", "minimum")
+ANOMALY = re.compile(r"anomal|departure|_anom\b", re.IGNORECASE)
+_DIFFERENCE = re.compile(r"difference|\bdtr\b|temperature[ _]range|\bbias\b", re.IGNORECASE)
+_METHODS = {
+    **dict.fromkeys(["mean", "avg", "average", "mid_range"], "mean"),
+    **dict.fromkeys(["sum", "total", "accumulation"], "sum"),
+    **dict.fromkeys(["max", "maximum", "maximum_absolute_value"], "maximum"),
+    **dict.fromkeys(["min", "minimum", "minimum_absolute_value"], "minimum"),
+    **dict.fromkeys(["std", "std1", "standard_deviation"], "standard deviation"),
+    **dict.fromkeys(["var", "var1", "variance"], "variance"),
+    **{name: name for name in ("point", "median", "mode", "range")},
+}
+_CELL_METHOD = re.compile(r"((?:\w+: *)+)(\w+)(?: +where +\w+)?(?: +(within|over) +(days?|months?|years?))?")
+_CDO = re.compile(rf"\bcdo\b.*?\s-?(mon|day)({'|'.join(_METHODS)})(?=[\s,])")
+_ARITHMETIC = re.compile(r"\s-?(mul|div|a?expr)\w*[\s,]|\bncap2?\b")
+_OF_EACH_STEP = re.compile(r"\bm[xn]2t\d?\b|since previous post-?processing", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """Each is "" where the file does not say."""
+
+    of_record: str = ""  # how a record was made of the time that it spans
+    of_days: str = ""  # how the days were made, of which a monthly record was made in turn
+    source: str = ""  # where the file says so
+    sure: bool = False  # tools copy a plain "time: sum" from daily values to their monthly means
+    interval: str = ""  # between the values that a record was made of: "1 hour"
+    description: str = ""  # its names
+
+    @classmethod
+    def of(cls, header: Header, array: Array, time: str, monthly: bool) -> Self:
+        methods = text(array, "cell_methods")
+        interval = re.search(r"interval: *(\d+(?:\.\d+)? *(?:h|d|mon)[a-z]*)", methods)
+        said = [
+            (_METHODS[method], bool(scope))
+            for names, method, scope, _ in _CELL_METHOD.findall(re.sub(r"\(.*?\)", "", methods.lower()))
+            if method in _METHODS and {"time", time.lower(), "month"} & set(re.findall(r"\w+", names))
+        ]
+        names = [array.name, text(array, "standard_name"), text(array, "long_name")]
+        found = cls(
+            of_record=said[-1][0] if said else "",
+            of_days=said[0][0] if len(said) > 1 else "",
+            source=f"its cell_methods, {methods!r},",
+            sure=len(said) > 1 or any(scoped for _, scoped in said),
+            interval=interval[1] if interval else "",
+            description=" ".join([*names, *["difference"] * ("difference" in text(array, "units_metadata"))]),
+        )
+        if monthly and "within days" in methods and len(said) == 1:
+            found = replace(found, of_record="", of_days=found.of_record)
+        operators = _operators(header, array)
+        if (step := "mon" if monthly else "day") in operators:
+            method = _METHODS[operators[step]]
+            days = _METHODS.get(operators.get("day", ""), found.of_days or found.of_record) if monthly else ""
+            source = f"its history, with `cdo {step}{operators[step]}`,"
+            return replace(found, of_record=method, of_days=days, source=source, sure=True)
+        return found
+
+    @property
+    def of_anomalies(self) -> bool:
+        return bool(ANOMALY.search(self.description))
+
+
+def _operators(header: Header, array: Array) -> dict[str, str]:
+    """The last statistics by month and by day that CDO took. It leaves `cell_methods` as they were.
+
+    The history counts only if it is surely this variable's, and only back to where its values were last rescaled.
+    """
+    top = header.group
+    while top.parent is not None:
+        top = top.parent
+    alike = [other for name, other in header.arrays.items() if other.dimensions == array.dimensions != (name,)]
+    history = text(top, "history") if len(alike) == 1 else ""
+    operators: dict[str, str] = {}
+    for line in history.splitlines():
+        since, *before = _ARITHMETIC.split(line + " ")
+        while step := _CDO.search(since):
+            operators.setdefault(step[1], step[2])
+            since = "cdo " + since[step.end() :]
+        if before or re.search(r"\s-?merge\s", line):
+            break
+    return operators
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """One file's records, weighed against the variable that they are to give."""
+
+    path: Path
+    statistic: Statistic
+    variable: Variable
+    step: float | None  # days between records; None if they are monthly
+
+    def conversion(self, units: str, calendar: str, *, stated: bool) -> Conversion:
+        """`stated` units come from the study, and say all that they can."""
+        units, assumed = self._of_rain(units, stated) if self.variable.name == "pr" else (units, "")
+        convert = conversion(units, self.variable, self.path, calendar=calendar, step=self.step)
+        unanchored = self.statistic.of_anomalies or _DIFFERENCE.search(self.statistic.description)
+        if unanchored and is_temperature(units) and not stated:
+            convert = replace(convert, offset=0.0)
+        assumed = assumed or convert.assumed
+        return replace(convert, assumed=assumed and f"{assumed}; if that is not so, state `units:` in the study")
+
+    def repairs(self) -> list[Repair]:
+        """Raises if the records cannot give the variable's monthly means."""
+        if self.variable.statistic is None:
+            return []
+        repairs = self._of_extremes() if self.variable.statistic in EXTREMES else self._of_means()
+        if self.statistic.of_anomalies:
+            if self.variable.bound == 0:
+                cause = f"it holds anomalies, not {self.variable.long_name} itself"
+                raise UserError(self.path, cause, "Add the climatology, or list them under a variable of another name.")
+            detail = f"the file holds anomalies of {self.variable.long_name}, and results that rest on it are anomalies"
+            repairs.append(Repair("anomalies", str(self.path), detail, warning=True))
+        return repairs
+
+    def _of_rain(self, units: str, stated: bool) -> tuple[str, str]:
+        """Units with the right time in them, and what was assumed."""
+        said, depth, rate = self.statistic, millimetres(units), days_per(units)
+        if depth and self.step is None and said.of_record == "sum":
+            return f"({units})/month", "" if said.sure else f"{units!r} read as monthly totals"
+        if depth and said.of_record == "mean" and said.interval:
+            return f"({units})/({said.interval})", f"{units!r} read as means of totals over {said.interval}"
+        of_finer = self.step is not None or (depth == 1000 and said.of_days != "sum")
+        if depth and said.sure and said.of_record == "mean" and of_finer:
+            cause = f"it holds means of precipitation in {units!r}, and does not say over what time each amount fell"
+            raise UserError(self.path, cause, ECMWF_CURE if depth == 1000 else f'{CURE} For example "{units}/3hr".')
+        if depth and depth != 1000 and self.step is None and said.of_record == "mean":
+            return f"({units})/day", f"{units!r} read as means of daily totals, as {said.source} says 'mean'"
+        summed = rate is not None and said.of_record == "sum" and rate < 0.99 * (self.step or 28)
+        if summed and not stated:
+            cause = f"its units {units!r} are those of a mean rate, but {said.source} says that each record is a sum"
+            raise UserError(
+                self.path, cause, f'{CURE} Monthly sums of "mm/day" are "mm/month", and their means "mm/day".'
+            )
+        return units, ""
+
+    def _of_means(self) -> list[Repair]:
+        said = self.statistic
+        fitting = ("", "mean", "point", "median", *["sum"] * (self.variable.name == "pr"))
+        if self.variable.name == "pr" and (said.of_record if self.step else said.of_days) == "maximum":
+            return self._doubt(f"{said.source} gives each day its maximum, which is right only for a running total")
+        for method in (said.of_record, said.of_days):
+            if method not in fitting:
+                return self._not_of(method)
+        if _OF_EACH_STEP.search(said.description) and self.step is not None and self.step < 1:
+            return self._doubt("its records are the extremes of each step, not means")
+        if said.of_record == "median" or (said.of_record == "point" and (self.step or 1) >= 1):
+            kind = "medians" if said.of_record == "median" else "single instants"
+            return self._doubt(f"{said.source} says that its records are {kind}, not means")
+        return []
+
+    def _of_extremes(self) -> list[Repair]:
+        said, wanted = self.statistic, str(self.variable.statistic)
+        of_each_step = bool(_OF_EACH_STEP.search(said.description))
+        for method in (said.of_record, said.of_days):
+            if method not in ("", "mean", "point", wanted):
+                return self._not_of(method)
+        if self.step is not None and self.step < 1:
+            detail = f"each day's {wanted} was taken of its {24 * self.step:g}-hourly records"
+            sampled = not of_each_step and said.of_record != wanted
+            detail += f", which may miss the true {wanted}" * sampled
+            return [Repair("daily extremes", str(self.path), detail, warning=sampled)]
+        if self.step is None and said.of_record == wanted:
+            if said.sure:
+                return self._not_of(f"monthly {wanted}")
+            return self._doubt(f"{said.source} says that each record is the {wanted} of a whole month")
+        of_days = said.of_days if self.step is None else said.of_record
+        if of_days in ("mean", "point"):
+            if said.sure and of_each_step:
+                return self._not_of(f"daily {of_days}")
+            if of_each_step or wanted not in said.description.lower():
+                return self._doubt(f"{said.source} says that each day has its {of_days} value, not its {wanted}")
+        elif of_each_step and self.step is None and not of_days:
+            return self._doubt(f"its monthly means may be of each hour's {wanted}, not of each day's")
+        return []
+
+    @property
+    def _wanted(self) -> str:
+        daily = f" of each day's {self.variable.statistic}" * (self.variable.statistic in EXTREMES)
+        return f"{self.variable.name} is a monthly mean{daily}"
+
+    def _doubt(self, cause: str) -> list[Repair]:
+        return [Repair("doubtful statistic", str(self.path), f"{cause}; {self._wanted}", warning=True)]
+
+    def _not_of(self, method: str) -> list[Repair]:
+        daily = f" -day{str(self.variable.statistic)[:3]}" * (self.variable.statistic in EXTREMES)
+        cure = (
+            f"Give the finer records, or their means: cdo monmean{daily} IN.nc OUT.nc. Or mend the attribute (ncatted)."
+        )
+        raise UserError(self.path, f"{self.statistic.source} says that it holds a {method}, but {self._wanted}", cure)
