@@ -50,10 +50,11 @@ class Origin:
         """With the files that a download or the generator has listed."""
         return replace(self, files=read_json(listing)) if listing else self
 
-    def open(self) -> Field:
+    def open(self, units: str | None = None) -> Field:
+        """`units` are those of the reference, to which a variable that is not known by name is converted."""
         found = open_field(
             self.paths,
-            variable_named(self.variable),
+            variable_named(self.variable, units),
             owner=self.owner,
             name_in_file=self.name_in_file,
             units=self.units,

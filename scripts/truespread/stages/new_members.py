@@ -10,7 +10,7 @@ from truespread.errors import UserError
 from truespread.inputs.tables.ensemble import read_table
 from truespread.origin import Origin
 from truespread.space import Grid, Sites
-from truespread.stages.regrid import require_same_units, write_members
+from truespread.stages.regrid import write_members
 from truespread.store.calibration import Calibration
 from truespread.store.writer import writing
 from truespread.variables import described, variable_named
@@ -34,7 +34,7 @@ def write_new_members(stored: Calibration, files: Mapping[str, Sequence[Path]], 
 
 
 def _from_fields(stored: Calibration, origins: Sequence[Origin], scratch: Path) -> list[Path]:
-    fields = [origin.open() for origin in origins]
+    fields = [origin.open(stored.settings["units"]) for origin in origins]
     for origin, field, source in zip(origins, fields, stored.member_sources, strict=True):
         if isinstance(field.space, Grid) and str(field.space) != source["found"]["grid"]:
             cause = f"its grid is {field.space}, but the calibration was learned on {source['found']['grid']}"
@@ -62,8 +62,7 @@ def _from_table(stored: Calibration, origins: Sequence[Origin], scratch: Path) -
         )
     members = list(stored.coordinate("model"))
     columns = settings["table"] | {"members": members, "observed": None}
-    table = read_table(origin.paths[0], columns, variable_named(origin.variable), settings["step"])
-    require_same_units(origin, table.units, settings["units"])
+    table = read_table(origin.paths[0], columns, variable_named(origin.variable, settings["units"]), settings["step"])
     space = stored.space if any("site" in stored.dims(name) for name in stored.names) else table.space
     assert isinstance(space, Sites)
     position = {label: index for index, label in enumerate(space.labels)}

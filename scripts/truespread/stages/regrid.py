@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from truespread.aggregation import AreaMeans, cells_in
-from truespread.errors import UserError
+from truespread.aggregation import AreaMeans, Mask, cells_in
+from truespread.errors import UserError, UserErrors
 from truespread.files import PathLike
 from truespread.inputs.field import Field
 from truespread.origin import Origin
@@ -48,9 +48,8 @@ def write_members(origin: Origin, reference: PathLike, output: PathLike, months:
     means = AreaMeans.of(settings["areas"]) if settings["areas"] else None
     native = means.source if means else space
     months = Period.of(settings["span"]).months if months is None else months
-    field = origin.open()
+    field = origin.open(settings["units"])
     origin.start_checksums()
-    require_same_units(origin, field.units, settings["units"])
     members, attributes = origin.chosen(field.members), described(origin.variable, settings["units"])
     with writing(output, origin.name, space, Provenance(), by_time=True) as out:
         out.coordinate("model", np.array(members))
@@ -64,7 +63,7 @@ def write_members(origin: Origin, reference: PathLike, output: PathLike, months:
 
 
 def require_same_units(origin: Origin, found: str, wanted: str) -> None:
-    """Only a variable that is not known by name can differ: the others are converted as they are read."""
+    """For a field that was opened without the units of its reference."""
     if found != wanted:
         cause = f"{origin.variable} is in {found!r}, but the reference's is in {wanted!r}"
         raise UserError(origin.where, cause, "Convert the files or, if only the spelling differs, set `units`.")
@@ -75,6 +74,25 @@ def require_fit(origin: Origin, source: Space, target: Space, method: str) -> No
         regridder(source, target, method)
     except Mismatch as error:
         raise UserError(origin.where, error.cause, error.cure) from None
+
+
+def area_cells(origin: Origin, space: Space, areas: Any) -> dict[str, Mask]:
+    """The cells or sites of each area of the study's `aggregate.area`. Raises for all areas that do not fit."""
+    cells, errors = {}, []
+    labels = space.labels if isinstance(space, Sites) else ()
+    for name, area in ({"area mean": {}} if areas == "mean" else areas).items():
+        cells[name] = cells_in(area, space)
+        unknown = [site for site in area if site not in labels] if isinstance(area, list) else []
+        for site in unknown:
+            cure = suggestion(site, labels) if labels else "On a grid, give a box: {lat: [40, 50], lon: [0, 20]}."
+            errors.append(UserError(origin.where, f"it has no site {site!r} for the area {name!r}", cure))
+        if not unknown and not cells[name].any():
+            cure = f"Choose an area that takes in the centre of one of its {space}."
+            cure = "Its sites have no positions: list them by name." if space.lat is None else cure
+            errors.append(UserError(origin.where, f"the area {name!r} holds no cell or site", cure))
+    if errors:
+        raise UserErrors(errors)
+    return cells
 
 
 def _on_target(
@@ -93,6 +111,7 @@ def _on_target(
 
 def _area_means(origin: Origin, field: Field, space: Space, method: str, areas: Any) -> tuple[AreaMeans, list[str]]:
     """An area is made of the cells at which the reference has no gaps, so that its mean is always of the same cells."""
+    chosen = area_cells(origin, space, areas)
     months = np.unique(np.concatenate([Period.of(ends).months for ends in origin.required]))
     complete, seen = np.ones(space.shape, dtype=bool), np.zeros(space.shape, dtype=bool)
     for _, values in _on_target(origin, field, months, space, method, None):
@@ -100,12 +119,7 @@ def _area_means(origin: Origin, field: Field, space: Space, method: str, areas: 
         complete &= present[present.reshape(len(present), -1).any(axis=1)].all(axis=0)
         seen |= present.any(axis=0)
     cells, warnings = {}, []
-    for name, area in ({"area mean": {}} if areas == "mean" else areas).items():
-        labels = space.labels if isinstance(space, Sites) else ()
-        for site in (site for site in area if isinstance(area, list) and site not in labels):
-            cure = suggestion(site, labels) if labels else "On a grid, give a box: {lat: [40, 50], lon: [0, 20]}."
-            raise UserError(origin.where, f"it has no site {site!r} for the area {name!r}", cure)
-        inside = cells_in(area, space)
+    for name, inside in chosen.items():
         cells[name] = inside & complete
         if not cells[name].any():
             cause = f"the area {name!r} holds no cell or site without gaps"
