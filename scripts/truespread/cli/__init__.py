@@ -6,10 +6,12 @@ from importlib import import_module
 from pathlib import Path
 
 from truespread import __version__
+from truespread.console import fit_to_terminal
 from truespread.errors import plainly
 
 
 def main() -> None:
+    fit_to_terminal()
     commands = parser()
     arguments, others = commands.parse_known_args()
     if arguments.command == "run":
