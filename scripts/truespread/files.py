@@ -11,6 +11,8 @@ from typing import Any
 
 PathLike = str | os.PathLike[str]
 
+_LONG_NAME = 230  # bytes, past which a file system may have no room for a suffix
+
 
 @contextmanager
 def atomic(path: PathLike) -> Iterator[Path]:
@@ -20,9 +22,11 @@ def atomic(path: PathLike) -> Iterator[Path]:
     """
     final = Path(path)
     final.parent.mkdir(parents=True, exist_ok=True)
-    for earlier in final.parent.glob(f".{glob.escape(final.name)}.*.partial"):
+    name = os.fsencode(final.name)
+    stem = final.name if len(name) < _LONG_NAME else hashlib.sha256(name).hexdigest()
+    for earlier in final.parent.glob(f".{glob.escape(stem)}.*.partial"):
         earlier.unlink(missing_ok=True)
-    partial = final.with_name(f".{final.name}.{os.getpid()}.partial")
+    partial = final.with_name(f".{stem}.{os.getpid()}.partial")
     try:
         yield partial
         partial.replace(final)
@@ -48,7 +52,14 @@ def write_text(path: PathLike, text: str) -> None:
 
 
 def write_json(path: PathLike, content: Any) -> None:
-    write_text(path, json.dumps(content, indent=1, ensure_ascii=False) + "\n")
+    write_text(path, json.dumps(content, indent=1, ensure_ascii=False, default=plain) + "\n")
+
+
+def plain(value: Any) -> Any:
+    """NumPy's scalars and arrays as Python's, for the `default` of `json.dumps`."""
+    if not hasattr(value, "tolist"):
+        raise TypeError(f"JSON cannot hold {type(value).__name__}")
+    return value.tolist()
 
 
 def read_json(path: PathLike) -> Any:

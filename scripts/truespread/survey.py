@@ -76,7 +76,7 @@ def _candidates(folder: Path) -> tuple[list[Path], list[UserError]]:
         UserError(f"the files of {name}", f"a study has one scenario, here {kept}", "Write another study.")
         for name in others
     ]
-    tables = (path for path in files if path.suffix.lower() == ".csv")
+    tables = (path for path in files if path.suffix.lower() in (".csv", ".tsv", ".dat"))
     skipped += [
         UserError(path, "a table must be added by hand, with its `units`", "See the manual's page on tables.")
         for path in tables
@@ -98,7 +98,7 @@ def _identified(path: Path, folder: Path) -> tuple[tuple[str, str, str], list[st
         raise UserError(path, "it holds no variable that is known by name", "Add it by hand, with `variable`.")
     stems = (re.split(r"[_.]", part) for part in (path.stem, *reversed(path.resolve().parent.parts)))
     words = ([word for word in stem if word.lower() not in names and not _OF_NO_NAME.fullmatch(word)] for stem in stems)
-    name = re.sub(r"[{}\\/]", "_", model or "_".join(next(filter(any, words)))).lstrip(".")
+    name = re.sub(r"[{}<>\\/\x00-\x1f]", "_", model or "_".join(next(filter(any, words)))).lstrip(".")
     if members:
         return ("ensemble", name, ""), variables
     named_observed = _OBSERVED.search(str(path.relative_to(folder)).lower())

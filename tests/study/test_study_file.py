@@ -6,6 +6,8 @@ import sys
 
 import pytest
 import yaml
+from snakemake.io import PeriodicityDetector
+from snakemake.pathvars import PATHVAR_REGEX
 
 from tests.conftest import ROOT
 from tests.tables.samples import refused
@@ -228,3 +230,46 @@ load_study(configured({"study": "paper"}))
 print({"pandas", "xarray", "scipy", "numba", "netCDF4", "matplotlib", "requests"} & set(sys.modules))
 """
     assert python(code) == "set()\n"
+
+
+def named(role, name):
+    """A study in which one thing has that name."""
+    names = {"study": "s", "variable": "tas", "reference": "obs", "model": "first", role: name}
+    entry = {"files": {names["variable"]: "a.nc"}}
+    settings = {"name": names["study"], "variables": [names["variable"]], "references": {names["reference"]: entry}}
+    return json.dumps(
+        yaml.safe_load(MODELS) | settings | {"models": {names["model"]: entry, "second": entry}}, ensure_ascii=False
+    )
+
+
+@pytest.mark.parametrize("role", ["study", "variable", "reference", "model"])
+@pytest.mark.parametrize(("name", "cause"), [("a<script>", "holds <script>"), ("東京" * 43, "takes 258 bytes")])
+def test_a_name_that_no_path_can_hold_is_refused(load, role, name, cause):
+    with refused(f"the name of the {role} {name!r}", cause):
+        load(named(role, name))
+
+
+@pytest.mark.parametrize(
+    "name", ["<B>", "a<b", "<a b>", "<1>", "<b_2>", "x" * 19, "x" * 20, "r" + "ab" * 20, "0" * 30 + "1"]
+)
+def test_a_name_is_refused_just_where_snakemake_would_fail(load, name):
+    if PATHVAR_REGEX.search(name) or PeriodicityDetector().is_periodic(name):
+        with refused("which Snakemake takes for"):
+            load(named("model", name))
+    else:
+        assert name in load(named("model", name))["models"]
+
+
+def test_a_skipped_model_may_have_any_name(load):
+    text = MODELS + "  second: *first\n  <script>: *first\n"
+    assert "<script>" in load(text, skip_models=["<script>"])["models"]
+
+
+def test_a_variable_cannot_be_named_like_a_result(load):
+    with refused("one of truespread's files"):
+        load(named("variable", "summary.csv"))
+
+
+def test_a_group_names_models_of_the_study(load):
+    with refused("bma.groups: unknown model 'secnd'", "Did you mean 'second'?"):
+        load(named("model", "first"), methods=["bma"], bma={"groups": [["first", "secnd"]]})

@@ -1,6 +1,8 @@
 """What a schema cannot say: whether a study's settings fit one another."""
 
+import os
 import re
+import sys
 from collections.abc import Iterable, Iterator
 from itertools import combinations
 
@@ -16,10 +18,15 @@ from truespread.weights import WEIGHTINGS
 Faults = Iterator[tuple[str, str]]
 
 OWN_FOLDERS = ("figures", "inputs", "logs")  # beside those of the variables
+OWN_FILES = ("summary.csv", "coverage.csv", "perfect_model.csv", "findings.json", "manifest.json", "report.html")
+
+_NAME_BYTES = 255  # of a file, on the usual file systems
+_PATH_VARIABLE = re.compile(r"<[a-z][a-z0-9_]*>")  # as Snakemake finds them
+_PERIODIC = re.compile(r"(.+)\1{19}$")  # likewise
 
 
 def inconsistencies(study: Study) -> list[UserError]:
-    checks = (_periods, _data, _names, _options)
+    checks = (_periods, _data, _names, _file_names, _options)
     return [UserError(study.path, cause, cure) for check in checks for cause, cure in check(study)]
 
 
@@ -88,15 +95,45 @@ def _names(study: Study) -> Faults:
         yield f"{study.name!r} cannot name a folder of results", "Set `name`."
     for variable in set(study["variables"]) & set(OWN_FOLDERS):
         yield f"{variable!r} is the name of one of truespread's folders", "Give the variable another name."
+    for variable in set(study["variables"]) & set(OWN_FILES):
+        yield f"{variable!r} is the name of one of truespread's files", "Give the variable another name."
     yield from _unknown("unknown weighting", study["weightings"], WEIGHTINGS)
     yield from _unknown("unknown method", study["methods"], METHODS)
     yield from _unknown("use_references: unknown name", study["use_references"] or [], study["references"] or [TABLE])
     if study["models"]:
         yield from _unknown("skip_models: unknown model", study["skip_models"], study["models"])
+        groups = (study["bma"] or {}).get("groups", []) if "bma" in study["methods"] else []
+        yield from _unknown("bma.groups: unknown model", (name for group in groups for name in group), study.models)
     if isinstance(study["regrid"], dict):
         yield from _unknown("regrid: unknown variable", study["regrid"], study["variables"])
     named = [event["variable"] for event in study["events"].values() if "variable" in event]
     yield from _unknown("events: unknown variable", named, study["variables"])
+
+
+def _file_names(study: Study) -> Faults:
+    """The names that become part of a path. Those of members, sites, areas and events do not."""
+    sources = [*study.references.values(), *study.models.values()]
+    used = [source for source in sources if any(map(source.offers, study["variables"]))]
+    names = {"study": [study.name], "variable": study["variables"]}
+    names |= {role: [source.name for source in used if source.role == role] for role in ("reference", "model")}
+    for role in names:
+        for name in names[role]:
+            if cause := _unfit(name, in_wildcard=role != "study"):
+                yield f"the name of the {role} {name!r} {cause}", "Set `name`." if role == "study" else "Rename it."
+
+
+def _unfit(name: str, *, in_wildcard: bool) -> str:
+    try:
+        size, most = len(os.fsencode(name)), _NAME_BYTES - len(".error") * in_wildcard
+    except UnicodeError:
+        return f"has characters that file names cannot have in this locale ({sys.getfilesystemencoding()})"
+    if size > most:
+        return f"takes {size} bytes, and a file can be named by {most}"
+    if found := _PATH_VARIABLE.search(name):
+        return f"holds {found[0]}, which Snakemake takes for a variable in a path"
+    if in_wildcard and (found := _PERIODIC.search(name)):
+        return f"ends in {found[1]!r} twenty times, which Snakemake takes for an endless loop"
+    return ""
 
 
 def _options(study: Study) -> Faults:
