@@ -5,12 +5,14 @@ they stand in text that is used, and there they are an error until the encoding 
 """
 
 import codecs
+import re
 from pathlib import Path
 
 from truespread.errors import UserError
 from truespread.files import PathLike
 
 UNDECODED = "\N{REPLACEMENT CHARACTER}"
+NETCDF_SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 
 _MARKS = (  # that of UTF-32 LE starts with that of UTF-16 LE
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -27,7 +29,7 @@ _ZERO_BYTES = {  # which of every four bytes are zero in Latin text
 }
 _SIGNATURES = {
     (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"): "a workbook, a document or a zip archive",
-    (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"): "a NetCDF file",
+    NETCDF_SIGNATURES: "a NetCDF file",
     (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ"): "a compressed file",
     (b"%PDF-", b"{\\rtf"): "a formatted document",
 }
@@ -58,6 +60,14 @@ def read_text(path: PathLike, max_bytes: int, if_larger: str, encoding: str | No
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\ufeff", "").removesuffix("\x1a")  # joined files have marks inside; DOS ends with Ctrl-Z
+
+
+def as_text(start: bytes) -> str:
+    """The first bytes of a file as text, or "" if they are binary."""
+    if any(map(start.startswith, _SIGNATURES)):
+        return ""
+    text = start.decode(_marked_encoding(start) or "utf-8", errors="replace")
+    return "" if re.search(r"[\x00-\x08\x0e-\x19]", text) else text.replace("\ufeff", "")
 
 
 def undecoded(where: object, text: str, cure: str) -> UserError:

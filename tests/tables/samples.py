@@ -27,3 +27,8 @@ def refused(*parts):
     with pytest.raises(UserError) as caught:
         yield caught
     assert [part for part in parts if part not in str(caught.value)] == [], str(caught.value)
+
+
+def warnings(found):
+    """What the end of a run would repeat."""
+    return "\n".join(repair.detail for repair in found.repairs if repair.warning)

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from tests.tables.samples import NAN, refused, repairs
+from truespread.inputs.tables import dates, distinct
 
 REUSED_FILE = settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
 
@@ -169,3 +170,15 @@ def test_a_code_among_values_like_it_is_a_value(table):
 @pytest.mark.parametrize("missing", [[-1, "M"], "-1, M"])
 def test_named_codes_replace_the_short_ones(table, missing):
     assert_array_equal(table(valued("-1.0", "m", "99"), missing=missing).observed[:, 0], [NAN, NAN, 99])
+
+
+@pytest.mark.parametrize("pattern", ["%d.%m.%Y %H:%M", "%m/%d/%Y %I:%M %p", "%Y%m%d%H%M", "%d %b %Y %H:%M:%S"])
+@pytest.mark.parametrize("stated", [False, True])
+def test_many_stamps_keep_their_minutes(table, monkeypatch, pattern, stated):
+    monkeypatch.setattr(distinct, "_BLOCK", 70)
+    monkeypatch.setattr(dates, "_MANY", 70)
+    times = np.datetime64("2004-01-01T00:00") + 433 * np.arange(200)
+    found = table(
+        dated(*(time.strftime(pattern) for time in times.tolist())), **{"date_format": pattern} if stated else {}
+    )
+    assert_array_equal(found.time, times)

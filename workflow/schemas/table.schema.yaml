@@ -25,10 +25,14 @@ properties:
     description: "the column of dates, or a list such as [date, hour] or [year, month, day]"
   site:
     type: [string, array]
-    minItems: 1
     maxItems: 5
     items: {type: string}
-    description: "the column that names the site, or a list such as [station, lead]"
+    description: "the column that names the site, a list such as [station, lead], or [] for one site"
+  element:
+    type: [string, object]
+    minLength: 1
+    additionalProperties: {type: string, minLength: 1}
+    description: "the rows to take where a column names their variable, such as TMAX, or one name for each variable"
   observed: {type: string, description: the column of observations}
   members:
     type: [string, array]

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from truespread.errors import UserError
+from truespread.text import NETCDF_SIGNATURES, as_text
 from truespread.variables import Variable
 
 if TYPE_CHECKING:
@@ -14,7 +15,26 @@ if TYPE_CHECKING:
 # Inputs are only ever read, and shared file systems often cannot lock. HDF5 looks at this once, when it is loaded.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+_TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+TABLE_SUFFIXES = (*_TEXT_SUFFIXES, ".dat", ".tab", ".asc", ".prn")
+_NETCDF_SUFFIXES = (".nc", ".nc3", ".nc4", ".cdf")
+_NO_TABLE = ("<", "{", "GRIB", "version https://git-lfs")  # the reader of NetCDF says what these are
+
+
+def is_table(path: Path) -> bool:
+    """By its content. Where that is neither a table nor NetCDF, the name decides which reader explains it."""
+    suffix = path.suffix.lower()
+    if suffix in _NETCDF_SUFFIXES:  # text under such a name is a failed download
+        return False
+    try:
+        with path.open("rb") as stream:
+            start = stream.read(4096)
+    except OSError:
+        return suffix in TABLE_SUFFIXES
+    if suffix in _TEXT_SUFFIXES:
+        return not start.startswith(NETCDF_SIGNATURES)
+    text = as_text(start).lstrip()
+    return bool(text) and not text.startswith(_NO_TABLE)
 
 
 def open_field(
@@ -30,7 +50,7 @@ def open_field(
     paths = list(dict.fromkeys(map(Path, paths)))
     if not paths:
         raise UserError(owner, f"there are no files for {variable.name}", "Check the paths under `files:`.")
-    tables = [path for path in paths if path.suffix.lower() in TABLE_SUFFIXES]
+    tables = [path for path in paths if is_table(path)]
     if not tables:
         from truespread.inputs.netcdf.joined import open_netcdf
 

@@ -30,7 +30,7 @@ def write_table(origin: Origin, settings: dict[str, Any], span: Period, referenc
         reference=origin.name,
         units=table.units,
         span=span.ends,
-        table=settings,
+        table=settings | ({"site": table.found_site} if table.found_site else {}),
         step=table.step,
     )
     used, attributes = span.contains(table.time), described(origin.variable, table.units)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from truespread.inputs.tables.names import tidy
+from truespread.inputs.tables.prose import is_record
 
 HeaderTest = Callable[[list[str]], bool]
 Row = tuple[int, list[str]]  # the number of its first line, and its cells
@@ -35,15 +36,17 @@ def rows_of(text: str, delimiter: str) -> Iterator[Row]:
 def header_of(text: str, delimiter: str | None, is_header: HeaderTest) -> tuple[str, Row] | None:
     """The delimiter and the row of column names.
 
-    That is the fullest row to pass `is_header`, as a title may pass too. If none does, it is the first row that is as
-    full as most, so that an error can say which columns there are.
+    That is the fullest row to pass `is_header`, as a title may pass too; or an earlier one that has data of its own.
+    If none passes, it is the first row that is as full as most, so that an error can say which columns there are.
     """
     choices = [(delimiter,)] if delimiter else [DELIMITERS, (SPACES,)]
     samples = [{choice: _sample(text, choice) for choice in group} for group in choices]
     for group in samples:
         passed = [(choice, row) for choice, rows in group.items() for row in rows if is_header(row[1])]
         if fitting := [(choice, row) for choice, row in passed if _fits(row, group[choice], choice)]:
-            return max(fitting, key=lambda found: _filled(found[1]))
+            choice, fullest = max(fitting, key=lambda found: _filled(found[1]))
+            earlier = (row for other, row in passed if other == choice and row[0] < fullest[0])
+            return choice, next((row for row in earlier if _heads_an_export(row, fullest, group[choice])), fullest)
     for group in samples:
         if usual := [(choice, _first_usual(rows)) for choice, rows in group.items() if rows]:
             return max(usual, key=lambda found: _filled(found[1]))
@@ -66,6 +69,13 @@ def _sample(text: str, delimiter: str) -> list[Row]:
 def _fits(header: Row, rows: list[Row], delimiter: str) -> bool:
     """Any sentence is a row of words, so with spaces a header must be as long as the data, less R's row names."""
     return delimiter != SPACES or _usual_width(rows) - len(header[1]) in (0, 1)
+
+
+def _heads_an_export(header: Row, later: Row, rows: list[Row]) -> bool:
+    names, later_names = ({cell.casefold() for cell in row[1]} for row in (header, later))
+    below = [cells for line, cells in rows if header[0] < line < later[0]][:5]
+    records = sum(len(cells) == len(header[1]) and is_record(cells) for cells in below)
+    return records > 0 if names <= later_names else records > 1 and not names.isdisjoint(later_names)
 
 
 def _first_usual(rows: list[Row]) -> Row:

@@ -1,7 +1,7 @@
 """A table with a row for each time and site, a column for each member, and one of observations."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +10,28 @@ import numpy as np
 from truespread.errors import UserError, UserErrors
 from truespread.files import PathLike
 from truespread.inputs.field import Repair
+from truespread.inputs.tables.asides import without_asides, without_row_numbers
 from truespread.inputs.tables.dates import read_times
 from truespread.inputs.tables.dense import check_size, copied_rows, scattered
-from truespread.inputs.tables.names import matching, named, without_shared_units
+from truespread.inputs.tables.elements import element_column, keep_element
+from truespread.inputs.tables.names import matching, named, without_shared_units, without_units
 from truespread.inputs.tables.numbers import read_numbers
-from truespread.inputs.tables.places import natural_order, placed_sites, row_positions, site_labels, site_numbers
-from truespread.inputs.tables.quantities import MONTHLY, converted, stated_units, usual_step
-from truespread.inputs.tables.sheet import Sheet, listed_lines, read_sheet
+from truespread.inputs.tables.places import (
+    LATITUDE,
+    LONGITUDE,
+    natural_order,
+    note_similar_sites,
+    placed_sites,
+    row_positions,
+    site_labels,
+    site_numbers,
+)
+from truespread.inputs.tables.quantities import MONTHLY, converted, stated_units, take_row_units, usual_step
+from truespread.inputs.tables.sheet import Sheet, listed, listed_lines, read_sheet
+from truespread.inputs.tables.sitecolumns import table_site_columns
+from truespread.inputs.tables.timecolumns import repeats_the_time
 from truespread.inputs.tables.undated import drop_undated_rows
+from truespread.inputs.tables.vocabulary import INCIDENTAL
 from truespread.limits import MAX_MEMBERS
 from truespread.periods import Times
 from truespread.space import Floats, Indices, Sites
@@ -40,6 +54,7 @@ class Table:
     units: str
     step: float  # the days that usually lie between two rows of a site
     repairs: list[Repair]
+    found_site: list[str] = field(default_factory=list)  # the columns taken for `site`, where the study names none
 
     def describe(self) -> dict[str, str]:
         first, last = np.datetime_as_string(self.time[[0, -1]], unit="auto")
@@ -74,18 +89,26 @@ def read_table(path: PathLike, settings: Mapping[str, Any], variable: Variable, 
         return all(named(name, cells) for name in (value, _listed(settings["time"], cells)[0]))
 
     sheet = read_sheet(Path(path), settings, is_header)
-    columns = _columns(sheet, settings)
+    drop_undated_rows(sheet, _columns(sheet, settings).time[0])
+    columns = _columns(sheet, settings, sifted=True)
     used = [*columns.observed, *columns.members]
-    drop_undated_rows(sheet, columns.time[0])
+    taken = [*columns.time, *columns.site, *used]
+    sheet.check_exports(taken)
+    if (element := element_column(sheet, taken)) is not None:
+        keep_element(sheet, element, variable, _for_variable(settings.get("element"), variable))
+        taken.append(element)
+    elif "element" in settings:
+        raise UserError(path, "no column names the variable of each row", "Call it `element`, or remove that key.")
+    take_row_units(sheet, variable, used)
     numbers = _without_empty_rows(sheet, used, read_numbers(sheet, used))
     stamps = read_times(sheet, columns.time, utc=True)
     time, row_time = np.unique(stamps, return_inverse=True)
-    space, row_site = _sites(sheet, site_labels(sheet, columns.site))
+    site = table_site_columns(sheet, columns.site, taken, stamps)
+    space, row_site = _sites(sheet, site_labels(sheet, site))
     check_size(path, len(time), len(space.labels), len(used))
     _check_repeats(sheet, row_time, row_site, numbers)
 
-    found = settings.get("units")
-    found = (found.get(variable.name) if isinstance(found, dict) else found) or stated_units(sheet, used)
+    found = _for_variable(settings.get("units"), variable) or stated_units(sheet, used)
     step = step or usual_step(stamps, row_site) or 1
     values, units = converted(sheet, numbers, stamps[:, None], variable, found, None if MONTHLY <= step <= 31 else step)
     _check_filled(sheet, used, values, f"that are possible in the units {found!r}", "Give all columns in one unit.")
@@ -102,7 +125,12 @@ def read_table(path: PathLike, settings: Mapping[str, Any], variable: Variable, 
         units=units,
         step=step,
         repairs=sheet.repairs,
+        found_site=[] if columns.site else [sheet.header[column] for column in site],
     )
+
+
+def _for_variable(setting: str | dict[str, str] | None, variable: Variable) -> str | None:
+    return setting.get(variable.name) if isinstance(setting, dict) else setting
 
 
 def _listed(names: str | list[str], header: list[str]) -> list[str]:
@@ -112,8 +140,8 @@ def _listed(names: str | list[str], header: list[str]) -> list[str]:
     return [names] if named(names, header) else [name.strip() for name in names.split(",")]
 
 
-def _columns(sheet: Sheet, settings: Mapping[str, Any]) -> _Columns:
-    """Every fault in the names is reported at once."""
+def _columns(sheet: Sheet, settings: Mapping[str, Any], *, sifted: bool = False) -> _Columns:
+    """Every fault in the names is reported at once. With `sifted`, a pattern takes only what can be a member."""
     errors = []
 
     def find(name: str) -> int:
@@ -131,7 +159,7 @@ def _columns(sheet: Sheet, settings: Mapping[str, Any]) -> _Columns:
         if named(name, sheet.header) or not set(name) & set("*?["):
             members.append(find(name))
         elif matches := [column for column in matching(name, sheet.header) if column not in (*time, *site, *observed)]:
-            members.extend(matches)
+            members.extend(_likely_members(sheet, matches, time[0]) if sifted else matches)
         else:
             errors.append(UserError(sheet.path, f"no column matches {name!r}", suggestion(name, sheet.header)))
     if errors:
@@ -142,6 +170,16 @@ def _columns(sheet: Sheet, settings: Mapping[str, Any]) -> _Columns:
     if twice := [name for name in used if used.count(name) > 1]:
         raise UserError(sheet.path, f"the column {twice[0]!r} is used twice", "Give each column one name and one role.")
     return _Columns(time, site, observed, members)
+
+
+def _likely_members(sheet: Sheet, columns: list[int], time: int) -> list[int]:
+    """`m*` also matches `month` and `m1_flag`, and `*` the row numbers and the positions."""
+    names = {column: without_units(sheet.header[column]).casefold() for column in columns}
+    placing = [at for at in columns if names[at] in (*LATITUDE, *LONGITUDE, *INCIDENTAL) or repeats_the_time(sheet, at)]
+    if placing and len(columns) - len(placing) > 1:
+        sheet.note("columns that are no members", f"left out {listed([sheet.header[column] for column in placing])}")
+        columns = [column for column in columns if column not in placing]
+    return without_asides(sheet, without_row_numbers(sheet, columns, time), least=2)
 
 
 def _member_names(sheet: Sheet, columns: list[int], given: list[str]) -> tuple[str, ...]:
@@ -170,6 +208,7 @@ def _check_filled(sheet: Sheet, columns: list[int], values: Floats, which: str, 
 
 def _sites(sheet: Sheet, labels: list[str]) -> tuple[Sites, Indices]:
     ordered = natural_order(labels)
+    note_similar_sites(sheet, ordered)
     site = site_numbers(labels, ordered)
     space, moving = placed_sites(ordered, site, row_positions(sheet))
     if moving:

@@ -5,19 +5,19 @@ import unicodedata
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
-_MONTHS = (
-    "january januar janvier enero",
-    "february februar février febrero",
-    "march märz mars marzo mrz",
-    "april avril abril",
-    "may mai mayo",
-    "june juni juin junio",
-    "july juli juillet julio",
-    "august août agosto",
-    "september septembre septiembre",
-    "october oktober octobre octubre",
-    "november novembre noviembre",
-    "december dezember décembre diciembre",
+_MONTHS = (  # English, German, French, Spanish, Italian, Portuguese, Dutch, Scandinavian and Polish
+    "january januar jänner janvier enero gennaio janeiro januari styczeń",
+    "february februar février febrero febbraio fevereiro februari luty",
+    "march märz mrz mars marzo março maart mrt marts marzec",
+    "april avril abril aprile kwiecień",
+    "may mai mayo maggio maio mei maj",
+    "june juni juin junio giugno junho czerwiec",
+    "july juli juillet julio luglio julho lipiec",
+    "august août agosto augustus augusti sierpień",
+    "september septembre septiembre settembre setembro wrzesień",
+    "october oktober octobre octubre ottobre outubro październik",
+    "november novembre noviembre novembro listopad",
+    "december dezember décembre diciembre dicembre dezembro desember grudzień",
 )
 _MONTH_NUMBERS = {
     name[:size]: number
@@ -34,6 +34,16 @@ def tidy(text: str) -> str:
     return " ".join(unicodedata.normalize("NFC", text).replace("\N{ZERO WIDTH SPACE}", "").split())
 
 
+def without_accents(text: str) -> str:
+    return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
+
+
+def words_of(name: str) -> list[str]:
+    """The words and numbers of a name, less its units, case and accents: "StationID 2 (m)" gives station, id, 2."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", without_accents(without_units(name)))
+    return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
+
+
 def without_units(name: str) -> str:
     return match[1].strip() if (match := _BRACKETED.fullmatch(name)) else name
 
@@ -44,7 +54,7 @@ def without_shared_units(names: Sequence[str]) -> list[str]:
 
 
 def month_number(name: str) -> int | None:
-    """In English, German, French or Spanish, in full or cut to three or four letters."""
+    """In full, or cut to three or four letters."""
     return _MONTH_NUMBERS.get(name.casefold())
 
 

@@ -1,19 +1,25 @@
 """The site of each row, and where each site lies."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
+from decimal import Context, Decimal
 
 import numpy as np
 
 from truespread.errors import UserError
+from truespread.inputs.tables.distinct import first_rows
+from truespread.inputs.tables.names import without_accents
 from truespread.inputs.tables.numbers import read_numbers
-from truespread.inputs.tables.sheet import Sheet
+from truespread.inputs.tables.sheet import Sheet, listed
 from truespread.space import Floats, Indices, Sites
 
 ONLY_SITE = "site"
 LATITUDE = ("latitude", "lat")
 LONGITUDE = ("longitude", "lon", "long", "lng")
 _SAME_PLACE = 0.1  # degrees
+_NUMBER = re.compile(r"((?:(?<![^ ,])-)?[0-9]+(?:[.,][0-9]+)?)")
+_EVERY_DIGIT = Context(prec=200)
 
 
 def site_labels(sheet: Sheet, columns: Sequence[int]) -> list[str]:
@@ -22,20 +28,33 @@ def site_labels(sheet: Sheet, columns: Sequence[int]) -> list[str]:
         return [ONLY_SITE] * len(sheet.cells)
     texts, codes = sheet.distinct(*columns)
     labels = [" ".join(filter(None, cells)) for cells in texts]
-    alike: dict[str, str] = {}
-    for label, row in zip(labels, np.unique(codes, return_index=True)[1], strict=True):
+    for label, row in zip(labels, first_rows(codes), strict=True):
         if not label:
+            sheet.check_exports(columns)
             raise UserError(sheet.where(row, columns[0]), "the site is empty", "Name it in every row.")
         sheet.check_decoded(label, sheet.where(row, columns[0]))
-        alike.setdefault(_plain(label), label)
-    if label := next((label for label in labels if alike[_plain(label)] != label), ""):
-        sheet.note("similar sites", f"{alike[_plain(label)]!r} and {label!r} are taken as two sites", warning=True)
     return [labels[code] for code in codes.tolist()]
 
 
-def _plain(label: str) -> str:
-    """A spreadsheet turns 007 into 7, and people vary the case."""
-    return label.casefold().lstrip("0")
+def note_similar_sites(sheet: Sheet, labels: Iterable[str]) -> None:
+    """Distinct labels stay distinct sites, since 007 and 7 may be. But they are more often one."""
+    alike: dict[tuple[str, ...], list[str]] = {}
+    for label in labels:
+        alike.setdefault(_plain(label), []).append(repr(label))
+    if groups := [" and ".join(group[:5]) for group in alike.values() if len(group) > 1]:
+        detail = f"{listed(groups)} are taken as separate sites; if they are one, spell them alike"
+        sheet.note("similar sites", detail, warning=True)
+
+
+def _plain(label: str) -> tuple[str, ...]:
+    """Spreadsheets turn 007 into 7 and 1001 into 1001.0, and people vary case, accents, spaces and punctuation."""
+    parts = _NUMBER.split(re.sub(r"(?<=[aou])e|[ʼʻ]", "", without_accents(label.casefold())))
+    for at, part in enumerate(parts):
+        if at % 2:
+            parts[at] = f"{Decimal(part.replace(',', '.')).normalize(_EVERY_DIGIT)}"
+        elif not part.isalpha():
+            parts[at] = "".join(letter for letter in part if unicodedata.category(letter)[0] in "LMN")
+    return tuple(parts) if any(parts) else (label,)
 
 
 def row_positions(sheet: Sheet) -> Floats | None:
@@ -46,10 +65,10 @@ def row_positions(sheet: Sheet) -> Floats | None:
             return None
         positions = read_numbers(sheet, [lat, lon], guess_codes=False)
     except UserError as error:
-        sheet.note("unreadable positions", f"{error.where}: {error.cause}", warning=True)
+        sheet.note("unreadable positions", f"left out the positions ({error.where}: {error.cause})", warning=True)
         return None
     if (outside := (np.abs(positions) > (90, 360)).any(axis=1)).any():
-        sheet.note("impossible positions", f"left out in {outside.sum():,} rows", warning=True)
+        sheet.note("impossible positions", f"left out impossible positions in {outside.sum():,} rows", warning=True)
     positions[outside | np.isnan(positions).any(axis=1)] = np.nan
     return positions
 

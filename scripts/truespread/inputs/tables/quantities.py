@@ -1,17 +1,20 @@
 """The columns of one variable, from the units of the file to those of the outputs."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from truespread.errors import UserError
 from truespread.inputs.tables.sheet import Sheet, listed_lines
+from truespread.inputs.tables.vocabulary import UNITS, key
 from truespread.inputs.units import check_plausible, conversion
 from truespread.periods import Times
 from truespread.space import Floats, Indices
 from truespread.variables import Variable
 
 MONTHLY = 28  # days: the least step of monthly data
+_MOST_UNITS = 50
 
 
 def stated_units(sheet: Sheet, columns: Sequence[int]) -> str | None:
@@ -22,6 +25,21 @@ def stated_units(sheet: Sheet, columns: Sequence[int]) -> str | None:
         cause = f"its columns are in different units: {', '.join(stated[:5])}"
         raise UserError(sheet.path, cause, "Convert them to one unit, and state it with `units:` in the study.")
     return stated[0] if stated else None
+
+
+def take_row_units(sheet: Sheet, variable: Variable, columns: Sequence[int]) -> None:
+    """From a column that gives the units of each row. They may be spelled in several ways, but must be the same."""
+    for column in (at for at, name in enumerate(sheet.header) if variable.units and key(name) in UNITS):
+        found = {}
+        for (text,) in sheet.distinct(column)[0][:_MOST_UNITS]:
+            with suppress(UserError):
+                convert = conversion(text, variable, sheet.path)
+                found[round(convert.scale, 9), round(convert.offset, 9), convert.per_month] = text
+        if len(found) > 1:
+            cause = f"its rows are in different units: {', '.join(found.values())}"
+            raise UserError(f"{sheet.path}, column {sheet.header[column]!r}", cause, "Convert them to one unit.")
+        for at in columns:
+            sheet.units[at] = sheet.units[at] or "".join(found.values())
 
 
 def usual_step(time: Times, site: Indices) -> float | None:
@@ -52,5 +70,6 @@ def converted(
     low, high = variable.possible
     if (impossible := (values < low) | (values > high)).any():
         lines = listed_lines(sheet.lines[impossible.any(axis=1)])
-        sheet.note("impossible values", f"outside {low:g} to {high:g} {convert.units} on {lines}", warning=True)
+        detail = f"values outside {low:g} to {high:g} {convert.units} on {lines} are taken as missing"
+        sheet.note("impossible values", detail, warning=True)
     return np.where(impossible, np.nan, values), convert.units

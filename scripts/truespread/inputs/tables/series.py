@@ -13,7 +13,7 @@ from truespread.inputs.field import Field, spans
 from truespread.inputs.tables.dense import check_size, copied_rows, scattered
 from truespread.inputs.tables.layouts import Layout, is_series_header, layout_of
 from truespread.inputs.tables.numbers import read_numbers
-from truespread.inputs.tables.places import placed_sites, site_numbers
+from truespread.inputs.tables.places import ONLY_SITE, note_similar_sites, placed_sites, site_numbers
 from truespread.inputs.tables.quantities import MONTHLY, converted, stated_units, usual_step
 from truespread.inputs.tables.sheet import Sheet, read_sheet
 from truespread.periods import Times
@@ -44,10 +44,14 @@ def open_series(
     """The files may split the series by time or by site. A table has no header to stop at, so all of it is read."""
     sheets = [read_sheet(Path(path), {}, is_series_header) for path in paths]
     layouts = [layout_of(sheet, variable, name_in_file) for sheet in sheets]
-    labels = [label for layout in layouts for label in layout.labels]
+    labels = _labels(layouts)
     ordered = tuple(dict.fromkeys(labels))
     site = site_numbers(labels, ordered)
-    space, _ = placed_sites(ordered, site, _positions(layouts))
+    note_similar_sites(sheets[0], ordered)
+    space, moving = placed_sites(ordered, site, _positions(layouts))
+    if moving:
+        detail = f"{moving:,} of the sites have rows at several positions; each is taken as one site, at its first"
+        sheets[0].note("moving sites", detail, warning=True)
     time = np.concatenate([layout.time for layout in layouts])
     step = usual_step(time, site) or MONTHLY
     if step > 31:
@@ -85,6 +89,13 @@ def open_series(
     )
 
 
+def _labels(layouts: list[Layout]) -> list[str]:
+    """A column such as `city` names sites only if the files have several."""
+    labels = [label for layout in layouts for label in layout.labels]
+    guessed = {label for layout in layouts if layout.guessed_site for label in layout.labels}
+    return [ONLY_SITE] * len(labels) if len(guessed) == 1 and set(labels) <= {ONLY_SITE, *guessed} else labels
+
+
 def _values(
     sheet: Sheet, layout: Layout, found: str | None, variable: Variable, step: float | None
 ) -> tuple[Floats, str]:
@@ -99,7 +110,7 @@ def _months(sheets: list[Sheet], layouts: list[Layout]) -> Times:
     held = np.unique(np.concatenate(listed))
     for sheet, months in zip(sheets, spanned, strict=True):
         if (gaps := np.setdiff1d(months, held)).size:
-            sheet.note("months without rows", f"taken as missing: {spans(gaps)}", warning=True)
+            sheet.note("months without rows", f"months without a row are taken as missing: {spans(gaps)}", warning=True)
     return np.unique(np.concatenate(spanned))
 
 
@@ -142,6 +153,6 @@ def _monthly_means(
     enough = counts * step >= LEAST_SHARE * days_in(months, "standard")[:, None]
     sheet.note("monthly means", f"formed from records {24 * step:g} hours apart")
     if sparse := np.count_nonzero(counts[~enough]):
-        detail = f"{sparse:,} have under {LEAST_SHARE:.0%} of their records, and are missing"
+        detail = f"{sparse:,} monthly means would have under {LEAST_SHARE:.0%} of their records, and are missing"
         sheet.note("incomplete months", detail, warning=True)
     return np.divide(sums, counts, out=np.full(shape, np.nan), where=enough)

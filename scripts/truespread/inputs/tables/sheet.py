@@ -2,9 +2,9 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, islice
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,11 @@ from numpy.typing import NDArray
 
 from truespread.errors import UserError
 from truespread.inputs.field import Repair
-from truespread.inputs.tables.dialect import SEARCHED_ROWS, SPACES, HeaderTest, Row, header_of, rows_of
+from truespread.inputs.tables import prose
+from truespread.inputs.tables.body import Body, open_quote
+from truespread.inputs.tables.dialect import SPACES, HeaderTest, header_of, rows_of
+from truespread.inputs.tables.distinct import combined, factorised, texts_of
+from truespread.inputs.tables.exports import Export, Exports
 from truespread.inputs.tables.names import bracketed_units, named, tidy
 from truespread.space import Indices
 from truespread.suggestions import suggestion
@@ -22,11 +26,7 @@ from truespread.text import UNDECODED, read_text, undecoded
 MAX_BYTES = 500_000_000
 MAX_TEXT_CELLS = 60_000_000
 MAX_LINE = 1_000_000  # characters
-
-_BLOCK_CELLS = 100_000
-_ROW_NAMES = [("1", True), ("2", True)]  # R numbers its rows in a first column that the header leaves out
-NUMERAL = re.compile(r"[-+−]?[.,]?\d[\d.,\s]*([eE][-+]?\d+)?")
-_COMMENT = re.compile(r"#(?!#*$|N/?A$|NV$|[\w/]+[!?]$)|#$")  # but not a spreadsheet's #N/A or #DIV/0!
+NUMERAL = prose.NUMERAL
 
 
 @dataclass
@@ -38,6 +38,8 @@ class Sheet:
     lines: Indices  # where each row starts in the file
     units: list[str]  # that the file states for each column, or ""
     repairs: list[Repair] = field(default_factory=list)
+    exports: list[Export] = field(default_factory=list)  # the parts of the file, each under a header of its own
+    _known: dict[int, tuple[list[str], Indices]] = field(default_factory=dict, init=False, repr=False)
 
     def column(self, name: str) -> int:
         found = named(name, self.header)
@@ -55,19 +57,33 @@ class Sheet:
 
     def distinct(self, *columns: int) -> tuple[list[tuple[str, ...]], Indices]:
         """The distinct tidied texts of some columns, in order of appearance, and which of them each row has."""
-        raw: dict[tuple[str, ...], int] = {}
-        rows = zip(*(self.cells[:, column].tolist() for column in columns), strict=True)
-        codes = np.array([raw.setdefault(row, len(raw)) for row in rows], np.intp)
-        tidied: dict[tuple[str, ...], int] = {}
-        merged = np.array([tidied.setdefault(tuple(map(tidy, row)), len(tidied)) for row in raw], np.intp)
-        return list(tidied), merged[codes]
+        found: list[tuple[str, ...]] = [()]
+        codes = np.zeros(len(self.cells), np.intp)
+        for column in columns:
+            texts, own = self._factorised(column)
+            pairs, codes = combined(codes, own)
+            found = [(*found[earlier], texts[later]) for earlier, later in pairs]
+        return found, codes
+
+    def _factorised(self, column: int) -> tuple[list[str], Indices]:
+        if column not in self._known:
+            raw, codes = factorised(texts_of(self.cells[:, column]))
+            texts, merged = factorised(map(tidy, raw))
+            self._known[column] = texts, merged[codes]
+        return self._known[column]
+
+    def sample(self, column: int) -> list[str]:
+        """Some filled cells from all over a column, tidied: enough to tell what it holds."""
+        rows = np.linspace(0, len(self.cells) - 1, min(len(self.cells), 200), dtype=np.intp)
+        return list(filter(None, map(tidy, self.cells[rows, column].tolist())))
 
     def where(self, row: int | np.integer, column: int | None = None) -> str:
         place = f"{self.path}, line {self.lines[row]}"
         return place if column is None else f"{place}, column {self.header[column]!r}"
 
-    def note(self, name: str, detail: str = "", *, warning: bool = False) -> None:
-        if (repair := Repair(name, str(self.path), detail, warning)) not in self.repairs:
+    def note(self, name: str, detail: str = "", *, warning: bool | np.bool_ = False) -> None:
+        """The detail of a warning is shown without its name, at the end of the run."""
+        if (repair := Repair(name, str(self.path), detail, bool(warning))) not in self.repairs:
             self.repairs.append(repair)
 
     def cure(self, mend: str, setting: str) -> str:
@@ -79,9 +95,27 @@ class Sheet:
             cure = self.cure("Save the file as UTF-8", "name its encoding, such as `encoding: cp1252`")
             raise undecoded(where or self.path, text, cure)
 
+    def filled_exports(self) -> list[Export]:
+        """Those that have rows."""
+        starts = np.searchsorted(self.lines, [export.line for export in self.exports])
+        return [export for export, rows in zip(self.exports, np.diff([*starts, len(self.lines)]), strict=True) if rows]
+
+    def check_exports(self, used: Sequence[int]) -> None:
+        """An export may lack a column that is used, unless it has another that could be the same, renamed."""
+        exports = self.filled_exports()
+        known = {*used, *(column for column in range(len(self.header)) if all(column in e.columns for e in exports))}
+        for export in exports:
+            if lacking := [repr(self.header[column]) for column in used if column not in export.columns]:
+                if own := [repr(self.header[at]) for at in export.columns if at not in known and self.header[at]]:
+                    cause = f"this header has {listed(own)} but not {listed(lacking)}, as another in the file has"
+                    raise UserError(f"{self.path}, line {export.line}", cause, "Give every header the same names.")
+                detail = f"the header on line {export.line} lacks {listed(lacking)}: missing in the rows under it"
+                self.note("headers that differ", detail, warning=True)
+
     def keep(self, rows: NDArray[np.bool_]) -> None:
         if not rows.all():
             self.cells, self.lines = self.cells[rows], self.lines[rows]
+            self._known.clear()
 
 
 def read_sheet(path: Path, options: Mapping[str, Any], is_header: HeaderTest) -> Sheet:
@@ -99,79 +133,54 @@ def read_sheet(path: Path, options: Mapping[str, Any], is_header: HeaderTest) ->
     if max(last * width, 0 if delimiter == SPACES else text.count(delimiter)) > MAX_TEXT_CELLS:
         cause = f"it has more than {MAX_TEXT_CELLS:,} cells"
         raise UserError(path, cause, "Remove unused rows and columns, or give the data as NetCDF.")
-    body = _Body(path, delimiter, header[:width], unfinished=0 if text.endswith("\n") else last)
+    exports = Exports(path, start, header[:width], is_header, most_columns=MAX_TEXT_CELLS // last)
+    body = Body(path, delimiter, exports, unfinished=0 if text.endswith("\n") else last)
     try:
         cells, lines = body.rectangle(row for row in rows_of(text, delimiter) if row[0] > start)
     except csv.Error as error:
-        raise _open_quote(path, error.args[0]) from None
-    sheet = Sheet(path, options, body.header, cells, lines, list(map(bracketed_units, body.header)))
+        raise open_quote(path, error.args[0]) from None
+    names = exports.names
+    sheet = Sheet(path, options, names, cells, lines, list(map(bracketed_units, names)), exports=exports.found)
     if start > 1:
-        sheet.note("lines above the header", f"the table starts on line {start}")
-    if body.notes:
-        sheet.note("comments", f"left out {listed_lines(body.notes)}", warning=min(body.notes) < lines.max(initial=0))
-    if body.short:
-        sheet.note("short rows", f"the last cells of {listed_lines(body.short)} are taken as missing", warning=True)
+        above = [cells for _, cells in takewhile(lambda row: row[0] < start, rows_of(text, delimiter))]
+        _note_lines_above(sheet, start, above)
+    _note_lines_below(sheet, body)
     return sheet
 
 
+def listed(items: "Sequence[Any] | Indices") -> str:
+    return ", ".join(map(str, items[:5])) + (f" and {len(items) - 5:,} more" if len(items) > 5 else "")
+
+
 def listed_lines(lines: "list[Any] | Indices") -> str:
-    shown = ", ".join(map(str, lines[:5]))
-    return f"line{'s' * (len(lines) > 1)} {shown}" + (f" and {len(lines) - 5:,} more" if len(lines) > 5 else "")
+    return f"line{'s' * (len(lines) > 1)} {listed(lines)}"
 
 
-@dataclass
-class _Body:
-    """Brings the rows under the header to its width, and remembers which needed it."""
-
-    path: Path
-    delimiter: str
-    header: list[str]
-    unfinished: int  # the last line, if it has no line ending
-    notes: list[int] = field(default_factory=list)
-    short: list[int] = field(default_factory=list)
-
-    def rectangle(self, rows: Iterator[Row]) -> tuple[NDArray[Any], Indices]:
-        first = list(islice(rows, SEARCHED_ROWS))
-        if [(cells[0], bool(cells[-1])) for _, cells in first[:2] if len(cells) == len(self.header) + 1] == _ROW_NAMES:
-            self.header = ["", *self.header]
-        width = len(self.header)
-        starts = [cells[0] for _, cells in first if len(cells) >= width]
-        numbered_sites = bool(starts) and all(re.match(r"#\w", start) for start in starts)  # "#12" is no comment then
-        fitted = self._fitted(chain(first, rows), numbered_sites)
-        blocks: list[NDArray[Any]] = [np.empty((0, width), np.dtypes.StringDType())]
-        lines: list[int] = []
-        while block := list(islice(fitted, _BLOCK_CELLS // width + 1)):
-            lines.extend(line for line, _ in block)
-            blocks.append(np.array([cells for _, cells in block], blocks[0].dtype))
-        return np.concatenate(blocks), np.array(lines, np.intp)
-
-    def _fitted(self, rows: Iterable[Row], numbered_sites: bool) -> Iterator[Row]:
-        width = len(self.header)
-        for line, cells in rows:
-            joined = "".join(cells)
-            if "\n" in joined and any("\n" in cell and cell.count(self.delimiter) >= width - 1 for cell in cells):
-                raise _open_quote(self.path, line)
-            if not joined.strip() or (tidy(cells[0]) == self.header[0] and list(map(tidy, cells)) == self.header):
-                continue
-            alone = joined == cells[0] and (len(cells) < width or not joined[0].isdigit())
-            if alone or (not numbered_sites and _COMMENT.match(cells[0])):
-                self.notes.append(line)
-            else:
-                yield line, cells if len(cells) == width else self._resized(line, cells)
-
-    def _resized(self, line: int, cells: list[str]) -> list[str]:
-        width = len(self.header)
-        where, cause = f"{self.path}, line {line}", f"the row has {len(cells)} cells, and the header {width}"
-        if "".join(cells[width:]).strip():
-            raise UserError(where, cause, "Name every column, and put quotes around cells that hold the delimiter.")
-        if len(cells) < width:
-            if self.delimiter == SPACES:
-                raise UserError(where, cause, "Write NA for a missing value.")
-            if line == self.unfinished and any(NUMERAL.fullmatch(cell) for cell in cells):
-                raise UserError(where, f"{cause}: the file seems cut short", "Copy it again, or complete the row.")
-            self.short.append(line)
-        return cells[:width] + [""] * (width - len(cells))
+def _note_lines_above(sheet: Sheet, start: int, rows: list[list[str]]) -> None:
+    parts = (prose.resplit(cells, len(sheet.header)) or cells for cells in rows if cells and cells[0][:1] not in "#%")
+    records = sum(len(cells) >= len(sheet.header) - 1 and prose.is_record(cells) for cells in parts)
+    detail = f"the table starts on line {start}"
+    if records > 1:
+        detail += f"; {records} lines above it look like data under another header or none, and are left out"
+    sheet.note("lines above the header", detail, warning=records > 1)
 
 
-def _open_quote(path: Path, line: int) -> UserError:
-    return UserError(f"{path}, line {line}", "a quote is opened and not closed", "Close it or remove it.")
+def _note_lines_below(sheet: Sheet, body: Body) -> None:
+    if moved := [export.line for export in sheet.exports if export.columns != sheet.exports[0].columns]:
+        sheet.note("columns in another order", f"matched by name under the header on {listed_lines(moved)}")
+    if body.commented:
+        detail = f"left out the data on {listed_lines(sorted(body.commented))}, since # marks a comment"
+        sheet.note("rows commented out", detail, warning=True)
+    if body.doubtful:
+        detail = f"{listed(list(map(repr, body.doubtful)))} read as data, since a comment has a space after its #"
+        sheet.note("names that start with #", detail, warning=True)
+    headers, end = {export.line for export in sheet.exports}, sheet.lines.max(initial=0)
+    start = sheet.lines.min(initial=end)
+    titles = (line for line, text in body.notes.items() if text[0] != "#" or line + 1 in headers)
+    if among := [line for line in titles if start < line < end]:
+        detail = f"left out the text on {listed_lines(among)} ({body.notes[among[0]][:60]!r})"
+        sheet.note("text among the rows", f"{detail}; the rows around are read as one table", warning=True)
+    if others := sorted(set(body.notes) - set(among)):
+        sheet.note("comments", f"left out {listed_lines(others)}")
+    if body.short:
+        sheet.note("short rows", f"the last cells of {listed_lines(body.short)} are taken as missing", warning=True)

@@ -1,0 +1,96 @@
+"""Columns of numbers that are neither a site nor a member: row numbers, limits, errors, counts and flags."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from truespread.inputs.tables.names import words_of
+from truespread.inputs.tables.sheet import Sheet, listed
+from truespread.inputs.tables.vocabulary import ROW_NUMBER, VALUE, key, variable_meant
+
+_ABOUT = re.compile(  # in no name of a place
+    r"(^|_)(uncertaint(y|ies)|unc|uncert|errors?|err|stderr|stdev|stddev|std|sigma|deviation|variance|spread|confidence"
+    r"|percentile|quantile|quality|qc|qf|qflag|mflag|sflag|count|nobs|coverage|fraction_of|number_of|num_of|no_of"
+    r"|(lower|upper)_(bound|limit|ci)|ci_(lower|upper|low|high|lo|hi|95|90)|(95|90)_ci|unsicherheit|fehler|anzahl"
+    r"|qualitat|incertitude|erreur|incertidumbre|n_(obs|stations|days|values|samples))(_|$)|(^|_)flags?(_\d+)?$"
+)
+_LOW, _HIGH = {"lower", "low", "lo", "lwr", "lcl", "lb", "min"}, {"upper", "high", "hi", "upr", "ucl", "ub", "max"}
+_PERHAPS = {*_LOW, *_HIGH, "sd", "se", "sem", "ci", "n", "qn", "p", "q", "bound", "limit", "smooth", "smoothed"}
+_ESTIMATE = {*VALUE, "mean", "median", "average", "estimate", "best", "central", "obs", "observed", "observation"}
+
+
+def is_about_values(name: str) -> bool:
+    return bool(_ABOUT.search(key(name)))
+
+
+def counts_rows(sheet: Sheet, column: int) -> bool:
+    """Whole numbers that differ in every row, or mostly go up by one, as they do in exports pasted together."""
+    if len(sheet.cells) < 2 or not all(re.fullmatch(r"\d+(\.0)?", cell) for cell in sheet.sample(column)):
+        return False
+    try:
+        numbers = sheet.cells[:, column].astype(float)
+    except ValueError:
+        return False
+    return len(np.unique(numbers)) == len(numbers) or bool((np.diff(numbers) == 1).mean() >= 0.5)
+
+
+def without_row_numbers(sheet: Sheet, columns: Sequence[int], time: int) -> list[int]:
+    """They have a name such as R's X, or stand first and count up. The only column is never one."""
+
+    def is_row_number(column: int) -> bool:
+        name = sheet.header[column]
+        called = not name.isdigit() and set(words_of(name)) <= {*ROW_NUMBER, "id", "index", "0", "1"}
+        if not ((called or column < time) and counts_rows(sheet, column)):
+            return False
+        steps = np.diff(sheet.cells[:, column].astype(float))
+        return (called and column < time) or (len(steps) > 1 + 9 * (column > time) and (steps == 1).mean() >= 0.8)
+
+    numbers = list(filter(is_row_number, columns))
+    if not numbers or len(numbers) == len(columns):
+        return list(columns)
+    sheet.note("row numbers", f"left out {listed([sheet.header[column] for column in numbers])}")
+    return [column for column in columns if column not in numbers]
+
+
+def without_asides(sheet: Sheet, columns: Sequence[int], least: int = 1) -> list[int]:
+    """Less those that say something about another, provided that `least` are left.
+
+    SD may be South Dakota and "Upper Rhine" a basin, so such words count only beside what they could describe.
+    """
+    names = {column: words_of(sheet.header[column]) for column in columns}
+    certain = {column for column in columns if is_about_values(sheet.header[column])}
+    bare = {column for column in set(columns) - certain if _only_qualifies(names[column], sheet.header[column])}
+    main = [column for column in columns if column not in certain | bare]
+    stems = {tuple(word for word in names[column] if word not in _ESTIMATE) for column in main}
+    perhaps = {column for column in main if _qualifies_one_of(names[column], stems)}
+    main = [column for column in main if column not in perhaps]
+    if len(main) == 1:
+        qualifiers = {word for column in bare for word in names[column]}
+        limits = qualifiers & _LOW and qualifiers & _HIGH and names[main[0]] != ["middle"]
+        shares = sum("%" in sheet.header[column] for column in bare) > 1
+        if certain or limits or shares or _is_quantity(names[main[0]]):
+            perhaps |= bare
+    left = [column for column in columns if column not in certain | perhaps]
+    if len(left) < least or len(left) == len(columns):
+        return list(columns)
+    shown = listed([repr(sheet.header[column]) for column in sorted(certain | perhaps)])
+    doubt = len(left) > 1 or not _is_quantity(names[left[0]])
+    sheet.note("columns about the values", f"left out {shown} as limits, errors, counts or flags", warning=doubt)
+    return left
+
+
+def _is_quantity(name: list[str]) -> bool:
+    return not _ESTIMATE.isdisjoint(name) or any(map(variable_meant, name))
+
+
+def _only_qualifies(name: list[str], text: str) -> bool:
+    """Such as sd, "lower 95" or 2.5%."""
+    letters = {word for word in name if not word.isdigit()}
+    return letters <= _PERHAPS and (bool(letters) or "%" in text)
+
+
+def _qualifies_one_of(name: list[str], stems: set[tuple[str, ...]]) -> bool:
+    """Such as Boise_sd beside Boise, or tas_p05 beside tas_mean. But temp_max is a variable of its own."""
+    ends = (at for at in range(len(name) - 1, 0, -1) if _only_qualifies(name[at:], ""))
+    return any(tuple(name[:at]) in stems or (() in stems and _ESTIMATE.issuperset(name[:at])) for at in ends)

@@ -1,0 +1,169 @@
+"""Which column tells the sites apart. Sites that follow one another in time leave no clash to show a wrong choice."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+
+import numpy as np
+
+from truespread.inputs.tables.asides import counts_rows, is_about_values
+from truespread.inputs.tables.distinct import repeats
+from truespread.inputs.tables.names import named, words_of
+from truespread.inputs.tables.numbers import MISSING_WORDS
+from truespread.inputs.tables.prose import NUMERAL
+from truespread.inputs.tables.sheet import Sheet, listed
+from truespread.inputs.tables.spellings import is_date
+from truespread.inputs.tables.vocabulary import IDENTIFIER, NO_SITE, PLACE, SITE, VALUE, WIDE_AREA, key, variable_meant
+from truespread.periods import Times
+from truespread.space import Floats, Indices
+
+
+def names_a_site(name: str) -> bool:
+    """Such as city, STN, "Station No." or wmo_id."""
+    words = set(words_of(name))
+    return bool(words) and words <= {*PLACE, *IDENTIFIER} and not words <= {"no", "nr", "num", "number", "code"}
+
+
+def label_columns(sheet: Sheet, taken: Collection[int], time: Times) -> list[int]:
+    """Those that are named like a column of sites and hold labels, the likeliest first.
+
+    The others are sites themselves: a wide table may have temperatures under "Airport", or under ID for Idaho.
+    """
+    usual = [column for name in SITE for column in named(name, sheet.header)]
+    others = [column for column, name in enumerate(sheet.header) if column not in usual and names_a_site(name)]
+    is_long = any(key(name) in VALUE or (len(name) > 2 and variable_meant(name)) for name in sheet.header)
+
+    def holds_labels(column: int) -> bool:
+        cells = [cell for cell in sheet.sample(column) if cell.casefold() not in MISSING_WORDS]
+        if not all(map(NUMERAL.fullmatch, cells)) or (column in usual and key(sheet.header[column]) != "id"):
+            return True
+        whole = all(re.fullmatch(r"\d+([.,]0)?", cell) for cell in cells)
+        if whole and (column in usual or is_long):
+            return True
+        codes = _codes(sheet, column)
+        lasting = codes.max() < len(codes) / 2 and _in_turn(time, codes)
+        return bool(cells) and (_tells_apart(time, codes) or (lasting and (whole or column in usual)))
+
+    return [column for column in (*usual, *others) if column not in taken and holds_labels(column)]
+
+
+def series_site_column(
+    sheet: Sheet, labelling: Sequence[int], taken: Collection[int], time: Times, positions: Floats | None
+) -> int | None:
+    """Of the `label_columns`, or any other that tells rows apart. None if positions do, or there is one site."""
+    usual = [column for name in SITE for column in named(name, sheet.header)]
+    places = np.zeros(len(time), np.intp)
+    if positions is not None:
+        places = np.unique(np.nan_to_num(positions, nan=999) @ (1, 1j), return_inverse=True)[1]
+    candidates = [column for column in labelling if not _numbers_rows(sheet, column, labelling, time, places)]
+    candidates = [at for at in candidates if at in usual or _is_filled(sheet, at)]
+    if positions is not None and candidates and candidates[0] not in usual:
+        candidates = [column for column in candidates if _divides(_codes(sheet, column), places)]
+    if candidates:
+        site = candidates[0]
+        for column in candidates[1:]:
+            if _is_wide_area(sheet, site) and _is_filled(sheet, column) and _is_finer(sheet, column, site):
+                site = column
+        sheet.column(sheet.header[site])  # refuses two of that name
+        _note_merged(sheet, [site], candidates)
+        return site
+    site = next(_unnamed(sheet, [*taken, *labelling], time), None) if not places.any() else None
+    if site is not None:
+        detail = f"the column {sheet.header[site]!r} is taken to name the sites: {_labels(sheet, site)}"
+        sheet.note("assumed sites", f"{detail}; if they are one site, remove it", warning=True)
+    return site
+
+
+def table_site_columns(sheet: Sheet, given: list[int], taken: Collection[int], time: Times) -> list[int]:
+    """Those that the study names. If it names none, one that is called like a column of sites, and has several."""
+    if "site" in sheet.options and not given:
+        return []
+    labelling, one = label_columns(sheet, taken, time), np.zeros(len(time), np.intp)
+    candidates = [column for column in labelling if not _numbers_rows(sheet, column, [*given, *labelling], time, one)]
+    candidates = [column for column in candidates if _is_filled(sheet, column) and _codes(sheet, column).any()]
+    site = given or sorted(candidates, key=lambda column: _is_wide_area(sheet, column))[:1]
+    if site and not given:
+        detail = f"the study names no `site`, so the column {sheet.header[site[0]]!r} is: {_labels(sheet, site[0])}"
+        sheet.note("assumed sites", f"{detail}; for one site, set `site: []`", warning=True)
+    elif len(given) == 1 and len(np.unique(time)) > 2 and _numbers_rows(sheet, given[0], labelling, time, one):
+        detail = f"the column {sheet.header[given[0]]!r} under `site` numbers the rows, so each row is a site"
+        sheet.note("a site for each row", detail, warning=True)
+    _note_merged(sheet, site, candidates if site else list(_unnamed(sheet, [*taken, *labelling], time)))
+    return site
+
+
+def _codes(sheet: Sheet, *columns: int) -> Indices:
+    return sheet.distinct(*columns)[1]
+
+
+def _labels(sheet: Sheet, column: int) -> str:
+    return listed([label for (label,) in sheet.distinct(column)[0]])
+
+
+def _is_filled(sheet: Sheet, column: int) -> bool:
+    return ("",) not in sheet.distinct(column)[0]
+
+
+def _is_wide_area(sheet: Sheet, column: int) -> bool:
+    return not set(words_of(sheet.header[column])).isdisjoint(WIDE_AREA)
+
+
+def _is_finer(sheet: Sheet, column: int, other: int) -> bool:
+    return bool(_codes(sheet, column).max() > _codes(sheet, other).max())
+
+
+def _divides(codes: Indices, groups: Indices) -> bool:
+    """Whether some group has several codes."""
+    return len(np.unique(groups * (codes.max() + 1) + codes)) > len(np.unique(groups))
+
+
+def _in_turn(time: Times, codes: Indices) -> bool:
+    """Whether each code has one stretch of time to itself."""
+    return bool(np.count_nonzero(np.diff(codes[np.lexsort((codes, time))])) == codes.max())
+
+
+def _tells_apart(time: Times, codes: Indices) -> bool:
+    """Whether rows share their times, and hardly do within a code."""
+    return codes.max() < len(codes) - 1 and repeats(time, codes) < repeats(time, codes * 0) / 2
+
+
+def _numbers_rows(sheet: Sheet, column: int, labelling: Sequence[int], time: Times, places: Indices) -> bool:
+    """An `id` of the rows, not of the sites."""
+    if not (sheet.options or key(sheet.header[column]) == "id") or (time == time[0]).all():
+        return False
+    codes = _codes(sheet, column)
+    if codes.max() == len(codes) - 1:
+        return key(sheet.header[column]) == "id" or counts_rows(sheet, column)
+    others = [other for other in labelling if other != column]
+    rest = _codes(sheet, *others) if others else places
+    return codes.max() > 2 * rest.max() + 2 and repeats(time, rest) < len(time) / 2 and counts_rows(sheet, column)
+
+
+def _unnamed(sheet: Sheet, taken: Collection[int], time: Times) -> Iterator[int]:
+    """Columns of words under any other name, whose rows behave like those of sites."""
+    for column, name in enumerate(sheet.header):
+        if column in taken or not name or is_about_values(name) or not set(words_of(name)).isdisjoint(NO_SITE):
+            continue
+        cells = set(sheet.sample(column))
+        coded = not set(words_of(name)).isdisjoint(set(IDENTIFIER) - {"no", "nr", "num", "number"})
+        if any((NUMERAL.fullmatch(cell) and not coded) or cell.casefold() in MISSING_WORDS for cell in cells):
+            continue
+        if len(cells) > 1 and (coded or not any(map(is_date, cells))) and _is_filled(sheet, column):
+            codes = _codes(sheet, column)
+            if _tells_apart(time, codes) or (_in_turn(time, codes) and np.bincount(codes).min() > 1):
+                yield column
+
+
+def _note_merged(sheet: Sheet, site: Sequence[int], others: Sequence[int]) -> None:
+    labels = sheet.distinct(*site)[0]
+    for column in (column for column in others if column not in site and _is_filled(sheet, column)):
+        pairs = sheet.distinct(*site, column)[0]
+        if len(pairs) > len(labels):
+            within: dict[tuple[str, ...], list[str]] = {}
+            for pair in pairs:
+                within.setdefault(pair[:-1], []).append(repr(pair[-1]))
+            label, found = next(item for item in within.items() if len(item[1]) > 1)
+            one = f"the one site {' '.join(label)!r}" if site else "one site"
+            detail = f"rows with {listed(found)} in the column {sheet.header[column]!r} are taken as {one}"
+            cure = sheet.cure("if they are several, tell them apart in a column `site`", "list that column as `site`")
+            sheet.note("merged sites", f"{detail}; {cure.rstrip('.')}", warning=True)
+            return
