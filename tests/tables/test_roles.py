@@ -33,7 +33,10 @@ def in_turn(first, second):
 @pytest.mark.parametrize(
     ("header", "cells", "sites"),
     [
-        *((name, "{name}", ("Ayr", "Ely")) for name in ("city", "stn", "Ort", "Station Name", "estación", "gaugeID")),
+        *(
+            (name, "{name}", ("Ayr", "Ely"))
+            for name in ("city", "stn", "Ort", "Station Name", "estación", "gaugeID", "Klimastation")
+        ),
         *((name, "{code}", ("70", "71")) for name in ("stn", "STATIONS_ID", "WMO No.", "id")),
         ("id,name", "{number},{name}", ("Ayr", "Ely")),
         ("X,city", "{number},{name}", ("Ayr", "Ely")),
@@ -66,6 +69,20 @@ def test_a_site_that_another_column_divides_warns(staged):
 def test_other_columns_leave_one_site(staged, header, cell):
     found = staged(monthly(f"{header},date,obs,a,b", cell + ",{date},{value},1,2"), site=None)
     assert (found.sites, warnings(found)) == ({"site": VALUES}, "")
+
+
+@pytest.mark.parametrize("cell", ["{name}", "100{code}"])
+def test_a_last_column_that_changes_once_only_warns(staged, cell):
+    found = staged(monthly("date,obs,a,b,grade", "{date},{value},1,2," + cell), site=None)
+    assert found.sites == {"site": VALUES} and "in the column 'grade' are taken as one site" in warnings(found)
+
+
+def test_the_country_of_a_wide_series_is_no_site(series):
+    assert series(monthly("country,date,Ayr,Ely", "UK,{date},{value},1.5")).space.labels == ("Ayr", "Ely")
+
+
+def test_a_site_may_be_named_like_a_day_in_another_language(series):
+    assert series(monthly("date,DEN,ORD", "{date}-15,{month},1")).space.labels == ("DEN", "ORD")
 
 
 def test_a_study_can_ask_for_one_site(table):
@@ -134,7 +151,18 @@ def test_only_sites_are_sites_of_a_wide_series(series, header, cells):
 
 @pytest.mark.parametrize(
     "names",
-    ["X,Y", "N,S", "SD,ND", "TX,TN,OK", "ID,MT", "Airport,City", "Upper Rhine,Lower Rhine,Rhine", "Flagstaff,Flag Bay"],
+    [
+        "X,Y",
+        "QC,ON",
+        "ne,se",
+        "N,S",
+        "SD,ND",
+        "TX,TN,OK",
+        "ID,MT",
+        "Airport,City",
+        "Upper Rhine,Lower Rhine,Rhine",
+        "Flagstaff,Flag Bay",
+    ],
 )
 def test_sites_with_names_like_other_columns_stay(series, names):
     found = series(monthly(f"date,{names}", "{date}" + ",{value}" * len(names.split(","))))
@@ -151,6 +179,9 @@ def test_sites_with_names_like_other_columns_stay(series, names):
         "Global,2.5%,97.5%",
         "Global,Std. error,Number of stations,QC",
         "median,p05,p95",
+        "GMST,sd",
+        "GMST,5th,95th",
+        "GMST,lower_GMST,GMST (sd)",
         "tas_mean,tas_lower,tas_upper",
         "Mean temperature,Max temperature,Rainfall",
     ],

@@ -5,18 +5,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from truespread.inputs.tables.names import words_of
+from truespread.inputs.tables.names import bracketed_units, words_of
 from truespread.inputs.tables.sheet import Sheet, listed
 from truespread.inputs.tables.vocabulary import ROW_NUMBER, VALUE, key, variable_meant
 
 _ABOUT = re.compile(  # in no name of a place
     r"(^|_)(uncertaint(y|ies)|unc|uncert|errors?|err|stderr|stdev|stddev|std|sigma|deviation|variance|spread|confidence"
-    r"|percentile|quantile|quality|qc|qf|qflag|mflag|sflag|count|nobs|coverage|fraction_of|number_of|num_of|no_of"
+    r"|rmse|samples|conf|percentile|quantile|quality|qc|qf|qflag|mflag|sflag|count|nobs|coverage|fraction_of|number_of|num_of|no_of"
     r"|(lower|upper)_(bound|limit|ci)|ci_(lower|upper|low|high|lo|hi|95|90)|(95|90)_ci|unsicherheit|fehler|anzahl"
     r"|qualitat|incertitude|erreur|incertidumbre|n_(obs|stations|days|values|samples))(_|$)|(^|_)flags?(_\d+)?$"
 )
 _LOW, _HIGH = {"lower", "low", "lo", "lwr", "lcl", "lb", "min"}, {"upper", "high", "hi", "upr", "ucl", "ub", "max"}
-_PERHAPS = {*_LOW, *_HIGH, "sd", "se", "sem", "ci", "n", "qn", "p", "q", "bound", "limit", "smooth", "smoothed"}
+_PERHAPS = {*_LOW, *_HIGH, "sd", "se", "sem", "ci", "n", "qn", "p", "q", "th", "bound", "limit", "smooth", "smoothed"}
 _ESTIMATE = {*VALUE, "mean", "median", "average", "estimate", "best", "central", "obs", "observed", "observation"}
 
 
@@ -59,16 +59,20 @@ def without_asides(sheet: Sheet, columns: Sequence[int], least: int = 1) -> list
     SD may be South Dakota and "Upper Rhine" a basin, so such words count only beside what they could describe.
     """
     names = {column: words_of(sheet.header[column]) for column in columns}
+    if all(re.fullmatch("[A-Z]{2}", sheet.header[column]) for column in columns):  # of states or countries
+        return list(columns)
     certain = {column for column in columns if is_about_values(sheet.header[column])}
     bare = {column for column in set(columns) - certain if _only_qualifies(names[column], sheet.header[column])}
     main = [column for column in columns if column not in certain | bare]
     stems = {tuple(word for word in names[column] if word not in _ESTIMATE) for column in main}
-    perhaps = {column for column in main if _qualifies_one_of(names[column], stems)}
+    perhaps = {column for column in main if _qualifies_one_of(sheet.header[column], stems)}
     main = [column for column in main if column not in perhaps]
+    if any(len(sheet.header[column]) > 2 or sheet.header[column].isupper() for column in main):
+        perhaps |= {at for at in bare if sheet.header[at] in ("n", "sd", "se", "sem", "ci") or "±" in sheet.header[at]}
     if len(main) == 1:
         qualifiers = {word for column in bare for word in names[column]}
         limits = qualifiers & _LOW and qualifiers & _HIGH and names[main[0]] != ["middle"]
-        shares = sum("%" in sheet.header[column] for column in bare) > 1
+        shares = sum("%" in sheet.header[column] or "th" in names[column] for column in bare) > 1
         if certain or limits or shares or _is_quantity(names[main[0]]):
             perhaps |= bare
     left = [column for column in columns if column not in certain | perhaps]
@@ -87,10 +91,15 @@ def _is_quantity(name: list[str]) -> bool:
 def _only_qualifies(name: list[str], text: str) -> bool:
     """Such as sd, "lower 95" or 2.5%."""
     letters = {word for word in name if not word.isdigit()}
-    return letters <= _PERHAPS and (bool(letters) or "%" in text)
+    return letters <= _PERHAPS and (bool(letters) or "%" in text or "±" in text)
 
 
-def _qualifies_one_of(name: list[str], stems: set[tuple[str, ...]]) -> bool:
-    """Such as Boise_sd beside Boise, or tas_p05 beside tas_mean. But temp_max is a variable of its own."""
-    ends = (at for at in range(len(name) - 1, 0, -1) if _only_qualifies(name[at:], ""))
-    return any(tuple(name[:at]) in stems or (() in stems and _ESTIMATE.issuperset(name[:at])) for at in ends)
+def _qualifies_one_of(text: str, stems: set[tuple[str, ...]]) -> bool:
+    """Such as Boise_sd, "Boise (sd)" or lower_Boise beside Boise, or tas_p05 beside tas_mean."""
+    name = words_of(text)
+    if (units := bracketed_units(text)) and _only_qualifies(words_of(units), ""):
+        return tuple(name) in stems
+    cuts = range(1, len(name))
+    described = [name[:at] for at in cuts if _only_qualifies(name[at:], "")]
+    described += [name[at:] for at in cuts if _only_qualifies(name[:at], "") and text[0].islower()]
+    return any(tuple(words) in stems or (() in stems and _ESTIMATE.issuperset(words)) for words in described)

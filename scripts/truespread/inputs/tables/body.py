@@ -44,7 +44,8 @@ class Body:
         if [(cells[0], bool(cells[-1])) for _, cells in first if len(cells) == len(names) + 1] == _ROW_NAMES:
             self.exports.number_rows()
         fitted, names = self._fitted(chain(first, rows)), self.exports.names
-        blocks, lines = [np.empty((0, len(names)), _TEXT)], [np.empty(0, np.intp)]
+        blocks: list[NDArray[Any]] = [np.empty((0, len(names)), _TEXT)]
+        lines = [np.empty(0, np.intp)]
         while block := list(islice(fitted, _BLOCK_CELLS // len(names) + 1)):
             if len(block[0][1]) < len(names):  # a later header brought more columns
                 block = [(line, cells + [""] * (len(names) - len(cells))) for line, cells in block]

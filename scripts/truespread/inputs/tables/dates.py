@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from truespread.errors import UserError
-from truespread.inputs.tables.distinct import factorised, first_rows, in_blocks
+from truespread.inputs.tables.distinct import factorised, first_rows, shapes_of, texts_of
 from truespread.inputs.tables.names import tidy
 from truespread.inputs.tables.sheet import Sheet
 from truespread.inputs.tables.spellings import Reading, clock_of, day_and_clock, readings_of
@@ -105,23 +105,25 @@ def _detected(sheet: Sheet, columns: Sequence[int]) -> tuple[Times, Spans]:
 
 
 def _split(sheet: Sheet, column: int) -> tuple[_Part, _Part]:
-    days: dict[str, int] = {}
-    clocks: dict[str, int] = {}
+    cells = sheet.cells[:, column]
+    shapes, shape = factorised(shapes_of(cells))
+    heads, tails = zip(*map(day_and_clock, shapes), strict=True)
 
-    def numbers(text: str) -> tuple[int, int]:
-        day, clock = day_and_clock(_whole(tidy(text)))
-        return days.setdefault(_at_midnight(day, clock), len(days)), clocks.setdefault(clock, len(clocks))
+    def parts(cuts: Sequence[slice]) -> tuple[list[str], Indices]:
+        texts, codes = factorised(map(str.__getitem__, texts_of(cells), map(cuts.__getitem__, shape.tolist())))
+        return list(map(tidy, texts)), codes
 
-    blocks = map(factorised, in_blocks(sheet.cells[:, column]))
-    day, clock = np.concatenate([np.array(list(map(numbers, texts)))[codes] for texts, codes in blocks]).T
-    return _Part(sheet, [column], list(days), day), _Part(sheet, [column], list(clocks), clock)
+    (days, day), (clocks, clock) = parts(heads), parts(tails)
+    timed = np.bincount(day, np.array(list(map(bool, clocks)))[clock]) > 0
+    days = list(map(_at_midnight, map(_whole, days), timed.tolist()))
+    return _Part(sheet, [column], days, day), _Part(sheet, [column], clocks, clock)
 
 
 def _joined(sheet: Sheet, columns: Sequence[int]) -> tuple[_Part, _Part]:
     size = 3 if len(_whole(tidy(sheet.cells[0, columns[0]]))) == 4 else 1
     (dates, day), (times, clock) = sheet.distinct(*columns[:size]), sheet.distinct(*columns[size:])
     clocks = [":".join(part.zfill(4 if len(part) == 3 else 2) for part in map(_whole, cells)) for cells in times]
-    days = [_at_midnight("-".join(map(_whole, cells)), clocks[0]) for cells in dates]
+    days = [_at_midnight("-".join(map(_whole, cells)), bool(clocks[0])) for cells in dates]
     return _Part(sheet, columns, days, day), _Part(sheet, columns, clocks, clock)
 
 
@@ -130,9 +132,9 @@ def _whole(text: str) -> str:
     return re.sub(r"^(\d+)[.,]0+$", r"\1", text) if text.endswith((".0", ",0", "00")) and ":" not in text else text
 
 
-def _at_midnight(day: str, clock: str) -> str:
+def _at_midnight(day: str, timed: bool) -> str:
     """With a time of day that only a whole date can have. A spreadsheet's day number needs none."""
-    return f"{day} 00:00" if clock and len(day) != 5 else day
+    return f"{day} 00:00" if timed and len(day) != 5 else day
 
 
 def _in_one_order(days: _Part) -> list[Reading]:

@@ -1,7 +1,8 @@
 """The distinct values of a column, so that each is read once."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
@@ -11,20 +12,27 @@ from truespread.inputs.field import slices
 from truespread.space import Indices
 
 _BLOCK = 50_000  # cells that are held as Python's text at once
+_ZEROS = bytes.maketrans(b"123456789", b"000000000")
 
 
-def in_blocks(cells: NDArray[Any]) -> Iterator[list[str]]:
+def _in_blocks(cells: NDArray[Any]) -> Iterator[list[str]]:
     return (cells[block].tolist() for block in slices(len(cells), _BLOCK))
 
 
 def texts_of(cells: NDArray[Any]) -> Iterator[str]:
-    return chain.from_iterable(in_blocks(cells))
+    return chain.from_iterable(_in_blocks(cells))
+
+
+def shapes_of(cells: NDArray[Any]) -> Iterator[str]:
+    """With every digit as 0. A million dates have a handful of shapes."""
+    joined = ("\0".join(block).encode().translate(_ZEROS).decode() for block in _in_blocks(cells))
+    return chain.from_iterable(text.split("\0") for text in joined)
 
 
 def factorised(texts: Iterable[str]) -> tuple[list[str], Indices]:
     """The distinct texts in order of appearance, and which of them each one is."""
-    seen: dict[str, int] = {}
-    codes = np.fromiter((seen.setdefault(text, len(seen)) for text in texts), np.intp)
+    seen: dict[str, int] = defaultdict(count().__next__)
+    codes = np.fromiter(map(seen.__getitem__, texts), np.intp)
     return list(seen), codes
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from truespread.errors import UserError
 from truespread.inputs.tables.names import tidy
+from truespread.inputs.tables.numbers import MISSING_WORDS
 from truespread.inputs.tables.sheet import Sheet, listed
 from truespread.inputs.tables.sitecolumns import names_a_site
 from truespread.inputs.tables.vocabulary import ELEMENT, key, variable_meant
@@ -13,19 +14,23 @@ from truespread.suggestions import suggestion
 from truespread.variables import KNOWN, Variable
 
 
-def element_column(sheet: Sheet, taken: Collection[int]) -> int | None:
+def element_column(sheet: Sheet, taken: Collection[int], *, by_content: bool = True) -> int | None:
     """By its name, or because it holds the names of variables."""
-    free = [column for column, name in enumerate(sheet.header) if name and column not in taken]
-    for column in free:
-        if key(sheet.header[column]) in ELEMENT and not any(_is_decimal(cell) for cell in sheet.sample(column)):
-            return column
-    for column in free:
-        labels = {cell for cell in sheet.sample(column) if cell[0].isalpha()}
-        meant = [label for label in labels if label.count(" ") < 3 and variable_meant(label)]
-        plain = any(len(label) > 2 and label.casefold() not in ("air", "rain", "rainfall") for label in meant)
-        if plain and 2 * len(meant) >= len(labels) and not names_a_site(sheet.header[column]):
-            return column
-    return None
+    words = {
+        column: {cell for cell in sheet.sample(column) if cell[0].isalpha() and cell.casefold() not in MISSING_WORDS}
+        for column, name in enumerate(sheet.header)
+        if name and column not in taken
+    }
+    called = [column for column, labels in words.items() if labels and key(sheet.header[column]) in ELEMENT]
+    holding = (column for column in words if by_content and _are_variables(words[column], sheet.header[column]))
+    return called[0] if called else next(holding, None)
+
+
+def _are_variables(labels: set[str], name: str) -> bool:
+    """TX may be a state, and "rain" the weather."""
+    meant = [label for label in labels if label.count(" ") < 3 and variable_meant(label)]
+    plain = any(len(label) > 3 and label.casefold() not in ("rain", "rainfall") for label in meant)
+    return plain and len(meant) >= len(labels) * (1 if names_a_site(name) else 0.5)
 
 
 def keep_element(sheet: Sheet, column: int, variable: Variable, wanted: str | None, *, certain: bool = False) -> None:
@@ -33,7 +38,7 @@ def keep_element(sheet: Sheet, column: int, variable: Variable, wanted: str | No
     found, codes = sheet.distinct(column)
     labels, where = [label for (label,) in found], f"{sheet.path}, column {sheet.header[column]!r}"
     name = tidy(wanted or variable.name).casefold()
-    chosen = [label for label in labels if label.casefold() == name]
+    chosen = [label for label in labels if label.casefold() == name or key(label) == key(name) != ""]
     if wanted and not chosen:
         raise UserError(where, f"no row has {wanted!r}", suggestion(wanted, labels))
     if not chosen:
@@ -45,7 +50,7 @@ def keep_element(sheet: Sheet, column: int, variable: Variable, wanted: str | No
             detail = f"{labels[0]!r} in the column {sheet.header[column]!r} is taken as {variable.name}"
             sheet.note("assumed variable", detail, warning=True)
         return
-    if len({label.casefold() for label in chosen}) != 1:
+    if len(set(map(key, chosen))) != 1:
         verdict = "several could be" if chosen else "none is plainly"
         cause = f"its rows are of {listed(labels)}, and {verdict} {variable.name}"
         setting = "`element:` under `table`" if sheet.options else "`variable:`"
@@ -56,7 +61,3 @@ def keep_element(sheet: Sheet, column: int, variable: Variable, wanted: str | No
         detail = f"took the {rows.sum():,} rows of {chosen[0]!r} as {variable.name}, and left out those of {others}"
         sheet.note("rows of other variables", detail, warning=True)
         sheet.keep(rows)
-
-
-def _is_decimal(cell: str) -> bool:
-    return cell.lstrip("-")[:1].isdigit() and not {".", ","}.isdisjoint(cell)

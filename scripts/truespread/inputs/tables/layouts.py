@@ -58,30 +58,38 @@ def layout_of(sheet: Sheet, variable: Variable, name: str | None) -> Layout:
     element, name = _rows_of_variable(sheet, times, variable, name)
     time, positions = read_times(sheet, times, utc=False), row_positions(sheet)
     taken = [*times, *element, *named(name or "", sheet.header)]
-    labelling = label_columns(sheet, taken, time)
-    site = series_site_column(sheet, labelling, taken, time, positions)
+    is_long = bool(name) or any(key(text) in (*VALUE, key(variable.name)) or _meant(text) for text in sheet.header)
+    labelling = label_columns(sheet, taken, time, is_long=is_long)
+    site = series_site_column(sheet, labelling, taken, time, positions, is_long=is_long)
     rest = [
         column
         for column, text in enumerate(sheet.header)
         if text
         and column not in (*times, *element, *labelling, site)
-        and not (without_units(text).casefold() in _OTHER or key(text) in UNITS or repeats_the_time(sheet, column))
+        and not (
+            without_units(text).casefold() in _OTHER or key(text) in UNITS or repeats_the_time(sheet, column, time)
+        )
     ]
     layout = _layout(sheet, variable, name, without_row_numbers(sheet, rest, times[0]), time, site, positions)
     sheet.check_exports(layout.columns)
     take_row_units(sheet, variable, layout.columns)
-    return replace(layout, guessed_site=site is not None and without_units(sheet.header[site]).casefold() not in SITE)
+    guessed = site is not None and _is_guessed(sheet, site) and len(layout.columns) in (1, 12)
+    return replace(layout, guessed_site=guessed)
+
+
+def _is_guessed(sheet: Sheet, site: int) -> bool:
+    return without_units(sheet.header[site]).casefold() not in SITE
 
 
 def _rows_of_variable(
     sheet: Sheet, times: list[int], variable: Variable, name: str | None
 ) -> tuple[list[int], str | None]:
     """The column that names each row's variable, if there is one; and `name`, unless it chose the rows."""
-    column = element_column(sheet, [*times, *named(name or "", sheet.header)])
+    certain = any(named(own, sheet.header) for own in _names_of(variable))
+    column = element_column(sheet, [*times, *named(name or "", sheet.header)], by_content=not certain)
     if column is None:
         return [], name
     wanted = None if named(name or "", sheet.header) and name else name
-    certain = any(named(own, sheet.header) for own in _names_of(variable))
     keep_element(sheet, column, variable, wanted, certain=certain)
     return [column], None if wanted else name
 
@@ -106,6 +114,8 @@ def _layout(
     column = sheet.column(name) if name else _variable_column(sheet, rest, variable)
     if column is not None and sheet.header[column].casefold().partition("_")[0] in _names_of(variable):
         sheet.units[column] = sheet.units[column] or sheet.header[column].partition("_")[2].replace("_per_", "/")
+    if column is None and site is not None and _is_guessed(sheet, site) and len(sheet.distinct(site)[0]) == 1:
+        site = None  # such as the country of all the sites of a wide table
     if column is None and site is not None and len(numeric := _with_numbers(sheet, rest)) == 1:
         column = numeric[0]
     if column is None and (site is not None or positions is not None or not rest):

@@ -174,9 +174,10 @@ def _note_lines_below(sheet: Sheet, body: Body) -> None:
     if body.doubtful:
         detail = f"{listed(list(map(repr, body.doubtful)))} read as data, since a comment has a space after its #"
         sheet.note("names that start with #", detail, warning=True)
-    headers, end = {export.line for export in sheet.exports}, sheet.lines.max(initial=0)
+    end = sheet.lines.max(initial=0)
     start = sheet.lines.min(initial=end)
-    titles = (line for line, text in body.notes.items() if text[0] != "#" or line + 1 in headers)
+    heads = set(np.searchsorted(sheet.lines, [export.line for export in sheet.exports]).tolist())
+    titles = (line for line, text in body.notes.items() if text[0] != "#" or sheet.lines.searchsorted(line) in heads)
     if among := [line for line in titles if start < line < end]:
         detail = f"left out the text on {listed_lines(among)} ({body.notes[among[0]][:60]!r})"
         sheet.note("text among the rows", f"{detail}; the rows around are read as one table", warning=True)

@@ -12,25 +12,37 @@ from truespread.inputs.tables.numbers import MISSING_WORDS
 from truespread.inputs.tables.prose import NUMERAL
 from truespread.inputs.tables.sheet import Sheet, listed
 from truespread.inputs.tables.spellings import is_date
-from truespread.inputs.tables.vocabulary import IDENTIFIER, NO_SITE, PLACE, SITE, VALUE, WIDE_AREA, key, variable_meant
+from truespread.inputs.tables.vocabulary import (
+    IDENTIFIER,
+    INCIDENTAL,
+    NO_SITE,
+    PLACE,
+    SITE,
+    WIDE_AREA,
+    key,
+    variable_meant,
+)
 from truespread.periods import Times
 from truespread.space import Floats, Indices
 
+_COUNTING = ("no", "nr", "num", "number")
+
 
 def names_a_site(name: str) -> bool:
-    """Such as city, STN, "Station No." or wmo_id."""
-    words = set(words_of(name))
-    return bool(words) and words <= {*PLACE, *IDENTIFIER} and not words <= {"no", "nr", "num", "number", "code"}
+    """Such as city, STN, "Station No.", wmo_id or Klimastation."""
+    words = words_of(name)
+    named_alone = set(words) <= {*PLACE, *IDENTIFIER} and not set(words) <= {*_COUNTING, "code"}
+    return named_alone or key(name).endswith("station")
 
 
-def label_columns(sheet: Sheet, taken: Collection[int], time: Times) -> list[int]:
+def label_columns(sheet: Sheet, taken: Collection[int], time: Times, *, is_long: bool) -> list[int]:
     """Those that are named like a column of sites and hold labels, the likeliest first.
 
-    The others are sites themselves: a wide table may have temperatures under "Airport", or under ID for Idaho.
+    The others are sites themselves: a wide table may have temperatures under "Airport", or under ID for Idaho. A
+    table `is_long` if it is known which columns hold the values.
     """
     usual = [column for name in SITE for column in named(name, sheet.header)]
     others = [column for column, name in enumerate(sheet.header) if column not in usual and names_a_site(name)]
-    is_long = any(key(name) in VALUE or (len(name) > 2 and variable_meant(name)) for name in sheet.header)
 
     def holds_labels(column: int) -> bool:
         cells = [cell for cell in sheet.sample(column) if cell.casefold() not in MISSING_WORDS]
@@ -47,7 +59,13 @@ def label_columns(sheet: Sheet, taken: Collection[int], time: Times) -> list[int
 
 
 def series_site_column(
-    sheet: Sheet, labelling: Sequence[int], taken: Collection[int], time: Times, positions: Floats | None
+    sheet: Sheet,
+    labelling: Sequence[int],
+    taken: Collection[int],
+    time: Times,
+    positions: Floats | None,
+    *,
+    is_long: bool,
 ) -> int | None:
     """Of the `label_columns`, or any other that tells rows apart. None if positions do, or there is one site."""
     usual = [column for name in SITE for column in named(name, sheet.header)]
@@ -66,18 +84,29 @@ def series_site_column(
         sheet.column(sheet.header[site])  # refuses two of that name
         _note_merged(sheet, [site], candidates)
         return site
-    site = next(_unnamed(sheet, [*taken, *labelling], time), None) if not places.any() else None
-    if site is not None:
-        detail = f"the column {sheet.header[site]!r} is taken to name the sites: {_labels(sheet, site)}"
-        sheet.note("assumed sites", f"{detail}; if they are one site, remove it", warning=True)
-    return site
+    return None if places.any() else _guessed_site(sheet, [*taken, *labelling], time, is_long)
+
+
+def _guessed_site(sheet: Sheet, taken: Collection[int], time: Times, is_long: bool) -> int | None:
+    """Names stand before the values. Words after them are more often a remark, and only get a warning."""
+    numbers = [at for at, name in enumerate(sheet.header) if name and at not in taken and _holds_numbers(sheet, at)]
+    if not (is_long or len(numbers) == 1):
+        return None
+    unnamed = list(_unnamed(sheet, taken, time))
+    for column in (column for column in unnamed if column not in numbers):
+        if column < max([*numbers, *taken]) or _tells_apart(time, _codes(sheet, column)):
+            detail = f"the column {sheet.header[column]!r} is taken to name the sites: {_labels(sheet, column)}"
+            sheet.note("assumed sites", f"{detail}; if they are one site, remove it", warning=True)
+            return column
+    _note_merged(sheet, [], unnamed)
+    return None
 
 
 def table_site_columns(sheet: Sheet, given: list[int], taken: Collection[int], time: Times) -> list[int]:
     """Those that the study names. If it names none, one that is called like a column of sites, and has several."""
     if "site" in sheet.options and not given:
         return []
-    labelling, one = label_columns(sheet, taken, time), np.zeros(len(time), np.intp)
+    labelling, one = label_columns(sheet, taken, time, is_long=True), np.zeros(len(time), np.intp)
     candidates = [column for column in labelling if not _numbers_rows(sheet, column, [*given, *labelling], time, one)]
     candidates = [column for column in candidates if _is_filled(sheet, column) and _codes(sheet, column).any()]
     site = given or sorted(candidates, key=lambda column: _is_wide_area(sheet, column))[:1]
@@ -89,6 +118,10 @@ def table_site_columns(sheet: Sheet, given: list[int], taken: Collection[int], t
         sheet.note("a site for each row", detail, warning=True)
     _note_merged(sheet, site, candidates if site else list(_unnamed(sheet, [*taken, *labelling], time)))
     return site
+
+
+def _holds_numbers(sheet: Sheet, column: int) -> bool:
+    return any(map(NUMERAL.fullmatch, sheet.sample(column)))
 
 
 def _codes(sheet: Sheet, *columns: int) -> Indices:
@@ -128,29 +161,35 @@ def _tells_apart(time: Times, codes: Indices) -> bool:
 
 def _numbers_rows(sheet: Sheet, column: int, labelling: Sequence[int], time: Times, places: Indices) -> bool:
     """An `id` of the rows, not of the sites."""
-    if not (sheet.options or key(sheet.header[column]) == "id") or (time == time[0]).all():
+    if (time == time[0]).all():
         return False
-    codes = _codes(sheet, column)
+    codes, is_id = _codes(sheet, column), key(sheet.header[column]) == "id"
     if codes.max() == len(codes) - 1:
-        return key(sheet.header[column]) == "id" or counts_rows(sheet, column)
+        return is_id or (len(np.unique(time)) > 3 and counts_rows(sheet, column))
     others = [other for other in labelling if other != column]
     rest = _codes(sheet, *others) if others else places
-    return codes.max() > 2 * rest.max() + 2 and repeats(time, rest) < len(time) / 2 and counts_rows(sheet, column)
+    needless = codes.max() > 2 * rest.max() + 2 and repeats(time, rest) < len(time) / 2
+    return needless and (codes[1:] != codes[:-1]).mean() > 0.5 and counts_rows(sheet, column)
 
 
 def _unnamed(sheet: Sheet, taken: Collection[int], time: Times) -> Iterator[int]:
-    """Columns of words under any other name, whose rows behave like those of sites."""
+    """Columns of words or long numbers under any other name, whose rows behave like those of sites."""
     for column, name in enumerate(sheet.header):
-        if column in taken or not name or is_about_values(name) or not set(words_of(name)).isdisjoint(NO_SITE):
+        words = set(words_of(name))
+        if column in taken or not name or is_about_values(name) or words & {*NO_SITE, *INCIDENTAL}:
             continue
         cells = set(sheet.sample(column))
-        coded = not set(words_of(name)).isdisjoint(set(IDENTIFIER) - {"no", "nr", "num", "number"})
-        if any((NUMERAL.fullmatch(cell) and not coded) or cell.casefold() in MISSING_WORDS for cell in cells):
-            continue
-        if len(cells) > 1 and (coded or not any(map(is_date, cells))) and _is_filled(sheet, column):
+        if len(cells) > 1 and all(map(_may_be_a_label, cells)) and _is_filled(sheet, column):
             codes = _codes(sheet, column)
-            if _tells_apart(time, codes) or (_in_turn(time, codes) and np.bincount(codes).min() > 1):
+            lasting = _in_turn(time, codes) and np.bincount(codes).min() > 1
+            if lasting or (2 * codes.max() < len(codes) and not variable_meant(name) and _tells_apart(time, codes)):
                 yield column
+
+
+def _may_be_a_label(cell: str) -> bool:
+    if cell.isdecimal():
+        return len(cell) > 3 and not re.fullmatch(r"(18|19|20)\d\d(\d\d){0,3}", cell)
+    return not (NUMERAL.fullmatch(cell) or cell.casefold() in MISSING_WORDS or is_date(cell))
 
 
 def _note_merged(sheet: Sheet, site: Sequence[int], others: Sequence[int]) -> None:

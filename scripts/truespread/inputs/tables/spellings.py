@@ -8,6 +8,7 @@ from typing import NamedTuple
 from truespread.inputs.tables.names import month_number
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([t ]\d\d:\d\d(:\d\d)?)?")
+_NUMBERS = re.compile(r"(\d+)[-/.](\d+)[-/.](\d+)(?: 00:00)?")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* ")
 _CLOCK = re.compile(
     r"\.?(?:t|,? |_)(?P<hour>\d\d?)(?::?(?P<minute>\d\d)(?::?(?P<second>\d\d(?:\.\d+)?))?)?"
@@ -30,7 +31,7 @@ _ORDERS = {  # by a date's shape: Y has four digits, n has fewer, and M is a wor
 }
 _FIRST_YEAR = 1940  # of the hundred that a year of two digits can be
 _STAMP = re.compile(  # a day, and what can only be a time of day
-    r"(\d+[-/.]\d+[-/.]\d+|\d{8}|.{5,40}?\w\.?(?=,?[t _]\d\d?:\d\d))(?:,? |[t_])(\d.*)"
+    r"(\d+[-/.]\d+[-/.]\d+|\d{8}|.{5,40}?\w\.?(?=(?:,?\s+|[t_])\d\d?:\d\d))(?:,?\s+|[t_])(\d.*)"
     r"|(\d{8})((?:\d\d){1,3}z?)|(\d{5})([.,]\d+)",
     re.IGNORECASE,
 )
@@ -47,11 +48,11 @@ def is_date(text: str) -> bool:
     return len(text) < 60 and bool(readings_of(text.strip().casefold()))
 
 
-def day_and_clock(text: str) -> tuple[str, str]:
-    """A text in two parts, which repeat far more often than the whole. The second is "" if it is not plain."""
+def day_and_clock(text: str) -> tuple[slice, slice]:
+    """Where each stands, whatever the digits are. Without a plain time of day, all is the day."""
     if (match := _STAMP.fullmatch(text)) and match.lastindex:
-        return match[match.lastindex - 1], match[match.lastindex]
-    return text, ""
+        return slice(*match.span(match.lastindex - 1)), slice(*match.span(match.lastindex))
+    return slice(None), slice(0)
 
 
 def clock_of(text: str) -> tuple[timedelta | None, timedelta]:
@@ -72,6 +73,8 @@ def readings_of(text: str) -> dict[str, Reading]:
     if _ISO.fullmatch(text):
         with suppress(ValueError):  # the quick way knows no 24:00
             return {"": Reading(datetime.fromisoformat(text), "day")}
+    if numbers := _NUMBERS.fullmatch(text):
+        return _in_each_order(list(numbers.groups()), timedelta(), timedelta())
     if _SERIAL.fullmatch(text):
         time = _SERIAL_ORIGIN + timedelta(minutes=round(float(text.replace(",", ".")) * 1440))
         return {"": Reading(time, "day", assumed="spreadsheet day numbers")}
@@ -83,11 +86,15 @@ def readings_of(text: str) -> dict[str, Reading]:
     parts = re.findall(r"\d+|[^\W\d_]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b|(?<=^\d{4})m(?=\d)|[年月日]", " ", text))
     if clock is None or re.fullmatch(r"\d{4}[.,]\d+", text):  # 1980.10 may be October or early February
         return {}
+    return _in_each_order(parts, clock, offset)
+
+
+def _in_each_order(parts: list[str], clock: timedelta, offset: timedelta) -> dict[str, Reading]:
     orders = _orders(parts)
     readings = {}
     for order in orders:
         if reading := _dated(dict(zip(order, parts, strict=True)), clock):
-            readings[order if len(orders) > 1 else ""] = reading._replace(offset=offset)
+            readings[order if len(orders) > 1 else ""] = reading._replace(offset=offset) if offset else reading
     return readings
 
 

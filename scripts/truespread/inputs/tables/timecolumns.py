@@ -3,12 +3,16 @@
 import re
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from truespread.errors import UserError
 from truespread.inputs.tables import vocabulary as words
 from truespread.inputs.tables.names import month_number, named, without_units
 from truespread.inputs.tables.sheet import Sheet
 from truespread.inputs.tables.spellings import is_date
 from truespread.inputs.tables.vocabulary import DATE, PARTS, key
+from truespread.periods import Times
+from truespread.space import Indices
 
 Test = Callable[[str], object]
 
@@ -50,10 +54,21 @@ def time_columns(sheet: Sheet) -> list[int]:
     return guessed or parts or named("month", sheet.header)[:1] or _dates(sheet)
 
 
-def repeats_the_time(sheet: Sheet, column: int) -> bool:
-    """Such as `day` or `Monat` beside a whole date."""
+def repeats_the_time(sheet: Sheet, column: int, time: Times | None = None) -> bool:
+    """Such as `day` or `Monat` beside a whole date. Given the `time`, DEN must be its day and not Denver."""
     name = key(sheet.header[column])
-    return name in words.OTHER_TIMES or any(name in names and _fits(sheet, column, test) for names, test in _PARTS)
+    for (names, test), unit in zip(_PARTS, "YMDhm", strict=True):
+        if name in names and _fits(sheet, column, test):
+            texts, codes = sheet.distinct(column)
+            return time is None or len(texts) == 1 or _follows(codes, time.astype(f"datetime64[{unit}]"))
+    return name in words.OTHER_TIMES
+
+
+def _follows(codes: Indices, time: Times) -> bool:
+    """Whether the code is the same wherever the last field of the time is."""
+    larger = {"M": "Y", "D": "M", "h": "D", "m": "h"}.get(np.datetime_data(time.dtype)[0])
+    field = (time - time.astype(f"datetime64[{larger}]") if larger else time).astype(np.int64)
+    return len(np.unique(field * (codes.max() + 1) + codes)) == len(np.unique(field))
 
 
 def _fits(sheet: Sheet, column: int, test: Test) -> bool:

@@ -6,14 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from truespread.errors import UserError
-from truespread.inputs.tables.distinct import factorised, texts_of
+from truespread.inputs.tables.distinct import factorised, shapes_of
 from truespread.inputs.tables.exports import other_units
 from truespread.inputs.tables.names import month_number, tidy
 from truespread.inputs.tables.prose import COMMENT, NUMERAL, REMARK, has_measure
 from truespread.inputs.tables.sheet import Sheet, listed_lines
 
 _SUMMARY = re.compile(r"\b(totals?|sum|summe|gesamt|mean|mittel|average|count|min|max)\b", re.IGNORECASE)
-_ZEROS = bytes.maketrans(b"123456789", b"000000000")
 
 
 def drop_undated_rows(sheet: Sheet, time: int) -> None:
@@ -22,7 +21,9 @@ def drop_undated_rows(sheet: Sheet, time: int) -> None:
     dated = np.flatnonzero(~undated)
     start, end = dated.min(initial=len(undated)), dated.max(initial=-1)
     under_header = set(np.searchsorted(sheet.lines, [export.line for export in sheet.exports]).tolist())
-    notes, totals, among = [], [], []
+    notes: list[int] = []
+    totals: list[int] = []
+    among: list[int] = []
     for row in np.flatnonzero(undated):
         cells = list(map(tidy, sheet.cells[row].tolist()))
         numbers = any(map(NUMERAL.fullmatch, cells))
@@ -56,7 +57,7 @@ def drop_undated_rows(sheet: Sheet, time: int) -> None:
 
 def _undated(sheet: Sheet, time: int) -> NDArray[np.bool_]:
     """Dates differ in their digits, but come in few shapes. A footer may have a date too: "Source: X, 2024"."""
-    shapes, codes = factorised(text.encode().translate(_ZEROS).decode() for text in texts_of(sheet.cells[:, time]))
+    shapes, codes = factorised(shapes_of(sheet.cells[:, time]))
     is_prose = _has_no_digit if "date_format" in sheet.options else _is_prose
     undated = np.array(list(map(is_prose, shapes)), bool)[codes]
     for row in reversed(range(len(undated))):

@@ -19,7 +19,7 @@ SITE = ("site", "station", "region", "site_id", "station_id", "id", "location", 
 INCIDENTAL = ("elevation", "height", "height_m", "altitude", "index", "unnamed: 0")
 
 YEAR = _keys(
-    "year yr yyyy jahr jjjj année an aaaa año anio ano anno jaar år aar vuosi rok év год рік έτος yıl godina leto"
+    "year yr yy yyyy jahr jjjj année an aaaa año anio ano anno jaar år aar vuosi rok év год рік έτος yıl godina leto"
 )
 MONTH = _keys(
     "month mon mo mm monat mois mes mese maand månad måned kuukausi kk miesiąc měsíc mesiac hónap месяц місяць μήνας"
