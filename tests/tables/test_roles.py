@@ -214,6 +214,11 @@ def test_a_pattern_takes_only_members(table):
     assert table(text, members="*").members == table(text, members="m*").members == ("m1", "m2")
 
 
+def test_a_pattern_keeps_members_that_are_named_after_another(table):
+    names = ("CanESM5", "CanESM5-p2", "GFS", "GFS_low")
+    assert table(f"date,obs,{','.join(names)}\n2004-01,1,2,3,4,5\n", members="*").members == names
+
+
 def of_elements(*elements, column="element"):
     rows = (f"Ayr,2004-0{month},{name},{at}.5,1,2\n" for month in (1, 2) for at, name in enumerate(elements))
     return f"station,date,{column},obs,a,b\n" + "".join(rows)

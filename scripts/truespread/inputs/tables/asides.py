@@ -53,8 +53,17 @@ def without_row_numbers(sheet: Sheet, columns: Sequence[int], time: int) -> list
     return [column for column in columns if column not in numbers]
 
 
-def without_asides(sheet: Sheet, columns: Sequence[int], least: int = 1) -> list[int]:
-    """Less those that say something about another, provided that `least` are left.
+def members_among(sheet: Sheet, columns: Sequence[int]) -> list[int]:
+    """Only the plainest names count here, since CanESM5-p2 beside CanESM5 is a member too."""
+    asides = [at for at in columns if is_about_values(sheet.header[at]) or words_of(sheet.header[at])[-1:] == ["sd"]]
+    if not asides or len(columns) - len(asides) < 2:
+        return list(columns)
+    _note(sheet, asides, warning=True)
+    return [column for column in columns if column not in asides]
+
+
+def without_asides(sheet: Sheet, columns: Sequence[int]) -> list[int]:
+    """Less those that say something about another.
 
     SD may be South Dakota and "Upper Rhine" a basin, so such words count only beside what they could describe.
     """
@@ -76,12 +85,15 @@ def without_asides(sheet: Sheet, columns: Sequence[int], least: int = 1) -> list
         if certain or limits or shares or _is_quantity(names[main[0]]):
             perhaps |= bare
     left = [column for column in columns if column not in certain | perhaps]
-    if len(left) < least or len(left) == len(columns):
+    if len(left) in (0, len(columns)):
         return list(columns)
-    shown = listed([repr(sheet.header[column]) for column in sorted(certain | perhaps)])
-    doubt = len(left) > 1 or not _is_quantity(names[left[0]])
-    sheet.note("columns about the values", f"left out {shown} as limits, errors, counts or flags", warning=doubt)
+    _note(sheet, sorted(certain | perhaps), warning=len(left) > 1 or not _is_quantity(names[left[0]]))
     return left
+
+
+def _note(sheet: Sheet, asides: list[int], *, warning: bool) -> None:
+    shown = listed([repr(sheet.header[column]) for column in asides])
+    sheet.note("columns about the values", f"left out {shown} as limits, errors, counts or flags", warning=warning)
 
 
 def _is_quantity(name: list[str]) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from truespread.errors import UserError, UserErrors
 from truespread.files import PathLike
 from truespread.inputs.field import Repair
-from truespread.inputs.tables.asides import without_asides, without_row_numbers
+from truespread.inputs.tables.asides import members_among, without_row_numbers
 from truespread.inputs.tables.dates import read_times
 from truespread.inputs.tables.dense import check_size, copied_rows, scattered
 from truespread.inputs.tables.elements import element_column, keep_element
@@ -179,7 +179,7 @@ def _likely_members(sheet: Sheet, columns: list[int], time: int) -> list[int]:
     if placing and len(columns) - len(placing) > 1:
         sheet.note("columns that are no members", f"left out {listed([sheet.header[column] for column in placing])}")
         columns = [column for column in columns if column not in placing]
-    return without_asides(sheet, without_row_numbers(sheet, columns, time), least=2)
+    return members_among(sheet, without_row_numbers(sheet, columns, time))
 
 
 def _member_names(sheet: Sheet, columns: list[int], given: list[str]) -> tuple[str, ...]:
