@@ -5,5 +5,11 @@ from truespread.stages.correct import write_ensemble
 files, params = snakemake.input, snakemake.params
 with job():
     write_ensemble(
-        files.members, files.observed, Period.of(params.learning), params.correction, params.means, snakemake.output[0]
+        files.members,
+        files.observed,
+        Period.of(params.learning),
+        params.correction,
+        params.means,
+        snakemake.output[0],
+        params.validation and Period.of(params.validation),
     )

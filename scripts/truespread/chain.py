@@ -16,9 +16,10 @@ from xarray import DataArray, Dataset
 from truespread.correction import climatology_offset, corrected
 from truespread.distributions.base import Distribution
 from truespread.errors import UserError
-from truespread.methods import METHODS, method_named
+from truespread.methods import entry_named, method_named
 from truespread.methods.base import Options, Training
-from truespread.periods import Period, Times, earlier, within
+from truespread.pairing import Pair
+from truespread.periods import Period, Times, earlier, lag_length, shows_seasons, within
 from truespread.space import Indices
 from truespread.stacking import stacked, trimmed
 from truespread.weights import UNWEIGHTED, weighting_named
@@ -34,15 +35,24 @@ class Window:
     lag: str
     periods: Sequence[Period]
 
+    def __post_init__(self) -> None:
+        lag_length(self.lag)
+        if self.size < 1:
+            raise ValueError(f"a window holds one date or more, not {self.size}")
+
     def training_sets(self, time: Times, verified: NDArray[np.bool_]) -> dict[int, Indices]:
         """By position in `time`. A date with too few verified dates before it is left out."""
+        return {date: known[-self.size :] for date, known in self.pasts(time, verified).items()}
+
+    def pasts(self, time: Times, verified: NDArray[np.bool_]) -> dict[int, Indices]:
+        """Like `training_sets`, but each with all that was verified in time, and not only the last of it."""
         known = np.flatnonzero(verified)
-        sets = {}
+        pasts = {}
         for date in np.flatnonzero(within(self.periods, time)):
-            usable = known[(known < date) & (time[known] <= earlier(time[date], self.lag))]
-            if len(usable) >= self.size:
-                sets[int(date)] = usable[-self.size :]
-        return sets
+            count = np.sum((known < date) & (time[known] <= earlier(time[date], self.lag)))
+            if count >= self.size:
+                pasts[int(date)] = known[:count]  # a view, as `time` ascends
+        return pasts
 
 
 @dataclass(frozen=True)
@@ -54,6 +64,7 @@ class Recipe:
     bound: float = -math.inf
     corrected: bool = True  # whether `forecast` had its climatology corrected
     settings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # by name of weighting or method
+    horizon: Period | None = None  # learning and validation: forecasts beyond it change no range within it
 
     @classmethod
     def of(cls, plain: Mapping[str, Any]) -> Self:
@@ -67,6 +78,7 @@ class Recipe:
             bound=-math.inf if plain["bound"] is None else plain["bound"],
             corrected=plain["corrected"],
             settings=plain["settings"],
+            horizon=Period.of(plain["horizon"]) if plain.get("horizon") else None,
         )
 
     def weigh(self, forecast: DataArray, observed: DataArray) -> Dataset:
@@ -75,25 +87,36 @@ class Recipe:
 
     def options(self, method: str) -> Options:
         relearn = None if self.weighting == UNWEIGHTED else lambda f, y: self.weigh(f, y)["weight"]
-        return Options(self.pool, self.bound, self.corrected, relearn, self.settings.get(method, {}))
+        return Options(self.pool, self.bound, self.corrected, relearn, self.settings.get(method, {}), self.horizon)
 
 
 def learn_weights(data: Dataset, recipe: Recipe) -> Dataset:
-    return _fitted(data, recipe, lambda known, _: recipe.weigh(known["forecast"], known["observed"]))
+    def fit(known: Dataset, _: np.datetime64 | None = None) -> Dataset:
+        return recipe.weigh(known["forecast"], known["observed"])
+
+    return _sliding(data, recipe.window, fit) if recipe.window else fit(_learning(data, recipe))
 
 
 def learn_calibration(
     method: str, data: Dataset, weight: DataArray | None, recipe: Recipe, shared: Dataset | None = None
 ) -> Dataset:
     learn, options = method_named(method).learn, recipe.options(method)
+    if recipe.window is None:
+        return learn(Training(data["forecast"], _learning(data, recipe)["observed"], weight, shared), options)
 
-    def fit(known: Dataset, date: np.datetime64 | None) -> Dataset:
-        if date is None:
-            return learn(Training(data["forecast"], known["observed"], weight, shared), options)
+    time, pasts = data["time"].values, _pasts(data, recipe.window)
+    first = next(iter(pasts.values()))
+    if entry_named(method).seasonal and len(first) > recipe.window.size and shows_seasons(time[first]):
+        once = learn(Training(data["forecast"], data["observed"].isel(time=first)), options)
+        return once.assign_coords(time=time[list(pasts)])
+
+    corrected_on = _learning(data, recipe)["observed"] if recipe.corrected else None
+
+    def fit(known: Dataset, date: np.datetime64) -> Dataset:
         common = None if shared is None else trimmed(_on(shared, date))
-        return learn(Training(known["forecast"], known["observed"], _on(weight, date), common), options)
+        return learn(Training(known["forecast"], known["observed"], _on(weight, date), common, corrected_on), options)
 
-    return _fitted(data, recipe, fit)
+    return _sliding(data, recipe.window, fit)
 
 
 def predict(
@@ -104,7 +127,10 @@ def predict(
     if recipe.window is None:
         return apply(calibration, forecast, weight, options)
     dates = calibration["time"].values
-    parts = [apply(trimmed(_on(calibration, d)), forecast.sel(time=[d]), _on(weight, d), options) for d in dates]
+    if entry_named(method).seasonal and not any("time" in values.dims for values in calibration.values()):
+        return apply(calibration.drop_vars("time"), forecast.sel(time=dates), None, options)
+    fits = (trimmed(_on(calibration, date), forecast.dims) for date in dates)
+    parts = [apply(fit, forecast.sel(time=[d]), _on(weight, d), options) for fit, d in zip(fits, dates, strict=True)]
     joined: dict[str, Any] = {
         name: stacked([_dated(part.parameters[name], date) for part, date in zip(parts, dates, strict=True)], "time")
         for name in parts[0].parameters
@@ -113,13 +139,23 @@ def predict(
 
 
 def calibrated(method: str, forecast: DataArray, observed: DataArray, recipe: Recipe) -> Distribution:
-    """The whole chain, from uncorrected members. `observed` need not reach beyond the times that are learned from."""
-    data = Dataset({"forecast": forecast.astype(float).transpose("model", "time", ...)})
-    data["observed"] = observed.astype(float).reindex_like(forecast).transpose(*data["forecast"].dims[1:])
+    """The whole chain, from uncorrected members. `observed` need not reach beyond the times that are learned from.
+
+    Monthly values are matched by month, in any calendar. The result has the forecast's times, and keeps the units.
+    """
+    pair = Pair.of(forecast, observed)
+    learns = method != "gaussian" or recipe.weighting not in (UNWEIGHTED, "avg")
+    if recipe.corrected or (learns and recipe.window is None):
+        pair.require_cases(recipe.learning)
+    return pair.labelled(chained(method, pair.data, recipe))
+
+
+def chained(method: str, data: Dataset, recipe: Recipe) -> Distribution:
+    """The whole chain, on uncorrected `data` that is known to be in order."""
+    weighted = entry_named(method).weighted and recipe.weighting != UNWEIGHTED
     if recipe.corrected:
-        known = data["observed"][recipe.learning.contains(data["time"].values)]
-        data["forecast"] = corrected(data["forecast"], climatology_offset(data["forecast"], known))
-    weighted = METHODS[method].weighted and recipe.weighting != UNWEIGHTED
+        offset = climatology_offset(data["forecast"], _learning(data, recipe)["observed"])
+        data = data.assign(forecast=corrected(data["forecast"], offset))
     weight = learn_weights(data, recipe)["weight"] if weighted else None
     return predict(method, learn_calibration(method, data, weight, recipe), data["forecast"], weight, recipe)
 
@@ -132,16 +168,21 @@ def verified_dates(data: Dataset) -> NDArray[np.bool_]:
     return both.any([dim for dim in both.dims if dim != "time"]).values
 
 
-def _fitted(data: Dataset, recipe: Recipe, fit: Callable[[Dataset, np.datetime64 | None], Dataset]) -> Dataset:
-    time = data["time"].values
-    if recipe.window is None:
-        return fit(data.isel(time=recipe.learning.contains(time)), None)
-    sets = recipe.window.training_sets(time, verified_dates(data))
-    if not sets:
-        cause = f"no forecast date has {recipe.window.size} verified dates before it"
+def _learning(data: Dataset, recipe: Recipe) -> Dataset:
+    return data.isel(time=recipe.learning.contains(data["time"].values))
+
+
+def _pasts(data: Dataset, window: Window) -> dict[int, Indices]:
+    if not (pasts := window.pasts(data["time"].values, verified_dates(data))):
+        cause = f"no forecast date has {window.size} verified dates before it"
         raise UserError("window", cause, "Choose a shorter window or lag, or later forecast dates.")
-    fits = [fit(data.isel(time=known), time[date]) for date, known in sets.items()]
-    return stacked(fits, DataArray(time[list(sets)], dims="time", name="time"))
+    return pasts
+
+
+def _sliding(data: Dataset, window: Window, fit: Callable[[Dataset, np.datetime64], Dataset]) -> Dataset:
+    time, pasts = data["time"].values, _pasts(data, window)
+    fits = [fit(data.isel(time=known[-window.size :]), time[date]) for date, known in pasts.items()]
+    return stacked(fits, DataArray(time[list(pasts)], dims="time", name="time"))
 
 
 def _on(learned: Any, date: np.datetime64) -> Any:

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from xarray import DataArray
 
-from truespread.chain import Recipe, calibrated
+from truespread.chain import Recipe, chained
+from truespread.pairing import Pair
 from truespread.scores.tally import case_scores
 from truespread.space import Floats
 
@@ -24,7 +25,8 @@ def with_member_as_truth(
     """The scores of every case, as (time, …), when the whole chain is learned anew from uncorrected `members`."""
     observed, forecast = members.sel(model=truth, drop=True), members.drop_sel(model=truth)
     recipe = replace(recipe, settings=_without(truth, recipe.settings))
-    return case_scores(calibrated(method, forecast, observed, recipe), observed, confidence)
+    data = Pair.of(forecast, observed).data
+    return case_scores(chained(method, data, recipe), data["observed"], confidence)
 
 
 def _without(member: str, settings: Any) -> Any:

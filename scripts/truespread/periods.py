@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Self
 
 import numpy as np
@@ -10,8 +11,20 @@ from numpy.typing import NDArray
 
 Times = NDArray[np.datetime64]
 
+TWO_YEARS = np.timedelta64(2 * 365 - 31, "D")  # from the first to the last of 24 monthly means
+
 # 01/02/03 is not the year 1: before a month, a year has four digits.
 _END = re.compile(r"(\d{4}|\d{1,3}$)(?:[-/](\d\d?)(?:[-/](\d\d?)(?:[T ](\d\d(?::\d\d){0,2})Z?)?)?)?")
+_LAG = re.compile(r"(\d+(?:\.\d+)?) *([a-z]*)")
+_LAG_UNITS = {  # in months and in seconds
+    "s|secs?|seconds?": (0, 1),
+    "mins?|minutes?": (0, 60),
+    "h|hrs?|hours?": (0, 3600),
+    "d|days?": (0, 86400),
+    "w|wks?|weeks?": (0, 7 * 86400),
+    "mos?|mons?|months?": (1, 0),
+    "y|yrs?|years?": (12, 0),
+}
 
 
 @dataclass(frozen=True)
@@ -66,14 +79,35 @@ def within(periods: Sequence[Period], time: Times) -> NDArray[np.bool_]:
     return np.logical_or.reduce([period.contains(time) for period in periods])
 
 
+def hull(periods: Sequence[Period]) -> Period:
+    """From the start of the earliest period to the end of the latest."""
+    return Period(min(periods, key=lambda p: p.start).first, max(periods, key=lambda p: p.stop).last)
+
+
+def shows_seasons(time: Times) -> bool:
+    """Whether these times go twice through the year."""
+    return bool(len(time) and np.ptp(time) >= TWO_YEARS)
+
+
 def earlier(time: np.datetime64, lag: str) -> np.datetime64:
     """`time` less a lag such as "2 days", "48 hours" or "1 month"."""
-    count, unit = re.findall(r"(\d+) ?(\w?)", lag)[0]
-    if unit in ("m", "y"):
+    months, seconds = lag_length(lag)
+    if months:
         month = time.astype("datetime64[M]")
-        target = month - int(count) * (12 if unit == "y" else 1)
+        target = month - months
         return min(target + (time - month), target + 1 - np.timedelta64(1, "s"))
-    return time - np.timedelta64(int(count) * {"w": 168, "d": 24}.get(unit, 1), "h")
+    return time - np.timedelta64(seconds, "s")
+
+
+def lag_length(lag: str) -> tuple[int, int]:
+    """A lag as whole months or as seconds, the other being zero. "1m" could be either, and is refused."""
+    match = _LAG.fullmatch(str(lag).strip().lower())
+    count, unit = (Fraction(match[1]), match[2]) if match else (Fraction(1), "")
+    for spelling, lengths in _LAG_UNITS.items():
+        months, seconds = (count * length for length in lengths)
+        if (re.fullmatch(spelling, unit) or not (count or unit)) and months.denominator == seconds.denominator == 1:
+            return int(months), int(seconds)
+    raise ValueError(f"the lag {lag!r} is not a number and a unit, such as '30 minutes', '2 days' or '1 month'")
 
 
 def _iso(end: object) -> str:

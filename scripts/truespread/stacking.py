@@ -1,8 +1,9 @@
 """Joining results whose unlabelled dimensions, such as `rank`, differ in length."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Hashable, Sequence
 from typing import TypeVar
 
+import numpy as np
 import xarray as xr
 from xarray import DataArray, Dataset
 
@@ -16,10 +17,12 @@ def stacked(parts: Sequence[T], along: DataArray | str) -> T:
     return xr.concat(padded, along, join="exact", coords="minimal", compat="override")
 
 
-def trimmed(part: Dataset) -> Dataset:
-    """One of the parts again, without what filled it up."""
-    for dim in (dim for dim in part.dims if dim not in part.indexes):
-        part = part.dropna(dim, how="all") if any(dim in v.dims and v.notnull().any() for v in part.values()) else part
+def trimmed(part: Dataset, keep: Collection[Hashable] = ()) -> Dataset:
+    """One of the parts again, without what filled it up. The dimensions of space, in `keep`, stay whole."""
+    for dim in (dim for dim in part.dims if dim not in part.indexes and dim not in keep):
+        held = [values.notnull().any(set(values.dims) - {dim}) for values in part.values() if dim in values.dims]
+        if len(used := np.flatnonzero(np.any(held, axis=0))):
+            part = part.isel({dim: slice(used[-1] + 1)})
     return part
 
 

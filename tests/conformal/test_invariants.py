@@ -24,6 +24,7 @@ def assert_same_ranges(first, second):
         xr.testing.assert_allclose(second.quantile(probability).transpose(*expected.dims), expected, rtol=1e-9)
 
 
+@pytest.mark.filterwarnings("ignore:the learning dates leave no error")
 @settings(max_examples=50)
 @given(
     hours=st.sampled_from([1, 24, 170, 731, 2192, 8766]),

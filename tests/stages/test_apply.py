@@ -116,6 +116,12 @@ def test_forecasts_far_from_what_was_observed_are_doubted(raw, calibration, tmp_
     )
 
 
+def test_ordinary_warming_of_steady_annual_means_is_not_doubted(raw, tmp_path):
+    stored = raw.calibration(tmp_path / "run", "rmse", means="annual", areas={"Tropics": {"lat": [-30, 30]}})
+    assert "check the units" not in applied(stored, *changed(later_files(raw), tmp_path, lambda v: v + 5)).warnings
+    assert "check the units" in applied(stored, *changed(later_files(raw), tmp_path, lambda v: v - 20)).warnings
+
+
 def test_totals_in_a_sparser_table_are_read_as_those_of_the_first(tmp_path):
     rain = pd.DataFrame(
         np.random.default_rng(0).gamma(2, 3, (90, 3)), pd.date_range("2001", periods=90), ["y", "a", "b"]

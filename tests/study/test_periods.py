@@ -57,6 +57,11 @@ def test_a_month_is_stamped_on_its_15th():
         ("0", "2004-03-31T06"),
         ("2 days", "2004-03-29T06"),
         ("48h", "2004-03-29T06"),
+        ("2D", "2004-03-29T06"),
+        (" 2 Days", "2004-03-29T06"),
+        ("1.5 days", "2004-03-29T18"),
+        ("30 minutes", "2004-03-31T05:30"),
+        ("90s", "2004-03-31T05:58:30"),
         ("1 week", "2004-03-24T06"),
         ("2 months", "2004-01-31T06"),
         ("1 month", "2004-02-29T23:59:59"),
@@ -65,6 +70,14 @@ def test_a_month_is_stamped_on_its_15th():
 )
 def test_earlier(lag, expected):
     assert earlier(np.datetime64("2004-03-31T06:00:00"), lag) == np.datetime64(expected)
+
+
+@pytest.mark.parametrize(
+    "lag", ["2", "1m", "1M", "5 ms", "-2 days", "1 day 12 hours", "1.5 months", "2 decades", "", None]
+)
+def test_a_lag_that_could_be_misread_is_refused(lag):
+    with pytest.raises(ValueError, match="not a number and a unit"):
+        earlier(np.datetime64("2004-03-31"), lag)
 
 
 @given(st.datetimes(), st.integers(0, 100), st.sampled_from(["36 hours", "1 month", "1 year"]))

@@ -96,6 +96,7 @@ rule correct:
         runtime=minutes,
     params:
         learning=study.learning.ends,
+        validation=VALIDATION,
         correction=study["bias_correction"],
         means=study.aggregate.get("time"),
         code=code_of("correct"),

@@ -51,7 +51,7 @@ class Distribution(ABC):
         result = self.uncensored_quantile(probability)
         if self.bound > -math.inf:
             np.maximum(result.values, self.bound, out=result.values)
-        return result
+        return result.assign_attrs(units=self.centre.units) if "units" in self.centre.attrs else result
 
     def interval(self, confidence: float) -> tuple[DataArray, DataArray]:
         """The range that leaves (1 − c)/2 in each tail."""

@@ -14,6 +14,7 @@ class Entry:
     weighted: bool = True  # False: it needs no weighting, and runs once
     pooling: str = "optional"  # whether it learns across sites: "optional" (with `pool`), "always" or "never"
     context: int = 0  # the months of a climate model's run that it should be applied to at once
+    seasonal: bool = False  # True: it learns the seasons by itself, so a short window would starve it
 
     def pools(self, asked: bool) -> bool:
         return self.pooling == "always" or (self.pooling == "optional" and asked)
@@ -26,12 +27,17 @@ METHODS = {
     "conformal": Entry("conformal", pooling="always", context=60),
     "emos": Entry("EMOS"),
     "bma": Entry("BMA", weighted=False),
-    "climatology": Entry("climatology", weighted=False, pooling="never"),
+    "climatology": Entry("climatology", weighted=False, pooling="never", seasonal=True),
 }
+
+
+def entry_named(name: str) -> Entry:
+    if name not in METHODS:
+        raise ValueError(f"unknown method {name!r}; choose from {', '.join(METHODS)}")
+    return METHODS[name]
 
 
 def method_named(name: str) -> "Method":
     """Imported on demand, so that a job loads only the method that it runs."""
-    if name not in METHODS:
-        raise ValueError(f"unknown method {name!r}; choose from {', '.join(METHODS)}")
+    entry_named(name)
     return cast("Method", import_module(f"{__name__}.{name}"))

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 from xarray import DataArray, Dataset
 
 from truespread.distributions.base import Distribution
+from truespread.periods import Period
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,7 @@ class Options:
     corrected: bool = True  # whether the forecast's climatology was corrected on the learning period
     weighting: Callable[[DataArray, DataArray], DataArray] | None = None  # learns `weight` anew from other data
     settings: Mapping[str, Any] = field(default_factory=dict)  # the method's own section of the study
+    horizon: Period | None = None  # the ranges within it must not depend on forecasts beyond it
 
 
 @dataclass(frozen=True)
@@ -29,12 +31,16 @@ class Training:
     A large grid is learned block by block. What a method learns across sites is then learned first, from an even
     sample of the cells, and comes back as `shared`: the variables of that calibration which have no spatial
     dimension. The method must use them unchanged, so that no result depends on the blocks.
+
+    `corrected_on` holds the observations that the forecast's climatology was corrected on, where they are not
+    `observed`: a window slides on, and the correction does not.
     """
 
     forecast: DataArray
     observed: DataArray
     weight: DataArray | None = None
     shared: Dataset | None = None
+    corrected_on: DataArray | None = None
 
     @property
     def paired(self) -> DataArray:

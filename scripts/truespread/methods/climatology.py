@@ -6,10 +6,11 @@ from xarray import DataArray, Dataset
 
 from truespread.distributions.empirical import Grouped, ranked
 from truespread.methods.base import Options, Training
+from truespread.periods import TWO_YEARS as TWO_YEARS
+from truespread.periods import shows_seasons
 from truespread.stacking import stacked
 
 MONTHS = np.arange(1, 13)
-TWO_YEARS = np.timedelta64(2 * 365 - 31, "D")  # from the first to the last of 24 monthly means
 
 
 def anomaly(observed: DataArray) -> DataArray:
@@ -27,7 +28,7 @@ def learn(training: Training, options: Options) -> Dataset:
     observed = training.observed.astype(float)
     time = observed["time"]
     month = DataArray(MONTHS, dims="month", name="month")
-    if time.max() - time.min() < TWO_YEARS:
+    if not shows_seasons(time.values):
         mean = observed.mean("time").expand_dims(month=MONTHS)
         sample = ranked(anomaly(observed), ["time"]).expand_dims(month=MONTHS)
     else:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from truespread.archives.sources import Request
+from truespread.console import fit_to_terminal
 from truespread.errors import UserError, UserErrors, from_system, plainly
 from truespread.files import read_json
 from truespread.lineage import Lineage
@@ -22,6 +23,7 @@ FULL_BYTES = 10**7
 
 def planned(config: Mapping[str, Any]) -> Plan:
     """If anything is amiss that the jobs are planned from, all other problems are reported with it."""
+    fit_to_terminal()
     with plainly():
         plan = Plan({**config, **_as_typed(config)})
         try:

@@ -11,6 +11,7 @@ from truespread.archives.settings import Archives
 from truespread.archives.sources import Request
 from truespread.errors import UserError
 from truespread.figures import Figure
+from truespread.periods import Period, hull
 from truespread.planning.catalogue import chosen_figures, figure_named
 from truespread.planning.extent import Extent, extent_of
 from truespread.planning.origins import Origins
@@ -145,6 +146,7 @@ class Plan:
             "bound": bound if math.isfinite(bound) else None,
             "corrected": study["bias_correction"] == "climatology",
             "settings": {name: study[name] for name in (weighting, method) if name and study[name]},
+            "horizon": study["validation"] and hull([study.learning, Period.of(study["validation"])]).ends,
         }
 
     def origin(self, source: Source | None, variable: str) -> Plain:

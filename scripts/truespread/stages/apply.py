@@ -24,7 +24,8 @@ from truespread.store.reader import Reader
 from truespread.store.writer import writing
 from truespread.variables import described
 
-FAR = 2  # standard deviations of the observations
+FAR = 2  # standard deviations of the observations, which a short forecast may owe to its season
+COOLING, WARMING = 3.0, 10.0  # °C beyond that: an eruption, and a century of high emissions over land
 
 
 def write_applied(
@@ -55,7 +56,7 @@ def write_applied(
         if not present.all():
             cause = f"there is no value at all of {', '.join(members[~present])}"
             raise UserError("the forecast", cause, "Give every member, or calibrate anew with `skip_models`.")
-        doubts = _doubts(stored, centre, space.area, len(average.source))
+        doubts = _doubts(stored, centre, space.area, len(average.source), _checksums(*sources) <= _checksums(stored))
         out.provenance = provenance.with_settings(confidence=confidence).with_warnings(doubts)
     if isinstance(space, Grid):
         return [output]
@@ -63,16 +64,28 @@ def write_applied(
     return [output, output.with_suffix(".csv")]
 
 
-def _doubts(stored: Calibration, centre: Floats, area: Floats, times: int) -> Iterator[str]:
+def _doubts(stored: Calibration, centre: Floats, area: Floats, times: int, same_files: bool) -> Iterator[str]:
     """`centre` is each place's mean forecast."""
     settings, ranged = stored.settings, np.isfinite(centre)
     if not ranged.all():
         yield f"{(~ranged).sum():,} of the calibration's {ranged.size:,} places get no range."
     mean, then = (centre * area)[ranged].sum() / area[ranged].sum(), settings["climate"]
-    if abs(mean - then["mean"]) > FAR * then["deviation"]:
+    if not same_files and not _plausible(mean - then["mean"], then, settings["units"]):
         yield (
             f"The forecasts average {mean:.3g} {settings['units']}, and the observations that were learned from "
             f"{then['mean']:.3g}. If you expect no such change, check the units, and that these are not anomalies."
         )
     if "table" not in settings and times < (wanted := METHODS[settings["method"]].context):
         yield f"{settings['method']} smooths over the months given. With fewer than {wanted}, its ranges are less sure."
+
+
+def _plausible(change: float, climate: Mapping[str, float], units: str) -> bool:
+    """Whether weather and a changing climate can move a mean so far. Anything but a temperature may halve or double."""
+    season, size = FAR * climate["deviation"], abs(climate["mean"])
+    if units == "degC":
+        return -season - COOLING <= change <= season + WARMING
+    return -max(season, size / 2) <= change * np.sign(climate["mean"] or 1) <= max(season, size)
+
+
+def _checksums(*files: Reader) -> set[str]:
+    return {entry["sha256"] for file in files for source in file.provenance.sources for entry in source["files"]}

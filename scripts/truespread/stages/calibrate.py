@@ -9,12 +9,15 @@ from xarray import DataArray, Dataset
 from truespread.chain import CASES, Recipe, learn_calibration
 from truespread.files import PathLike
 from truespread.methods import METHODS
-from truespread.periods import within
+from truespread.periods import shows_seasons, within
 from truespread.progress import progress
-from truespread.store.blocks import WHOLE, Block, Tile, blocks, sample
+from truespread.store.blocks import WHOLE, Selection, Tile, blocks, whole
 from truespread.store.calibration import FORMAT_VERSION, OFFSET, WEIGHT
-from truespread.store.reader import Reader
+from truespread.store.reader import CELL, Reader
+from truespread.store.sampling import pooling_sample
 from truespread.store.writer import writing
+
+SEASON = np.timedelta64(120, "D")
 
 
 def write_calibration(
@@ -28,7 +31,7 @@ def write_calibration(
     recipe = Recipe.of(settings)
     with Reader(ensemble) as data, warnings.catch_warnings(record=True) as caught:
 
-        def learned(block: Block, shared: Dataset | None = None) -> tuple[Dataset, Dataset]:
+        def learned(block: Selection, shared: Dataset | None = None) -> tuple[Dataset, Dataset]:
             """The method's own variables, and those that it was learned with."""
             given = Dataset({OFFSET: _described(data, "offset", block)} if recipe.corrected else {})
             if weights:
@@ -37,10 +40,11 @@ def write_calibration(
             weight = given[WEIGHT].drop_attrs() if weights else None
             return learn_calibration(method, data.read(block, CASES), weight, recipe, shared), given
 
-        pieces, everywhere = blocks(data.space, data.depth, tile), sample(data.space, data.depth)
-        shared = None
-        if METHODS[method].pools(recipe.pool) and pieces != [everywhere]:
-            shared = learned(everywhere)[0].drop_dims(data.space.dims, errors="ignore")
+        pieces, shared = blocks(data.space, data.depth, tile), None
+        if METHODS[method].pools(recipe.pool):
+            sample = pooling_sample(data, recipe.learning, recipe.horizon, sliding=bool(recipe.window))
+            if pieces != [whole(data.space)] or not isinstance(sample[data.space.dims[0]], slice):
+                shared = learned(sample)[0].drop_dims([*data.space.dims, CELL], errors="ignore")
 
         provenance = data.provenance.with_settings(recipe=settings, method=method)
         with writing(output, f"Calibration: {METHODS[method].title}", data.space, provenance) as out:
@@ -50,11 +54,12 @@ def write_calibration(
                 for part in learned(block, shared):
                     out.write(part, block)
             notes = [str(warning.message) for warning in caught] + _dates_left_out(data, recipe)
+            notes += _without_seasons(data, recipe) if METHODS[method].seasonal else []
             name = f"{data.settings['variable']} against {data.settings['reference']}, {method}"
             out.provenance = provenance.with_warnings(f"{name}: {note}" for note in notes)
 
 
-def _described(file: Reader, name: str, block: Block) -> DataArray:
+def _described(file: Reader, name: str, block: Selection) -> DataArray:
     return file.read(block, [name])[name].assign_attrs(file.attributes(name))
 
 
@@ -65,3 +70,13 @@ def _dates_left_out(data: Reader, recipe: Recipe) -> list[str]:
     served = recipe.window.training_sets(time, data.values("verified").astype(bool))
     lacking = within(recipe.window.periods, time).sum() - len(served)
     return [f"{lacking} dates get no range, as fewer than {recipe.window.size} were verified before."] * bool(lacking)
+
+
+def _without_seasons(data: Reader, recipe: Recipe) -> list[str]:
+    """A record too short to show the seasons, but long enough to be spoilt by them."""
+    time, verified = data.coordinate("time"), data.values("verified").astype(bool)
+    known = time[recipe.learning.contains(time)]
+    if recipe.window:
+        known = time[next(iter(recipe.window.pasts(time, verified).values()))]
+    note = "under two years show no seasons, so it is the same all year. Skill against it may be only the seasons'."
+    return [note] * bool(np.ptp(known) > SEASON and not shows_seasons(known))

@@ -10,14 +10,16 @@ from truespread.aggregation import TimeMeans, calendar_month
 from truespread.correction import climatology_offset, corrected
 from truespread.errors import UserError
 from truespread.files import PathLike
-from truespread.periods import Period, Times
+from truespread.periods import Period, Times, hull
 from truespread.progress import progress
 from truespread.screening import Screen
+from truespread.space import Indices
+from truespread.stages.screen import screened
 from truespread.store.blocks import Block, blocks
 from truespread.store.provenance import Provenance
 from truespread.store.reader import Reader
 from truespread.store.writer import writing
-from truespread.variables import described
+from truespread.variables import described, variable_named
 
 
 def write_ensemble(
@@ -27,6 +29,7 @@ def write_ensemble(
     correction: str,
     means: str | None,
     output: PathLike,
+    validation: Period | None = None,
 ) -> None:
     with ExitStack() as stack:
         truth, *sources = (stack.enter_context(Reader(path)) for path in (reference, *members))
@@ -34,16 +37,21 @@ def write_ensemble(
         provenance = provenance.with_settings(learning=learning.ends, bias_correction=correction, time_means=means)
         out = stack.enter_context(writing(output, "Members and observations", truth.space, provenance))
 
-        average = TimeMeans(means, truth.coordinate("time"))
-        names, learned = member_names(sources), learning.contains(average.time)
-        screen, verified = Screen(names, len(average.time), truth.space), np.zeros(len(average.time), dtype=bool)
-        attributes = described(truth.settings["variable"], truth.settings["units"], means)
+        average, variable = TimeMeans(means, truth.coordinate("time")), variable_named(truth.settings["variable"])
+        kept = _independent_of_prediction(average, learning, validation)
+        names, time = member_names(sources), average.time[kept]
+        learned, scored = (
+            learning.contains(time),
+            validation.contains(time) if validation else np.zeros(len(time), bool),
+        )
+        screen = Screen(names, len(time), truth.space, calendar_month(time), variable.bound)
+        verified, attributes = np.zeros(len(time), dtype=bool), described(variable.name, truth.settings["units"], means)
         for block in progress(blocks(truth.space, len(names) * len(average.source)), output):
-            forecast = joined_members(sources, average, block)
+            forecast = joined_members(sources, average, block).isel(time=kept)
             values = average(truth.values("observed", block), axis=0)
             values[average.straddling(learning)] = np.nan
-            observed = DataArray(values, {"time": average.time}, forecast.dims[1:])
-            screen.add(forecast.values, values, learned, tuple(block.values()))
+            observed = DataArray(values[kept], {"time": time}, forecast.dims[1:])
+            screen.add(forecast.values, observed.values, learned, tuple(block.values()))
             if correction == "climatology":
                 offset = climatology_offset(forecast, observed[learned])
                 forecast = corrected(forecast, offset)
@@ -51,22 +59,32 @@ def write_ensemble(
                 out.write(Dataset({"offset": offset.assign_attrs(about)}), block)
             pair = {"forecast": forecast, "observed": observed}
             out.write(Dataset({name: each.assign_attrs(attributes) for name, each in pair.items()}), block)
-            usable = np.isfinite(values) & (np.isfinite(forecast.values).sum(axis=0) >= 2)
+            usable = np.isfinite(observed.values) & (np.isfinite(forecast.values).sum(axis=0) >= 2)
             verified |= usable.reshape(len(usable), -1).any(axis=1)
+            for period, times in {"learning": learned, "validation": scored}.items():
+                about = {"long_name": f"number of {period} times with an observation and a forecast", "units": "1"}
+                out.put(f"{period}_cases", truth.space.dims, usable[times].sum(axis=0, dtype=float), about, block)
 
-        case = f"{truth.settings['variable']} against {truth.settings['reference']}"
+        case = f"{variable.name} against {truth.settings['reference']}"
         if verified[learned].sum() < 2:
             raise _nothing_to_learn(case, screen.absent, bool(truth.settings.get("areas")))
         about = {"long_name": "1 where some place has an observation and a forecast", "units": "1"}
         out.put("verified", ["time"], verified.astype(float), about, {})
-        notes = list(screen.warnings(attributes["units"]))
-        if correction == "climatology" and _one_of_each_month(average.time[learned]):
+        doubts = screened(screen, truth, sources)
+        notes = [doubt.text for doubt in doubts]
+        if correction == "climatology" and _one_of_each_month(time[learned]):
             notes.append(
                 "With under two years to learn from, the correction leaves no error, and ranges will be too narrow."
             )
-        out.provenance = provenance.with_settings(climate=screen.climate).with_warnings(
-            f"{case}: {note}" for note in notes
-        )
+        suspects = list(dict.fromkeys(doubt.suspect for doubt in doubts if doubt.suspect))
+        provenance = provenance.with_settings(climate=screen.climate, suspects=suspects)
+        out.provenance = provenance.with_warnings(f"{case}: {note}" for note in notes)
+
+
+def _independent_of_prediction(average: TimeMeans, learning: Period, validation: Period | None) -> slice | Indices:
+    """All means but those in learning or validation that only the months of a prediction complete."""
+    dropped = average.straddling(hull([learning, validation or learning])) & bool(validation)
+    return np.flatnonzero(~dropped) if dropped.any() else slice(None)
 
 
 def _nothing_to_learn(case: str, absent: Sequence[str], of_areas: bool) -> UserError:

@@ -9,8 +9,8 @@ from truespread.errors import UserError
 from truespread.files import PathLike, write_json
 from truespread.perfect_model import area_sums, by_year, with_member_as_truth
 from truespread.progress import progress
-from truespread.store.blocks import sample
 from truespread.store.reader import Reader
+from truespread.store.sampling import area_of, sample_of
 
 VALUES = 4_000_000
 
@@ -21,8 +21,8 @@ def write_perfect_model(
     """A record for each year after the learning period; the first has a lead of one year."""
     recipe = Recipe.of(settings)
     with Reader(ensemble) as file:
-        block = sample(file.space, file.depth, VALUES)
-        data, area = file.read(block), file.space.area[tuple(block.values())]
+        block = sample_of(file, file.depth, ["learning"], VALUES)
+        data, area = file.read(block, ["forecast", *["offset"] * recipe.corrected]), area_of(file.space, block)
     members = corrected(data["forecast"], -data["offset"]) if recipe.corrected else data["forecast"]
     if members.sizes["model"] < 3:
         raise UserError("perfect_model", "it needs three members or more", "Add members, or remove the setting.")

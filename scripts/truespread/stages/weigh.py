@@ -5,8 +5,9 @@ from typing import Any
 from truespread.chain import CASES, Recipe, learn_weights
 from truespread.files import PathLike
 from truespread.progress import progress
-from truespread.store.blocks import WHOLE, Tile, blocks, sample
+from truespread.store.blocks import WHOLE, Tile, blocks
 from truespread.store.reader import Reader
+from truespread.store.sampling import pooling_sample
 from truespread.store.writer import writing
 from truespread.weights import WEIGHTINGS
 
@@ -16,6 +17,9 @@ def write_weights(ensemble: PathLike, settings: dict[str, Any], output: PathLike
     with Reader(ensemble) as data:
         provenance = data.provenance.with_settings(recipe=settings)
         with writing(output, WEIGHTINGS[recipe.weighting], data.space, provenance) as out:
-            pieces = [sample(data.space, data.depth)] if recipe.pool else blocks(data.space, data.depth, tile)
-            for block in progress(pieces, output):
+            if recipe.pool:
+                sample = pooling_sample(data, recipe.learning, recipe.horizon, sliding=bool(recipe.window))
+                out.write(learn_weights(data.read(sample, CASES), recipe), {})
+                return
+            for block in progress(blocks(data.space, data.depth, tile), output):
                 out.write(learn_weights(data.read(block, CASES), recipe), block)

@@ -1,11 +1,13 @@
 """How a space is cut into pieces that fit in memory. A row is a latitude of a grid, or one site."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from truespread.space import Indices, Sites, Space
 
 Block = dict[str, slice]
+Selection = Mapping[str, slice | Indices]  # a block, or single cells by their position along each dimension of space
 
 BLOCK_VALUES = 8_000_000  # 64 MB of float64; a job holds some twenty arrays of that size at most
 SAMPLE_VALUES = 8_000_000
@@ -31,6 +33,10 @@ def blocks(space: Space, depth: int, tile: Tile = WHOLE) -> list[Block]:
     rows, columns = tile.rows(space), math.prod(space.shape[1:])
     cuts = ((band, part) for band in _cut(rows, max(cells // columns, 1)) for part in _cut(range(columns), cells))
     return [dict(zip(space.dims, cut, strict=False)) for cut in cuts]
+
+
+def whole(space: Space) -> Block:
+    return {dim: slice(0, size, 1) for dim, size in zip(space.dims, space.shape, strict=True)}
 
 
 def sample(space: Space, depth: int, values: int | None = None) -> Block:

@@ -10,7 +10,7 @@ from truespread.distributions.base import Distribution
 from truespread.errors import UserError
 from truespread.files import PathLike
 from truespread.stacking import trimmed
-from truespread.store.blocks import Block
+from truespread.store.blocks import Selection
 from truespread.store.provenance import Record
 from truespread.store.reader import Reader
 
@@ -41,23 +41,23 @@ class Calibration(Reader):
         """The models, the ensemble or the table that it was learned with."""
         return [source for source in self.provenance.sources if source["role"] != "reference"]
 
-    def learned(self, block: Block) -> tuple[Dataset, DataArray | None]:
+    def learned(self, block: Selection) -> tuple[Dataset, DataArray | None]:
         """The method's own variables, and the members' weights."""
         own = self.read(block, [name for name in self.names if name not in (OFFSET, WEIGHT)])
         if self.recipe.window:
             own = own.assign_coords(time=self.coordinate("time")[block.get("time", slice(None))])
         return own, self.read(block, [WEIGHT])[WEIGHT] if WEIGHT in self.names else None
 
-    def distribution(self, forecast: DataArray, block: Block) -> Distribution:
+    def distribution(self, forecast: DataArray, block: Selection) -> Distribution:
         """For a block of corrected forecasts."""
         own, weight = self.learned(block)
         return predict(self.settings["method"], own, forecast, weight, self.recipe)
 
-    def latest_distribution(self, forecast: DataArray, block: Block) -> Distribution:
+    def latest_distribution(self, forecast: DataArray, block: Selection) -> Distribution:
         """At any dates: a sliding window serves them all with its last fit."""
         if not self.recipe.window:
             return self.distribution(forecast, block)
-        own, weight = self.learned(block | {"time": slice(-1, None)})
+        own, weight = self.learned({**block, "time": slice(-1, None)})
         weight = None if weight is None else weight.isel(time=0, drop=True)
         fixed = replace(self.recipe, window=None)
         return predict(self.settings["method"], trimmed(own.isel(time=0, drop=True)), forecast, weight, fixed)

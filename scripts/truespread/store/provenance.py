@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self
 
 from truespread import __version__
+from truespread.files import plain
 
 Record = dict[str, Any]
 
@@ -55,9 +56,9 @@ class Provenance:
     @property
     def attributes(self) -> dict[str, str]:
         """There is no time stamp, so that the same run gives the same file."""
-        encoded = {name: json.dumps(value) for name, value in asdict(self).items()}
+        encoded = {name: json.dumps(value, default=plain) for name, value in asdict(self).items()}
         return {"truespread_version": __version__, "data": self.kind_of_data, **encoded}
 
 
 def _distinct(items: Iterable[Any]) -> list[Any]:
-    return list({json.dumps(item, sort_keys=True): item for item in items}.values())
+    return list({json.dumps(item, sort_keys=True, default=plain): item for item in items}.values())

@@ -5,16 +5,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import netCDF4
+import numpy as np
 from numpy.typing import NDArray
 
 from truespread.files import PathLike
 from truespread.space import Floats, Space
-from truespread.store.blocks import Block
+from truespread.store.blocks import BLOCK_VALUES, Selection
 from truespread.store.coordinates import OF_SPACE, read_coordinate, read_space
 from truespread.store.provenance import Provenance
 
 if TYPE_CHECKING:
     from xarray import Dataset
+
+CELL = "cell"
 
 
 class Reader:
@@ -62,24 +65,43 @@ class Reader:
             key: value for key, value in self.file[name].__dict__.items() if key not in ("_FillValue", "coordinates")
         }
 
-    def values(self, name: str, block: Block | None = None) -> Floats:
+    def values(self, name: str, block: Selection | None = None) -> Floats:
         """The library reads with a stride value by value, so only the rows are strided there."""
-        cuts = [(block or {}).get(dim, slice(None)) for dim in self.dims(name)]
+        cuts: list[Any] = [(block or {}).get(dim, slice(None)) for dim in self.dims(name)]
+        if cuts and isinstance(cuts[-1], np.ndarray):
+            return self._at_cells(name, cuts)
         if not cuts or cuts[-1].step in (None, 1):
             return self.file[name][tuple(cuts) or ...]
         *others, last = cuts
         return self.file[name][(*others, slice(last.start, last.stop))][..., :: last.step].copy()
 
-    def read(self, block: Block | None = None, names: list[str] | None = None) -> "Dataset":
+    def read(self, block: Selection | None = None, names: list[str] | None = None) -> "Dataset":
         """A block of some variables, or of all. Besides the space, it may cut any other dimension.
 
+        Single cells of a grid lie along one dimension, `cell`.
         It has no attributes, as xarray would hand them on to whatever is computed from it.
         """
         from xarray import Dataset  # the jobs that only regrid or draw do without it
 
-        chosen = self.names if names is None else names
+        block, chosen = block or {}, self.names if names is None else names
+        variables = {name: (self.dims(name), self.values(name, block)) for name in chosen}
         dims = {dim for name in chosen for dim in self.dims(name) if dim in self.file.variables}
-        return Dataset(
-            {name: (self.dims(name), self.values(name, block)) for name in chosen},
-            {dim: self.coordinate(dim)[(block or {}).get(dim, slice(None))] for dim in sorted(dims)},
-        )
+        coords = {dim: self.coordinate(dim)[block.get(dim, slice(None))] for dim in sorted(dims)}
+        if isinstance(block.get("lon"), np.ndarray) and "lon" in coords:
+            variables = {
+                name: ((*own[:-2], CELL) if "lon" in own else own, values) for name, (own, values) in variables.items()
+            }
+            coords[CELL] = np.arange(len(coords.pop("lon")))
+            del coords["lat"]
+        return Dataset(variables, coords)
+
+    def _at_cells(self, name: str, cuts: list[Any]) -> Floats:
+        """Neighbours in a row are read together, as far as a block holds them."""
+        others, (*rows, columns) = cuts[: -len(self.space.dims)], cuts[-len(self.space.dims) :]
+        stretch = columns // max(BLOCK_VALUES * self.space.area.size // self.file[name].size, 1)
+        ends = np.flatnonzero(np.diff([*rows, stretch]).any(axis=0)) + 1
+        parts = []
+        for part in np.split(np.arange(len(columns)), ends):
+            row, wanted = [each[part[0]] for each in rows], columns[part]
+            parts.append(self.file[name][(*others, *row, slice(wanted[0], wanted[-1] + 1))][..., wanted - wanted[0]])
+        return np.concatenate(parts, axis=-1)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from truespread.periods import Period, earlier
+from truespread.periods import Period, earlier, hull
 from truespread.study.sources import Source, matching
 from truespread.variables import variable_named
 
@@ -59,10 +59,10 @@ class Study:
 
     @property
     def span(self) -> Period:
-        return _hull([self.learning, *self.later])
+        return hull([self.learning, *self.later])
 
     def span_of(self, source: Source) -> Period:
-        return _hull(self.required(source))
+        return hull(self.required(source))
 
     @property
     def ranged(self) -> list[Period]:
@@ -129,7 +129,3 @@ class Study:
     def synthetic(self) -> bool:
         entries = [source.entry for source in (*self.models.values(), *self.references.values())]
         return any("synthetic" in entry for entry in (*entries, self["table"] or {}))
-
-
-def _hull(periods: list[Period]) -> Period:
-    return Period(min(periods, key=lambda p: p.start).first, max(periods, key=lambda p: p.stop).last)

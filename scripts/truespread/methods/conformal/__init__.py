@@ -5,11 +5,14 @@ docs/conformal.md has the formulas. This file only takes the labels off the arra
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 from xarray import DataArray, Dataset
 
 from truespread.distributions.empirical import Grouped
 from truespread.methods.base import Options, Training
+from truespread.methods.conformal.calendar import by_month
 from truespread.methods.conformal.model import Forecast, fit, predict
+from truespread.periods import Times
 from truespread.space import Floats
 
 # By name: the dimensions besides those of space, and the long name.
@@ -31,14 +34,16 @@ COMMON = {
     "spread_trust": ((), "share of the error variance that follows the date's own ensemble variance"),
     "z": (("rank", "group"), "quantiles of the standardised held-out errors, at steps of 0.001"),
 }
+HALVES = "half_weight"  # pooled weights, learned on each half of the learning period
 
 
 def learn(training: Training, options: Options) -> Dataset:
     paired = training.paired
     space = paired.isel(model=0, time=0, drop=True)
-    forecast = _forecast(paired, _held_out_weight(training, options), space)
+    halves = _half_weights(training, options)
+    forecast = _forecast(paired, _held_out_weight(training, halves), space)
     shared = {} if training.shared is None else {str(name): v.values for name, v in training.shared.items()}
-    learned = fit(forecast, _flat(training.observed, ("time",), space), shared, options)
+    learned = fit(forecast, _flat(training.observed, ("time",), space), shared, options, _fitted_to(training, space))
 
     calibration = Dataset(coords=space.coords)
     for name, values in learned.items():
@@ -46,6 +51,8 @@ def learn(training: Training, options: Options) -> Dataset:
         if name in LOCAL:
             dims, values = (*dims, *map(str, space.dims)), values.reshape(values.shape[:-1] + space.shape)
         calibration[name] = dims, values, {"long_name": long_name}
+    if options.pool and halves is not None:
+        calibration[HALVES] = halves.assign_attrs(long_name="weight of the member in each half of the learning period")
     return calibration.assign_coords(model=paired["model"]) if "model" in calibration.dims else calibration
 
 
@@ -56,6 +63,10 @@ def apply(calibration: Dataset, forecast: DataArray, weight: DataArray | None, o
     learned = {name: _flat(calibration[name], dims, space) for name, (dims, _) in LOCAL.items() if name in calibration}
     learned |= {name: calibration[name].values for name in COMMON if name in calibration}
     prediction = predict(learned, _forecast(forecast, weight, space), options)
+    if (inside := _within_horizon(forecast["time"].values, options)) is not None:
+        alone = predict(learned, _forecast(forecast.isel(time=inside), weight, space), options)
+        for name in ("centre", "scale", "group"):
+            getattr(prediction, name)[inside] = getattr(alone, name)
 
     template = forecast.isel(model=0, drop=True)
     ordered = template.transpose("time", ...)
@@ -70,15 +81,48 @@ def apply(calibration: Dataset, forecast: DataArray, weight: DataArray | None, o
     return Grouped(labelled(prediction.centre), labelled(prediction.scale), sample, group, bound=options.bound)
 
 
-def _held_out_weight(training: Training, options: Options) -> DataArray | None:
+def _within_horizon(time: Times, options: Options) -> NDArray[np.bool_] | None:
+    """The times that are smoothed without the others, if `time` reaches through the horizon and beyond it."""
+    if options.horizon is None:
+        return None
+    inside, year = options.horizon.contains(time), np.timedelta64(366, "D")
+    through = time.min() < options.horizon.start + year and time.max() >= options.horizon.stop - year
+    return inside if through and inside.any() and not inside.all() else None
+
+
+def _half_weights(training: Training, options: Options) -> DataArray | None:
+    """The weights (half, model, …) that each half of the learning period gives by itself."""
+    observed = training.observed
+    if training.weight is None or options.weighting is None or observed.sizes["time"] < 4:
+        return None
+    if training.shared is not None and HALVES in training.shared:
+        return training.shared[HALVES]
+    paired, early = training.paired, _early(observed)
+    return xr.concat([options.weighting(paired.sel(time=t), observed.sel(time=t)) for t in (early, ~early)], "half")
+
+
+def _held_out_weight(training: Training, halves: DataArray | None) -> DataArray | None:
     """For each half of the learning period, weights from the other half: fitted ones would show skill by chance."""
-    weight, observed = training.weight, training.observed
-    if weight is None or options.weighting is None or observed.sizes["time"] < 4:
-        return weight
-    early = DataArray(np.arange(observed.sizes["time"]) < observed.sizes["time"] // 2, {"time": observed["time"]})
-    first, second = (options.weighting(training.paired.sel(time=t), observed.sel(time=t)) for t in (early, ~early))
-    held_out = xr.where(early, second, first)
-    return held_out.where(held_out.sum("model") > 0, weight)
+    if halves is None:
+        return training.weight
+    held_out = xr.where(_early(training.observed), halves.isel(half=1), halves.isel(half=0))
+    return held_out.where(held_out.sum("model") > 0, training.weight)
+
+
+def _early(observed: DataArray) -> DataArray:
+    return DataArray(np.arange(observed.sizes["time"]) < observed.sizes["time"] // 2, {"time": observed["time"]})
+
+
+def _fitted_to(training: Training, space: DataArray) -> Floats | None:
+    """With a window: how many dates set the correction of each (time, site), or ∞ if it was not among them."""
+    if training.corrected_on is None:
+        return None
+    time, fitted = training.observed["time"].values, training.corrected_on["time"].values
+    count = np.full((len(time), space.size), np.inf)
+    if (among := np.isin(time, fitted)).any():
+        counts = by_month(fitted).count(_flat(training.corrected_on, ("time",), space))
+        count[among] = by_month(time[among]).series(counts)
+    return count
 
 
 def _forecast(forecast: DataArray, weight: DataArray | None, space: DataArray) -> Forecast:

@@ -1,6 +1,7 @@
 """The method on plain arrays, with all places along one last axis."""
 
 import math
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import astuple, dataclass
 from typing import Self
@@ -23,6 +24,10 @@ from truespread.space import Floats, Indices
 Fit = dict[str, Floats]
 
 LONE_ERROR = 3.0  # leaving out a year may narrow the scale by this factor: a desert's one shower has no finite z
+NOTHING_LEFT = (
+    "the learning dates leave no error to learn from, so the ranges are the members' raw spread, uncalibrated. "
+    "Learn from two years or more, or switch the bias correction off."
+)
 
 
 @dataclass(frozen=True)
@@ -42,8 +47,17 @@ class Prediction:
     group: Indices
 
 
-def fit(forecast: Forecast, observed: Floats, shared: Mapping[str, Floats], options: Options) -> Fit:
-    """Everything that `predict` needs. What is common to all sites is taken from `shared` if it is there."""
+def fit(
+    forecast: Forecast,
+    observed: Floats,
+    shared: Mapping[str, Floats],
+    options: Options,
+    fitted_to: Floats | None = None,
+) -> Fit:
+    """Everything that `predict` needs. What is common to all sites is taken from `shared` if it is there.
+
+    `fitted_to` (time, site) counts the dates that each time's correction was fitted to, if not these.
+    """
     settings, calendar = Settings(**options.settings), Calendar.of(forecast.time)
     folds = calendar.by_fold(forecast.time)
     learned: Fit = {"calendar": np.array(astuple(calendar))}
@@ -55,12 +69,16 @@ def fit(forecast: Forecast, observed: Floats, shared: Mapping[str, Floats], opti
 
     outlook = _Outlook.of(ensemble, baseline, forecast.time, calendar, settings)
     fitting = _Fitting(learned, shared, observed, outlook, folds, options, settings)
-    centre, climatology = fitting.held_out_centre()
+    centre, climatology, leverage = fitting.held_out_centre()
     error = observed - centre
     error[abs(error) <= ROUNDING * mean(abs(observed), 0)] = 0
     if options.corrected and calendar.seasons == 1:
-        error *= _optimism(error, forecast.time)
+        error *= _optimism(error, forecast.time, fitted_to)
+        if fitted_to is not None:  # β is fitted to a window's seasons, which pin it down
+            error *= np.sqrt(1 + ratio(2 * leverage, np.isfinite(error).sum(axis=0) - 1 - leverage, 0.0))
     fitting.shape(centre, error, fitting.held_out_scale(error, climatology))
+    if np.isnan(learned["common_variance"]) and np.isfinite(observed + ensemble.centre).any():
+        warnings.warn(NOTHING_LEFT, RuntimeWarning, stacklevel=2)
     return learned
 
 
@@ -135,8 +153,11 @@ class _Fitting:
         self.learned[name] = self.shared[name] if name in self.shared else estimate()
         return self.learned[name]
 
-    def held_out_centre(self) -> tuple[Floats, Floats]:
-        """m (time, site) and its climatology (fold, season, site), each with the bias of the other years."""
+    def held_out_centre(self) -> tuple[Floats, Floats, Floats]:
+        """m (time, site) and its climatology (fold, season, site), each with the bias of the other years.
+
+        Last comes the share of β that each site's own errors decide, and that is not held out.
+        """
         ensemble, baseline, departure = self.outlook.ensemble, self.outlook.baseline, self.outlook.departure
         folds, settings = self.folds, self.settings
         slopes = centres.slope_and_noise(departure, self.observed - ensemble.centre + departure, folds)
@@ -151,7 +172,8 @@ class _Fitting:
         if self.options.pool:
             bias = centres.pooled_bias(bias, error, folds, biases)
         self.learned.update(slope=slope, bias=filled(bias[-1], biases[0]))
-        return np.maximum(damped + folds.series(bias), self.options.bound), bias + baseline.centre
+        leverage = ratio(settings.slope_leeway**2, settings.slope_leeway**2 + slopes[1], 0.0)
+        return np.maximum(damped + folds.series(bias), self.options.bound), bias + baseline.centre, leverage
 
     def held_out_scale(self, error: Floats, climatology: Floats) -> Floats:
         """s (time, site), from the errors of the other years."""
@@ -192,8 +214,8 @@ def _ensemble(forecast: Forecast, learned: Fit, bins: Bins) -> Ensemble:
     return Ensemble.of(members, forecast.weight)
 
 
-def _optimism(error: Floats, time: Times) -> Floats:
+def _optimism(error: Floats, time: Times, fitted_to: Floats | None) -> Floats:
     """√((n + 1)/(n − 1)), by which new errors exceed the n that their month's correction was fitted to."""
     months = by_month(time)
-    count = months.series(months.count(error))
-    return np.sqrt(ratio(count + 1, count - 1))
+    count = months.series(months.count(error)) if fitted_to is None else fitted_to
+    return np.sqrt(1 + ratio(2.0, count - 1))

@@ -1,0 +1,122 @@
+"""Screening names the series that is broken, in whichever period, and no other."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import xarray as xr
+
+from tests.conformal.real import against_w5e5, regions
+from tests.stages.cases import Case, grid, months, sites
+from truespread.periods import Period
+from truespread.store.reader import Reader
+
+LATE = slice(12 * 15, None)  # after learning and validation
+LEARNING, VALIDATION = Period("1961", "1968"), Period("1969", "1972")
+
+
+def world(members=4, seed=0):
+    """Warm in the south and east, with seasons that grow towards the north, and a bias for each run and cell."""
+    random, season = np.random.default_rng(seed), np.cos(np.arange(240) * np.pi / 6)[:, None, None]
+    north, east = np.linspace(0, 1, 4)[:, None], np.linspace(0, 1, 5)
+    runs = 25 - 30 * north + 8 * east - (4 + 8 * north) * season + random.normal(0, 0.7, (members + 1, 1, 4, 5))
+    return Case(runs + random.normal(size=runs.shape), months(20), grid(4, 5), LEARNING, VALIDATION)
+
+
+def said(case, folder, **options):
+    with Reader(case.ensemble(folder, **options)) as file:
+        return [text.partition(": ")[2] for text in file.provenance.warnings], file.settings["suspects"]
+
+
+FAULTS = {
+    "late": (lambda x: np.roll(x, 3, axis=0), "out of step in 1976 to 1980: its seasons come 3 months late"),
+    "early": (lambda x: np.roll(x, -1, axis=0), "out of step in 1976 to 1980: its seasons come 1 month early"),
+    "no seasons": (
+        lambda x: x - np.tile(x.reshape(5, 12, 4, 5).mean(0), (5, 1, 1)) + x.mean(0),
+        "has seasons unlike the others' in 1976",
+    ),
+    "mirrored": (lambda x: x[..., ::-1], "has a geography unlike the others' in 1976 to 1980"),
+    "upside down": (lambda x: x[:, ::-1], "unlike the others' in 1976 to 1980"),
+    "kelvin": (lambda x: x + 273.15, "jumps by +27"),
+    "another run": (lambda x: x - 3, "against the others in 1976-01"),
+    "zeros": (lambda x: x * [1, 1, 1, 1, 0] + 0, "stands still at 0 degC at 4 of 20 places compared in 1976 to 1980"),
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize(
+    ("members", "run", "culprit"), [(4, 2, "Member m2"), (4, 0, "The reference"), (2, 1, "Member m1")]
+)
+def test_a_fault_in_the_last_years_is_laid_at_the_right_door(tmp_path, fault, members, run, culprit):
+    case, (change, words) = world(members), FAULTS[fault]
+    case.runs[run, LATE] = change(case.runs[run, LATE])
+    [warning], suspects = said(case, tmp_path)
+    assert warning.startswith(culprit) and words in warning
+    assert suspects == [f"m{run}"] * bool(run) and ("skip_models" in warning) == bool(run)
+
+
+@pytest.mark.parametrize("members", [2, 3, 12])
+@pytest.mark.parametrize("seed", range(3))
+def test_sound_runs_draw_no_warning(tmp_path, members, seed):
+    case = world(members, seed)
+    assert said(case, tmp_path) == ([], [])
+    assert said(replace(case, runs=case.runs[:, :, 0, :1], space=sites(1)), tmp_path, means="annual") == ([], [])
+
+
+def test_annual_means_do_not_hide_seasons_that_are_out_of_step(tmp_path):
+    case = world()
+    case.runs[1] = np.roll(case.runs[1], 6, axis=0)
+    [warning], _ = said(case, tmp_path, means="annual")
+    assert warning.startswith("Member m1 is out of step in 1961 to 1980")
+
+
+@pytest.mark.parametrize("change", [lambda x: x + 273.15, lambda x: x - 14, lambda x: x * 30])
+def test_when_every_member_is_far_off_alike_the_reference_is_suspected(tmp_path, change):
+    case = world()
+    case.runs[0] = change(case.runs[0])
+    [warning], suspects = said(case, tmp_path)
+    assert warning.startswith("The reference is far from every member") and not suspects
+
+
+@pytest.mark.parametrize("broken", [["m1"], ["m1", "m3"], ["m1", "m2", "m3"]])
+def test_members_that_are_far_off_are_named_while_one_agrees_with_the_reference(tmp_path, broken):
+    case = world()
+    case.runs[[int(name[1]) for name in broken]] += 273.15
+    assert said(case, tmp_path)[1] == broken
+
+
+@pytest.mark.parametrize(("run", "culprit"), [(0, "The reference is far"), (3, "Member m3 is far off")])
+def test_rain_that_is_three_times_too_heavy_is_named_and_a_dry_season_is_not(tmp_path, run, culprit):
+    wet = np.maximum(np.cos(np.arange(240) * np.pi / 6), 0)[:, None, None] * [0, 0, 1, 2, 3]
+    case = replace(world(), runs=np.random.default_rng(0).gamma(4, 0.5, (5, 240, 4, 5)) * wet, variable="pr")
+    assert said(case, tmp_path) == ([], [])
+    case.runs[run] *= 3
+    [warning], _ = said(case, tmp_path)
+    assert warning.startswith(culprit)
+
+
+def test_copies_are_named(tmp_path):
+    case = world(5)
+    case.runs[1], case.runs[3] = case.runs[0], case.runs[2]
+    first, second = said(case, tmp_path)[0]
+    assert "m1 has the very values of the reference" in first and "m2 and m3 are the same" in second
+
+
+def test_a_station_that_few_members_reach_or_that_lies_at_another_height_is_named(tmp_path):
+    case = replace(world(8), runs=world(8).runs[:, :, 1], space=sites(5))
+    case.runs[3:, :, 1] = np.nan
+    case.runs[0, :, 4] += 6
+    thin, offset = said(case, tmp_path)[0]
+    assert thin.startswith("Only 2 of the 8 members reach 1 site (s1)")
+    largest = (case.runs[0] - case.runs[1:])[:, :96, 4].mean()
+    assert f"by up to {largest:.1f} degC from what is observed at 1 site (s4)" in offset
+
+
+def test_of_29_real_models_only_the_one_whose_months_slip_is_named(data, tmp_path):
+    observed = against_w5e5(data, "CMIP5", slice(None))["observed"]
+    runs = regions(data, "CMIP5_ar6regions_195001-201612").sel(region=observed["region"], time=slice("1979", None))
+    values = np.concatenate([xr.align(observed, runs, join="right")[0].values[None], runs.values])
+    case = Case(values, months(38, "1979-01"), sites(20), Period("1979", "1988"), Period("1989", "2008"))
+    warnings, [suspect] = said(case, tmp_path)
+    assert runs["model"][int(suspect[1:]) - 1] == "CMCC-CMS"
+    assert "out of step in 2010 to 2016: its seasons come 3 months early" in warnings[-1]
