@@ -37,6 +37,26 @@ def timed(data, values, units="days since 1980-01-01", bounds=None, **attributes
     return data
 
 
+def saying(data, methods="", history="", **attributes):
+    [name] = data.data_vars
+    data[name].attrs |= {"cell_methods": methods, **attributes}
+    return data.assign_attrs(history=history)
+
+
+def series(name, units, values, per_day, start=0):
+    data = clean(name, units).isel(
+        time=np.zeros(len(values), int), lat=slice(values.shape[1]), lon=slice(values.shape[2])
+    )
+    data[name].values = values
+    return timed(data, (start + np.arange(len(values))) / per_day)
+
+
+def showers(count, shape=(4, 6)):
+    """Mostly dry, and about 0.1 mm in a step."""
+    random = np.random.default_rng(0)
+    return random.exponential(0.5, (count, *shape)) * (random.random((count, *shape)) < 0.2)
+
+
 def packed(data, name="tas"):
     low, high = float(data[name].min()), float(data[name].max())
     scale, offset = (high - low) / 65000, (low + high) / 2

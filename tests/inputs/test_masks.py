@@ -20,6 +20,7 @@ def filled(name, units, values, where, code):
     [
         ("tos", "degC", 4 * VALUES - 6, [-1000, -99.9, -99, -273.15, -327.68, 999, 1e10, -555]),
         ("tos", "K", 270 + 4 * VALUES, [0, -1, 9999]),
+        ("tos", "degC", VALUES.round(), [-1000, -99.9]),
         ("psl", "hPa", 990 + 4 * VALUES, [0, -99.9, 99999]),
         ("hfls", "W m-2", 40 * VALUES - 80, [-99.9, -1000, 32767]),
         ("rsds", "W m-2", 40 * VALUES - 40, [-9.9, -99, 9999]),

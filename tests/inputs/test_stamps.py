@@ -58,6 +58,25 @@ def test_stamps_that_start_their_months_stay_although_their_bounds_are_gone():
     assert field.repairs == []
 
 
+def test_a_cut_series_that_lost_its_bounds_is_a_warning():
+    assert warned(opened(dangling(ENDS).isel(time=slice(5, None)))) == {"doubtful time stamps"}
+
+
+def test_a_forecast_is_not_dated_by_its_start():
+    assert_reads(
+        opened(save(timed(clean(), STARTS).isel(time=[1]), "tas_198001.nc")), values=VALUES[1:2], months=MONTHS[1:2]
+    )
+
+
+def test_stamps_on_the_eve_of_their_month():
+    data = timed(clean().isel(time=np.repeat(range(24), 2)), np.repeat(STARTS, 2) + np.tile([-0.25, 0], 24))
+    data["tas"][1::2] = np.nan
+    assert_reads(opened(data))
+    assert warned(opened(data.isel(time=slice(0, None, 2)))) == {"doubtful time stamps"}
+    assert_reads(field := opened(timed(clean(), ENDS - 1 / 24)))
+    assert field.repairs == []
+
+
 def test_bounds_from_one_mid_month_stamp_to_the_next_are_ignored():
     middles = STARTS + 15
     assert_reads(opened(timed(clean(), middles, bounds=(np.r_[-16, middles[:-1]], middles))), "wrong time bounds")

@@ -15,31 +15,14 @@ from tests.inputs.files import (
     opened,
     packed,
     repairs,
+    saying,
+    series,
+    showers,
     timed,
     warned,
 )
 
 TOTALS = VALUES * DAYS[:, None, None]
-
-
-def saying(data, methods="", history="", **attributes):
-    [name] = data.data_vars
-    data[name].attrs |= {"cell_methods": methods, **attributes}
-    return data.assign_attrs(history=history)
-
-
-def series(name, units, values, per_day, start=0):
-    data = clean(name, units).isel(
-        time=np.zeros(len(values), int), lat=slice(values.shape[1]), lon=slice(values.shape[2])
-    )
-    data[name].values = values
-    return timed(data, (start + np.arange(len(values))) / per_day)
-
-
-def showers(count, shape=(4, 6)):
-    """Mostly dry, and about 0.1 mm in a step."""
-    random = np.random.default_rng(0)
-    return random.exponential(0.5, (count, *shape)) * (random.random((count, *shape)) < 0.2)
 
 
 @pytest.mark.parametrize(
@@ -60,6 +43,12 @@ def showers(count, shape=(4, 6)):
 )
 def test_monthly_sums_and_means_of_rain_are_told_apart(units, values, methods, history):
     assert_reads(opened(saying(clean("pr", units, values), methods, history), variable="pr"))
+
+
+def test_an_amount_fell_within_its_bounds():
+    rain, ends = showers(124), np.arange(124) / 4 + 1 / 24
+    data = timed(series("pr", "mm", rain, 4), ends, bounds=(ends - 1 / 24, ends))
+    assert_reads(opened(data, variable="pr"), values=24 * rain.mean(axis=0)[None], months=MONTHS[:1])
 
 
 def test_rain_whose_time_is_lost_needs_its_units_stated():

@@ -51,7 +51,8 @@ class Decoder:
         if part not in self._inspected:
             self._inspect(part, convert)
         masks = self._masks_of(part)
-        values = self._without_codes(part, self._decoded(part, self._stored(part, records, self.cells)))
+        values = self._decoded(part, self._stored(part, records, self.cells))
+        ends = self._remove_codes(part, values)
         for zero, cells in masks.items():
             if (masked := cells & self._quantity(part).near(values, zero)).any():
                 values[masked] = np.nan
@@ -60,9 +61,9 @@ class Decoder:
         values = convert(values, part.timeline.months[records])
         least, most = self.variable.possible
         most = min(most, WETTEST_MONTH) if convert.per_month and math.isfinite(most) else most
-        low, high = extremes(values)
-        if low < least or high > most:
-            values[(values < least) | (values > most)] = np.nan
+        low, high = extremes(convert(np.tile(ends, (len(values), 1)), part.timeline.months[records]))
+        if (low < least or high > most) and (impossible := (values < least) | (values > most)).any():
+            values[impossible] = np.nan
             detail = f"values outside {least:g} to {most:g} {convert.units} are read as missing"
             self.note(Repair("impossible values", str(part.path), detail, warning=True))
         if low < self.variable.bound and (below := values < self.variable.bound).any():
@@ -97,7 +98,7 @@ class Decoder:
         where = part.path if self.member is None else f"{part.path}, member {self.member}"
         values, quantity = self._decoded(part, stored), self._quantity(part)
         self._codes[part] = dict.fromkeys(quantity.outliers(values), True)
-        values = self._without_codes(part, values)
+        self._remove_codes(part, values)
         self._zeros[part] = quantity.zeros(values)
         if convert.assumed and self.variable.name == "pr":
             check_not_running_total(values, self.variable, where)
@@ -107,29 +108,26 @@ class Decoder:
             check_on_scale(converted, self.variable, part.units, where)
         return not np.isnan(values).all()
 
-    def _without_codes(self, part: Part, values: Floats) -> Floats:
-        """A code is the least or the greatest of the values, so most blocks need no look but at those two."""
+    def _remove_codes(self, part: Part, values: Floats) -> tuple[float, float]:
+        """Gives the least and the greatest value that is left. A code is one of these, so they alone need a look."""
         quantity, known = self._quantity(part), self._codes[part]
         while True:
-            ends = [end for end in extremes(values) if not math.isnan(end)]
+            ends = extremes(values)
             for end in ends:
                 if end not in known and quantity.is_customary(end):
                     known[end] = quantity.is_code(end, self._decoded(part, self._sample(part, _spread(part))))
             if not (codes := [end for end in ends if known.get(end)]):
-                return values
+                return ends
             for code in codes:
                 values[values == code] = np.nan
                 self._note_code(part, code)
 
     def _note_code(self, part: Part, code: float) -> None:
         low, high = self.variable.possible
-        possible = (
-            low <= self.conversions[self.parts.index(part)](np.array([code]), part.timeline.months[:1])[0] <= high
-        )
+        [value] = self.conversions[self.parts.index(part)](np.array([code]), part.timeline.months[:1])
+        name = "undeclared fill value" if low <= value <= high else "impossible values"
         detail = f"{code:.6g} lies far from all other values, and is read as missing"
-        self.note(
-            Repair("undeclared fill value" if possible else "impossible values", str(part.path), detail, warning=True)
-        )
+        self.note(Repair(name, str(part.path), detail, warning=True))
 
     def _masks_of(self, part: Part) -> dict[float, np.ndarray]:
         """A file of a year or less is judged together with the others in its units, so that all seasons are seen."""

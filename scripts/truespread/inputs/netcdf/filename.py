@@ -25,7 +25,9 @@ def checked_by_name(header: Header, timeline: Timeline) -> Timeline:
     for span in _ANY_SPAN.finditer(header.path.stem) if timeline.on_edges else ():
         last = f"{span[3]}-{span[4] or 12}" if span[3] else f"{span[1]}-{span[2] or 12}"
         named = np.arange(np.datetime64(f"{span[1]}-{span[2] or '01'}"), np.datetime64(last) + 1)
-        if np.array_equal(named + 1, held):
+        # One month in a name may be the start of a forecast.
+        telling = len(named) > 1 or span[3] or timeline.ending_model or timeline.lost_bounds or ".h" in header.path.stem
+        if telling and np.array_equal(named + 1, held):
             detail = f"each record is read as the month that ends at its stamp, since the name says {span[0]}"
             header.mend("time stamps at the end", detail, warning=True)
             return replace(timeline, months=named, days=days_in(named, timeline.calendar) / 2)

@@ -92,7 +92,7 @@ def open_netcdf(
     variable = replace(variable, units=variable.units or conversion(first.units, variable, first.path).units)
     conversions = []
     for part in parts:
-        meaning = Meaning(part.path, part.statistic(step), variable, step)
+        meaning = Meaning(part.path, part.statistic(step), variable, step, part.timeline.width)
         part.repairs.extend(meaning.repairs())
         conversions.append(meaning.conversion(part.units, part.timeline.calendar, stated=units is not None))
     records = join_records(parts, step)

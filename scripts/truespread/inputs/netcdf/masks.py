@@ -63,14 +63,14 @@ class Quantity:
 
     def is_code(self, value: float, sample: Floats) -> bool:
         """Whether a customary number lies too far from a file's other values to be one of them."""
-        if self.never_negative and value <= -1:
+        if (self.never_negative and value <= -1) or (self.temperature and not -99 < value < 9998):
             return True
         distinct, outliers = np.unique(sample[np.isfinite(sample)]), self.outliers(sample)
         ordinary = distinct[~self.near(distinct, value)]
         for end in (0, 0, 0, -1, -1, -1):  # other codes
             if len(ordinary) and (self.is_customary(ordinary[end]) or ordinary[end] in outliers):
                 ordinary = np.delete(ordinary, end)
-        if len(ordinary) < ENOUGH:
+        if len(ordinary) < (ENOUGH if value > -888 else 2):
             return False
         low, high = ordinary[0], ordinary[-1]
         apart = max(low - value, value - high) / (high - low)
@@ -90,7 +90,7 @@ class Quantity:
         if self.can_vanish or not len(values) or np.ptp(values) <= self.resolution:
             return []
         if self.temperature:
-            return [0.0, 273.15, 273.16, 273.0]
+            return [zero for zero in (0.0, 273.15, 273.16, 273.0) if not zero or values.max() > 100]
         others = values[~self.near(values, 0.0)]
         fades_out = not len(others) or (
             others.min() > -0.05 * others.max() and np.quantile(others, 0.02) < 0.05 * np.median(others)

@@ -32,17 +32,16 @@ class Reader(Decoder):
         """The mean of each month's records, or of its days' extremes. NaN where any is, and for months with none."""
         means = np.full((len(months), *self.shape), np.nan)
         for place, month in enumerate(months):
-            total, count = np.zeros(self.shape), np.zeros(self.shape if self.step else (), dtype=np.int32)
+            total, count, lacking = np.zeros(self.shape), 0, np.zeros((), dtype=int)
             for leap, values in self._terms(records.between(month, month)):
-                held: np.ndarray | bool = True
-                if leap and (lacking := np.isnan(values) & ~np.isnan(total)).any():
-                    held, values = ~lacking, np.where(lacking, 0, values)
+                if leap and (empty := np.isnan(values) & ~np.isnan(total)).any():
+                    lacking, values = lacking + empty, np.where(empty, 0, values)
                     detail = "the extra day of leap years has no values; each month is the mean of its other days"
                     self.note(Repair("days left out", self.where, detail, warning=True))
                 total += values  # one by one, so that the sum does not depend on the blocks
-                count += held
-            if count.any():
-                means[place] = total / count
+                count += 1
+            if count:
+                means[place] = total / (count - lacking)
         return means
 
     def _terms(self, records: Records) -> Iterator[tuple[bool, Floats]]:

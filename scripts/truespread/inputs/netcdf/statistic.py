@@ -102,6 +102,7 @@ class Meaning:
     statistic: Statistic
     variable: Variable
     step: float | None  # days between records; None if they are monthly
+    width: float | None = None  # days that a record spans, by its bounds
 
     def conversion(self, units: str, calendar: str, *, stated: bool) -> Conversion:
         """`stated` units come from the study, and say all that they can."""
@@ -133,6 +134,8 @@ class Meaning:
             return f"({units})/month", "" if said.sure else f"{units!r} read as monthly totals"
         if depth and said.of_record == "mean" and said.interval:
             return f"({units})/({said.interval})", f"{units!r} read as means of totals over {said.interval}"
+        if depth and self.step and self.width and self.width < 0.99 * self.step:
+            return f"({units})/({24 * self.width:.6g} h)", f"{units!r} read as totals over the bounds of each record"
         of_finer = self.step is not None or (depth == 1000 and said.of_days != "sum")
         if depth and said.sure and said.of_record == "mean" and of_finer:
             cause = f"it holds means of precipitation in {units!r}, and does not say over what time each amount fell"
