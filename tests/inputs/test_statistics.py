@@ -35,6 +35,7 @@ TOTALS = VALUES * DAYS[:, None, None]
         ("mm", TOTALS, "area: mean time: sum", ""),
         ("mm", TOTALS, "time: mean", "cdo selyear,1980/1981 -monsum daily.nc out.nc"),
         ("mm", TOTALS, "", "cdo muldpm a.nc b.nc\ncdo monmean daily.nc a.nc"),
+        ("kg m-2 s-1", VALUES / 86400, "time: sum", ""),
         ("mm/month", TOTALS, "time: sum within days time: sum over days", ""),
         ("m", TOTALS / 1000, "", "cdo monsum hourly.nc out.nc"),
         ("m", VALUES / 1000, "", "cdo monmean -daysum hourly.nc out.nc"),

@@ -8,7 +8,7 @@ from typing import Self
 from truespread.errors import UserError
 from truespread.inputs.field import Repair
 from truespread.inputs.netcdf.header import Array, Header, text
-from truespread.inputs.units import CURE, ECMWF_CURE, Conversion, conversion, days_per, is_temperature, millimetres
+from truespread.inputs.units import CURE, DAY, ECMWF_CURE, Conversion, conversion, days_per, is_temperature, millimetres
 from truespread.variables import Variable
 
 EXTREMES = ("maximum", "minimum")
@@ -141,8 +141,13 @@ class Meaning:
             cause = f"it holds means of precipitation in {units!r}, and does not say over what time each amount fell"
             raise UserError(self.path, cause, ECMWF_CURE if depth == 1000 else f'{CURE} For example "{units}/3hr".')
         if depth and depth != 1000 and self.step is None and said.of_record == "mean":
-            return f"({units})/day", f"{units!r} read as means of daily totals, as {said.source} says 'mean'"
+            return (
+                f"({units})/day",
+                f"{units!r} read as means of daily totals, as {said.source} says they are means",
+            )
         summed = rate is not None and said.of_record == "sum" and rate < 0.99 * (self.step or 28)
+        if summed and not stated and rate == 1 / DAY and not said.sure:  # a sum of fluxes is seldom meant
+            return units, f"{units!r} read as a mean flux, although {said.source} says that each record is a sum"
         if summed and not stated:
             cause = f"its units {units!r} are those of a mean rate, but {said.source} says that each record is a sum"
             raise UserError(
