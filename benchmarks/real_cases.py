@@ -26,6 +26,7 @@ from truespread.weights import WEIGHTINGS
 
 DATA = (ROOT / os.environ.get("TRUESPREAD_TEST_DATA", "../shared/data")).resolve()
 EIGHT = ["bcc-csm1-1", "CanESM2", "CNRM-CM5", "IPSL-CM5A-LR", "MIROC5", "MIROC-ESM", "MRI-CGCM3", "MPI-ESM-LR"]
+BERKELEY = "cmip6_gmst_members/Berkeley_Land_and_Ocean_complete.txt"
 RUNS = list(dict.fromkeys(Case("", "").run(weighting, method) for method in METHODS for weighting in WEIGHTINGS))
 
 Table = dict[str, dict[str, str]]  # by column, then by the run's label
@@ -127,6 +128,22 @@ def _by_window(members: xr.DataArray, truth: str, run: Run, windows: int) -> Any
     return [scores[name].reshape(windows, -1).mean(axis=1) for name in ("coverage", "interval_score")]
 
 
+def against_global_means() -> Table:
+    """Annual global temperature, in the library. The correction takes the members to the level of the anomalies."""
+    members = xr.load_dataset(DATA / "ar6_scenarios/tas_CMIP6_ssp245_ar6regions_1950-2099.nc")["tas"]
+    members = members.sel(region="world", time=slice("1961", "2022")).reset_coords(drop=True)
+    year, anomaly = np.loadtxt(DATA / BERKELEY, comments="%", usecols=(0, 2), encoding="latin-1").T
+    annual = [anomaly[year == each].mean() for each in range(1961, 2023)]
+    observed = members[0].drop_vars("model").copy(data=annual)
+    column, later = {}, slice(40, None)
+    for run in RUNS:
+        with warnings.catch_warnings(action="ignore"):
+            distribution = calibrated(run.method, members, observed, Recipe(Period("1961", "2000"), run.weighting))
+        scores = case_scores(distribution.isel(time=later), observed[later], 0.9)
+        column[run.label] = f"{scores['coverage'].mean():.3f}, {scores['interval_score'].mean():.3f}"
+    return {"34 CMIP6, Berkeley Earth": column}
+
+
 def markdown(table: Table) -> Iterator[str]:
     """The lowest interval score of each column is bold."""
     best = {name: min(column.values(), key=lambda cell: float(cell.split(", ")[1])) for name, column in table.items()}
@@ -141,6 +158,7 @@ def main(page: Path) -> None:
         "climate": {name: against_observations(study) for name, study in CLIMATE.items()},
         "stations": {name: against_observations(study) for name, study in STATIONS.items()},
         "members": against_members(),
+        "global": against_global_means(),
     }
     text = page.read_text(encoding="utf-8")
     for name, table in tables.items():

@@ -1,6 +1,7 @@
 """The cases, runs and figures of a study, and the settings that each job depends on."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from functools import cache, cached_property
@@ -33,6 +34,8 @@ class Plan:
         self.folder = Path(str(self.config["results"])).expanduser() / self.study.name
         if {"{", "}"} & set(str(self.folder)):
             raise UserError(self.folder, "Snakemake takes curly brackets for wildcards", "Choose another `results`.")
+        if found := re.search(r"<[a-z][a-z0-9_]*>", str(self.folder)):
+            raise UserError(self.folder, f"Snakemake takes {found[0]} for a path variable", "Choose another `results`.")
         self.extent = cache(self._extent)
 
     def _extent(self, case: Case) -> Extent:
