@@ -1,5 +1,6 @@
 """What one of the paper's figures shows."""
 
+import math
 from dataclasses import dataclass
 
 from truespread.runs import RAW, Case, Run
@@ -13,12 +14,12 @@ _CAPTIONS = {
     ),
     "coverage_error": (
         "The stated confidence, c = {confidence:g}, less the share F of observations that fell in the range. Where it "
-        "is red the range was too narrow, and where blue too wide. Above each panel stand the mean and the standard "
-        "deviation over all places."
+        "is red the range held fewer than it states, and where blue more; chance alone colours a place that has few "
+        "cases. Above each panel stand the mean and the standard deviation over all places."
     ),
     "reliability": (
         "The share of observations in the range against the stated confidence, averaged over all places. Ranges that "
-        "hold follow the diagonal; below it they are too narrow."
+        "hold follow the diagonal, but for sampling noise; well below it they are too narrow."
     ),
     "series": (
         "The start of the validation period at latitude {latitude}°: the observations, their climatology, the central "
@@ -27,7 +28,7 @@ _CAPTIONS = {
     ),
     "outside": (
         "The share of all places at which the observation lay outside the {share} range, at each time. The dashed line "
-        "is what the range states."
+        "is what the range states; the fewer the places, the more an exact range scatters around it."
     ),
     "intervals": (
         "The observed against the predicted interval, averaged over places and times, with one point for each "
@@ -35,6 +36,10 @@ _CAPTIONS = {
         "(1 − c)/2 and (1 + c)/2 quantiles of the central forecast's errors."
     ),
 }
+_OF_COVERAGE = ("coverage_error", "reliability", "outside")
+_BOUNDED = (
+    " Where its lower limit is the variable's bound nothing can fall below, and an exact range covers more than c."
+)
 
 
 @dataclass(frozen=True)
@@ -75,7 +80,8 @@ class Figure:
     @property
     def caption(self) -> str:
         facts = {"confidence": self.confidence, "share": percent(self.confidence), "latitude": self.latitude}
-        return f"{self.subject}. {_CAPTIONS[self.kind].format(**facts)}"
+        bounded = self.kind in _OF_COVERAGE and math.isfinite(variable_named(self.variable).bound)
+        return f"{self.subject}. {_CAPTIONS[self.kind].format(**facts)}{_BOUNDED * bounded}"
 
 
 def subject(variable: str, means: str | None, reference_title: str) -> str:

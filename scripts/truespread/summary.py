@@ -1,14 +1,17 @@
 """The rows of summary.csv and coverage.csv, from each run's sums."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from truespread.aggregation import SEASONS, calendar_month
-from truespread.runs import Run
-from truespread.scores.bootstrap import Bootstrap, with_interval
-from truespread.space import Floats, Sites
+from truespread.comparison import Common
+from truespread.runs import BASELINE, Run
+from truespread.scores.noise import Estimate, blocks_of, by_block, inflation
+from truespread.scores.record import LIMITS, POSITIONS, SHARES, Record
+from truespread.space import Sites
 from truespread.store.scores import Scores
 
 Row = dict[str, Any]
@@ -20,48 +23,102 @@ BANDS = {"90°S–60°S": -60, "60°S–30°S": -30, "30°S–0°": 0, "0°–30
 
 
 def summary_rows(runs: Mapping[Run, Scores], baseline: Scores) -> list[Row]:
-    """Of the runs on one case. Skill is 1 − score / climatology's score, on the times and rows that both have."""
-    bootstrap = Bootstrap(baseline.coordinate("time"))
-    means = {run: {name: _means(scores, name, bootstrap) for name in HEADLINE + TAILS} for run, scores in runs.items()}
-    best = min((scores["interval_score"] for scores in means.values()), key=lambda draws: draws[0])
+    """Of the runs on one case. Skill is 1 − score / climatology's score, on the cases that both have."""
+    records = {run: record_of(scores) for run, scores in runs.items()}
+    common = Common(list(runs.values()), max(record.dependence.persistence for record in records.values()))
+    shared = {run: float(common.means(scores, "interval_score")[0]) for run, scores in runs.items()}
+    best = min(runs, key=shared.__getitem__)
+    best_method = min([run for run in runs if run.method != BASELINE] or runs, key=shared.__getitem__)
     rows = []
     for run, scores in runs.items():
-        both = (scores.weight > 0) & (baseline.weight > 0)
-        statistics = means[run] | {"interval_score_above_best": means[run]["interval_score"] - best}
-        for name in SKILLS:
-            own, plain = (_means(each, name, bootstrap, both) for each in (scores, baseline))
-            statistics[f"{name}_skill"] = 1 - own / np.where(plain > 0, plain, np.nan)
-        row = {name: float(draws[0]) for name, draws in statistics.items()}
-        for name, draws in statistics.items():
-            row |= with_interval(name, draws)
-        rows.append(row | {"cases": int(scores.values("cases").sum()), "resampled": bootstrap.unit})
+        record, own = records[run], Common([scores], records[run].dependence.persistence)
+        misses = record.cases * (1 - record.confidence)
+        estimates = {name: own.jackknife.estimate(own.means(scores, name)) for name in HEADLINE[1:]}
+        estimates["interval_score_above_best"] = common.difference(scores, runs[best], misses)
+        estimates |= _skills(scores, baseline, record, misses)
+        values = record.shares()
+        for name, estimate in estimates.items():
+            low, high = estimate.interval()
+            values |= {name: estimate.value, f"{name}_low": max(low, 0.0) if name in HEADLINE else low}
+            values[f"{name}_high"] = min(high, 1.0) if name.endswith("_skill") else high
+        names = [*HEADLINE, *TAILS, *list(estimates)[len(HEADLINE) - 1 :]]
+        rows.append(
+            {name: values[name] for name in [*names, *(name + end for name in names for end in ("_low", "_high"))]}
+            | {"cases": int(scores.values("cases").sum()), "resampled": own.jackknife.unit}
+            | record.evidence()
+            | {"common_cases": common.cases, "common_interval_score": shared[run]}
+            | {"best_method_p": common.difference(scores, runs[best_method], misses).p}
+            | {"interval_score_skill_p": estimates["interval_score_skill"].p}
+        )
     return rows
+
+
+def _skills(scores: Scores, baseline: Scores, record: Record, misses: float) -> dict[str, Estimate]:
+    both = Common([scores, baseline], record.dependence.persistence)
+    skills = {f"{name}_skill": both.skill(scores, baseline, name) for name in SKILLS}
+    skill, plain = skills["interval_score_skill"], float(both.means(baseline, "interval_score")[0])
+    error = both.difference(scores, baseline, misses).error / plain if plain > 0 else math.nan
+    return skills | {"interval_score_skill": Estimate(skill.value, error, skill.freedom)}
+
+
+def record_of(scores: Scores) -> Record:
+    area = scores.space.area
+    return Record(
+        scores.coordinate("time"),
+        scores.settings["confidence"],
+        area.reshape(len(area), -1).mean(axis=1),
+        {name: scores.sums(name) for name in ("weight", *SHARES)},
+        {"weight": scores.sums("area")}
+        | {name: scores.area_sums(name) for name in (*SHARES.values(), *POSITIONS, *LIMITS)},
+    )
 
 
 def coverage_rows(scores: Scores) -> Iterator[Row]:
     """Coverage and both tails: of all cases, by season, and by site or band of latitude."""
-    time, space = scores.coordinate("time"), scores.space
-    bootstrap = Bootstrap(time)
-    sums = {name: scores.sums(name) for name in ("coverage", *TAILS, "weight")}
-    groups = {("all", "all"): {name: values.sum(axis=1) for name, values in sums.items()}}
-    for season, months in SEASONS.items() if scores.settings["time_means"] != "annual" else ():
-        inside = np.isin(calendar_month(time), months)
-        groups["season", season] = {name: values * inside for name, values in groups["all", "all"].items()}
+    whole, space = record_of(scores), scores.space
+    seasons = SEASONS if scores.settings["time_means"] != "annual" else {}
+    groups: dict[tuple[str, str], dict[str, Any]] = {("all", "all"): {}}
+    groups |= {("season", name): {"times": np.isin(calendar_month(whole.time), seasons[name])} for name in seasons}
     if isinstance(space, Sites):
-        places = {("site", label): [index] for index, label in enumerate(space.labels)}
+        groups |= {("site", label): {"rows": [index]} for index, label in enumerate(space.labels)}
     else:
         band = np.searchsorted(list(BANDS.values()), space.lat, "right")
-        places = {("latitude", label): np.flatnonzero(band == index).tolist() for index, label in enumerate(BANDS)}
-    groups |= {
-        key: {name: values[:, rows].sum(axis=1) for name, values in sums.items()} for key, rows in places.items()
+        groups |= {("latitude", label): {"rows": band == index} for index, label in enumerate(BANDS)}
+    for (by, group), choice in groups.items():
+        if (record := whole.part(**choice)).by_cell["weight"].any():
+            yield {"by": by, "group": group} | record.shares() | record.limits()
+
+
+def curves(scores: Scores) -> Row:
+    """What the paper's claims are tested on: coverage by level and by year, and by block of times for its noise."""
+    record, outside = record_of(scores), scores.share_outside()
+    years, known = record.time.astype("datetime64[Y]"), np.isfinite(outside)
+    result = {
+        "levels": scores.coordinate("level").tolist(),
+        "coverage": scores.by_level("coverage").tolist(),
+        "outside_by_year": [float(outside[known & (years == year)].mean()) for year in np.unique(years[known])],
+        "times_by_year": np.unique(years[known], return_counts=True)[1].tolist(),
+        "effective_cases": record.cases,
     }
-    for (by, group), totals in groups.items():
-        if (weight := totals.pop("weight")).any():
-            intervals = (with_interval(name, bootstrap.means(total, weight)) for name, total in totals.items())
-            yield {"by": by, "group": group} | {key: value for part in intervals for key, value in part.items()}
+    if "fair_coverage_by_block" not in scores.names:
+        return result
+    block = blocks_of(record.time)[0]
+    weight, covered = (by_block(block, record.by_cell[name].sum(axis=1)) for name in ("weight", "coverage"))
+    return result | {
+        "blocks": {
+            "weight": weight.tolist(),
+            "coverage": covered.tolist(),
+            "by_level": scores.values("fair_coverage_by_block").sum(axis=-1).tolist(),
+            "inflation": inflation(record.dependence.persistence, int(known.sum()), np.count_nonzero(weight)),
+        }
+    }
 
 
-def _means(scores: Scores, name: str, bootstrap: Bootstrap, where: Any = True) -> Floats:
-    if name == "rmse":
-        return np.sqrt(_means(scores, "squared_error", bootstrap, where))
-    return bootstrap.means(scores.sums(name).sum(axis=1, where=where), scores.weight.sum(axis=1, where=where))
+def gaps(runs: Mapping[Run, Scores]) -> Iterator[tuple[Run, Row]]:
+    """Each run that gives no range for some cases that another has: for how many, and at which sites."""
+    counts = {run: scores.values("cases") for run, scores in runs.items()}
+    most, space = np.max(list(counts.values()), axis=0), next(iter(runs.values())).space
+    for run, cases in counts.items():
+        if (lacking := cases < most).any():
+            sites = np.array(space.labels)[lacking].tolist() if isinstance(space, Sites) else []
+            yield run, {"lacking": int((most - cases).sum()), "of": int(most.sum()), "sites": sites}

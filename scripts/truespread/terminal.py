@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from truespread.notices import notices
+
 NAMES = ("variable", "reference", "weighting", "method")
 SCORES = ("coverage", "width", "interval_score", "crps", "interval_score_skill")
 
@@ -23,4 +25,9 @@ def closing_lines(findings: Mapping[str, Any]) -> Iterator[str]:
         cells = [[*(row[name] for name in NAMES), *(f"{row[name]:.3f}" for name in SCORES)] for row in rows]
         yield from aligned([[*NAMES, *SCORES[:-1], "skill"], *cells], len(NAMES))
     yield from (f"{each['variable']} against {each['reference']}: {each['headline']}" for each in findings["advice"])
-    yield from (f"Warning: {warning}" for warning in findings["warnings"])
+    yield from warning_lines(findings)
+
+
+def warning_lines(findings: Mapping[str, Any]) -> Iterator[str]:
+    """`findings` needs only what `notices` takes, so a run that made no summary can give them too."""
+    return (f"Warning: {notice}" for notice in notices(findings))

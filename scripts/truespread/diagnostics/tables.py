@@ -16,10 +16,10 @@ CAPTIONS = {
         "own scale."
     ),
     "ranks": (
-        "Rank histogram of the raw ensemble and PIT histograms of the methods; ties are shared evenly. A U means "
+        "Rank histogram of the ensemble and PIT histograms of the methods; ties are shared evenly. A U means "
         "forecasts too narrow, a dome too wide, a slope biased. Each bar of a calibrated forecast ends in the grey "
-        "band 19 times in 20. Band and p-value (χ²) take only blocks of time as independent, not places or "
-        "neighbouring times; a p-value with an asterisk had too few times for that, and takes all cases as independent."
+        "band 19 times in 20. Band and p-value (χ²) allow for neighbouring places and times being alike. Where the "
+        "p-value has an asterisk the times were too few for the band to do so, and it is too narrow."
     ),
     "event_reliability": (
         "How often each event happened against the probability that it was given, in ten classes, with the number of "
@@ -29,19 +29,20 @@ CAPTIONS = {
     "members": (
         "RMSE of each member and of the ensemble mean in the validation period, and the RMSE and CRPS of every "
         "forecast. The member that was best in the learning period is a fair rival to the mean; the best in "
-        "hindsight is not, as nobody could have picked it beforehand."
+        "hindsight is not, as nobody could have picked it beforehand. Members are scored after any correction of their "
+        "bias, and one that is flagged as suspect is never named the best."
     ),
     "crps": (
         "Continuous ranked probability score, in the units of the variable; lower is better. The fair score is what "
-        "the raw ensemble would reach with endless members of the same kind."
+        "the ensemble would reach with endless members of the same kind."
     ),
 }
 
 
 def tables(results: Results) -> dict[str, list[Row]]:
     """The rows of one table share their columns. Without events, `event_reliability` has no rows."""
-    raw = next(iter(results.values()))
-    return {
+    raw, shown = next(iter(results.values())), dict(zip(results, verdicts.labels(results), strict=True))
+    named = {
         "spread_skill": [
             _row({"forecast": label}, result["spread_skill"], verdicts.spread_verdict(result["spread_skill"]))
             for label, result in results.items()
@@ -59,6 +60,18 @@ def tables(results: Results) -> dict[str, list[Row]]:
         "members": _member_rows(raw) if "members" in raw else [],
         "crps": [_crps_row(label, result, raw) for label, result in results.items()],
     }
+    return {
+        name: [_labelled(row, row["forecast"] if name == "members" else shown[row["forecast"]]) for row in rows]
+        for name, rows in named.items()
+    }
+
+
+def _labelled(row: Row, label: str) -> Row:
+    """`forecast` is a key that is the same in every study, and `label` says what it is in this one."""
+    return {name: value for name, value in row.items() if name != "verdict"} | {
+        "label": label,
+        "verdict": row["verdict"],
+    }
 
 
 def _row(names: Row, scores: Scores, verdict: str) -> Row:
@@ -72,13 +85,15 @@ def _crps_row(label: str, result: Scores, raw: Scores) -> Row:
 
 
 def _member_rows(raw: Scores) -> list[Row]:
-    """The mean, then the members from the best to the worst."""
+    """The mean, then the members from the best to the worst, and the suspect ones last."""
     members = raw["members"]
     mean = {"count": raw["spread_skill"]["count"], "rmse": members["mean_rmse"], "ratio_to_mean": None}
-    rows = [_row({"forecast": "ensemble mean"}, mean, verdicts.mean_verdict(members["ratio"]))]
+    rows = [_row({"forecast": "ensemble mean"}, mean, verdicts.mean_verdict(members["ratio"], members.get("p")))]
     ratio = members["ratio"]
-    for i in sorted(range(len(ratio)), key=lambda i: (ratio[i] is None, ratio[i])):
+    chances, suspect = (members.get(name, [False] * len(ratio)) for name in ("p", "suspect"))
+    for i in sorted(range(len(ratio)), key=lambda i: (suspect[i], ratio[i] is None, ratio[i] or 0)):
         scores = {"count": members["count"][i], "rmse": members["rmse"][i], "ratio_to_mean": ratio[i]}
         roles = {"in_learning": members["best_in_learning"][i], "in_hindsight": members["best_in_hindsight"][i]}
-        rows.append(_row({"forecast": members["name"][i]}, scores, verdicts.member_verdict(ratio[i], **roles)))
+        words = verdicts.member_verdict(ratio[i], **roles, p=chances[i], suspect=suspect[i])
+        rows.append(_row({"forecast": members["name"][i]}, scores, words))
     return rows

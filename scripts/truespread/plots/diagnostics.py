@@ -23,6 +23,7 @@ from truespread.space import Floats
 
 RAW, METHOD, LEARNING, MEMBER = PALETTE[1], PALETTE[0], PALETTE[2], "#BBBBBB"
 IDEAL: dict[str, Any] = {"color": GUIDE, "linestyle": "--", "linewidth": 0.7}
+SUSPECT: dict[str, Any] = {"color": RAW, "rotation": 90, "ha": "center", "va": "bottom", "fontsize": 6.5}
 MARKERS = "osD^vPX"  # seven, so that with eight colours no two events look alike
 FEW = 20  # cases in a class, below which its symbol is open
 NOTED_EVENTS = 4  # the most whose skill fits into a panel
@@ -35,7 +36,7 @@ SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 def spread_skill(results: Results, units: str) -> Drawing:
     numbers = _stacked({label: result["spread_bins"] for label, result in results.items()}).query("count > 0")
     notes = [_spread_note(result["spread_skill"]) for result in results.values()]
-    sheet = Multiples(list(results), headlines.spread_skill(results), notes=notes, gap=0.32)
+    sheet = Multiples(verdicts.labels(results), headlines.spread_skill(results), notes=notes, gap=0.32)
     reach = numbers.groupby("forecast")[["spread", "rmse"]].max().max(axis=1)
     shared = reach[reach <= OUTLYING * reach.median()].to_numpy().max(initial=0) or 1
     for ax, (label, result) in zip(sheet.axes, results.items(), strict=True):
@@ -53,7 +54,7 @@ def spread_skill(results: Results, units: str) -> Drawing:
 def ranks(results: Results, units: str) -> Drawing:
     numbers = _stacked({label: {name: r["ranks"][name] for name in HISTOGRAM} for label, r in results.items()})
     notes = [verdicts.rank_finding(result["ranks"]) for result in results.values()]
-    sheet = Multiples(list(results), headlines.ranks(results), notes=notes, aspect=0.85)
+    sheet = Multiples(verdicts.labels(results), headlines.ranks(results), notes=notes, aspect=0.85)
     bins = numbers.groupby("forecast")["bin"].transform("size")
     top = 1.15 * np.fmax((numbers[["frequency", "band_upper"]].max(axis=1) * bins).max(), 1.5)
     for ax, (label, result) in zip(sheet.axes, results.items(), strict=True):
@@ -67,9 +68,9 @@ def ranks(results: Results, units: str) -> Drawing:
         ax.set_yticks(*_ticks(top))
         ax.set(xlim=(0, 1), ylim=(0, top))
         if scores["count"]:
-            test = verdicts.p_value(scores["chi2_p"]) + "*" * (not scores["blocks"])
+            test = verdicts.p_value(verdicts.rank_p(scores)) + "*" * (not scores["blocks"])
             ax.text(0.5, 0.99 * top, test, ha="center", va="top", fontsize=6.5)
-    sheet.label("Rank of the observation (raw ensemble), or its PIT (methods)", "Frequency (1 = flat)")
+    sheet.label("Rank of the observation (ensemble), or its PIT (methods)", "Frequency (1 = flat)")
     return Drawing(sheet.figure, numbers)
 
 
@@ -82,7 +83,7 @@ def event_reliability(results: Results, units: str) -> Drawing:
     parts = {event: _stacked({label: r["events"][event]["bins"] for label, r in results.items()}) for event in events}
     numbers = pd.concat(parts, names=["event"]).reset_index("event").reset_index(drop=True)
     legend = 0.16 * math.ceil(len(events) / 4)
-    sheet = Multiples(list(results), headlines.event_reliability(results), above=legend, below=0.45)
+    sheet = Multiples(verdicts.labels(results), headlines.event_reliability(results), above=legend, below=0.45)
     decades = math.ceil(math.log10(max(numbers["count"].max(), 10)))
     for index, (ax, (label, result)) in enumerate(zip(sheet.axes, results.items(), strict=True)):
         counts = sheet.strip(ax, gap=0.13, height=0.32)
@@ -110,7 +111,8 @@ def members(results: Results, units: str) -> Drawing:
     scores = next(iter(results.values()))["members"]
     columns = ("rmse", "best_in_learning", "best_in_hindsight")
     each = DataFrame({"forecast": scores["name"], **{name: scores[name] for name in columns}})
-    each = each.astype({"rmse": float}).sort_values("rmse", kind="stable")
+    each = each.astype({"rmse": float}).assign(suspect=scores.get("suspect", False))
+    each = each.sort_values(["suspect", "rmse"], kind="stable")
     whole = DataFrame(
         [(label, result["spread_skill"]["rmse"], result["crps"]) for label, result in results.items()],
         columns=["forecast", "rmse", "crps"],
@@ -126,7 +128,7 @@ def members(results: Results, units: str) -> Drawing:
     for index, (ax, name, title) in enumerate(zip(pair, ("rmse", "crps"), ("RMSE of the mean", "CRPS"), strict=True)):
         bars = ax.barh(np.arange(len(whole)), whole[name].fillna(0), 0.7, color=tints)
         ax.bar_label(bars, ["no cases" if np.isnan(v) else f"{v:#.3g}" for v in whole[name]], padding=2, fontsize=7)
-        ax.set_yticks(np.arange(len(whole)), [shortened(label, 32) for label in whole["forecast"]])
+        ax.set_yticks(np.arange(len(whole)), [shortened(label, 32) for label in verdicts.labels(results)])
         ax.set(xlim=(0, 1.15 * (whole[name].fillna(0).max() or 1)), ylim=(len(whole) - 0.4, -0.6))
         ax.set_xlabel(quantity(title, units))
         ax.tick_params(axis="y", length=0)
@@ -146,6 +148,9 @@ def _member_bars(ax: Axes, each: DataFrame, mean: float | None, units: str) -> N
         "best in hindsight": Patch(facecolor="white", **hatched),
     }
     ax.legend(keys.values(), keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0.1)
+    for at in place[each["suspect"]]:
+        bars[at].set(facecolor="white", edgecolor=RAW, linewidth=0.6)
+        ax.annotate("suspect", (at, 0), (0, 4), textcoords="offset points", **SUSPECT)
     names = [shortened(name, 20) for name in each["forecast"]]
     upright = len(names) * max(map(len, names)) > 105
     ax.set_xticks(place, names, rotation=90 * upright, fontsize=min(7, 420 / len(names)))

@@ -20,13 +20,16 @@ def coverage_by_group(table: DataFrame, confidence: float) -> Drawing:
     figure, _ = panels(1, 1, 4.6)
     figure.clear()
     axes = figure.subplot_mosaic([["season", "tail"], ["place", "place"]], width_ratios=[2, 1])
-    whole = table[table["by"] == "all"]
+    cut = table.get("lower_at_bound", 0) * (1 - confidence) / 2  # what cannot fall below the range
+    stated = table.assign(stated=confidence + cut, cut=cut)
+    whole = stated[stated["by"] == "all"]
     tails = [
         whole.assign(group=tail, **{f"coverage{end}": whole[tail + end] for end in ("", "_low", "_high")})
         for tail in ("below", "above")
     ]
-    places = table[table["by"].isin(["site", "latitude"])]
-    seasons = table[table["by"].isin(["all", "season"])]
+    tails = [tails[0].assign(stated=(1 - confidence) / 2 - whole["cut"]), tails[1].assign(cut=0)]
+    places = stated[stated["by"].isin(["site", "latitude"])]
+    seasons = stated[stated["by"].isin(["all", "season"])]
     _dots(axes["season"], [group for _, group in seasons.groupby("group", sort=False)])
     _dots(axes["tail"], tails)
     if places["group"].nunique() <= NAMED_PLACES:
@@ -72,7 +75,7 @@ def by_lead(growth: DataFrame, coverage: DataFrame, confidence: float, units: st
     left.plot(growth["lead"], growth["climate"], **IDEAL, label="s.d. of the observations")
     left.set(xlabel="lead", ylim=(0, None))
     left.legend(loc="lower right")
-    lettered(left, 0, quantity("spread and error of the raw ensemble", units))
+    lettered(left, 0, quantity("spread and error of the ensemble", units))
     for index, (label, run) in enumerate(coverage.groupby("label", sort=False)):
         right.plot(run["lead"], run["coverage"], label=label, **_marks(index))
     right.axhline(confidence, **IDEAL)
@@ -83,7 +86,7 @@ def by_lead(growth: DataFrame, coverage: DataFrame, confidence: float, units: st
 
 
 def _dots(axes: Axes, groups: list[DataFrame]) -> None:
-    """Side by side in each group, every run's value and its interval."""
+    """Side by side in each group, every run's value and its interval, and what it states where a bound cuts it off."""
     labels = list(dict.fromkeys(label for group in groups for label in group["label"]))
     for index, label in enumerate(labels):
         rows = [
@@ -93,6 +96,7 @@ def _dots(axes: Axes, groups: list[DataFrame]) -> None:
         low, high = ([getattr(row, f"coverage_{end}") for _, row in rows] for end in ("low", "high"))
         axes.vlines(x, low, high, color=colour(index), linewidth=0.6)
         axes.plot(x, [row.coverage for _, row in rows], linestyle="", label=label, **_marks(index))
+        axes.plot(x, [row.stated if row.cut else np.nan for _, row in rows], "k_", markersize=7, markeredgewidth=0.7)
     names = [str(group["group"].iloc[0])[:24] for group in groups]
     axes.set_xticks(range(len(names)), names, rotation=90 * (len(names) * max(map(len, names)) > 90))
     axes.set_xlim(-0.5, len(names) - 0.5)

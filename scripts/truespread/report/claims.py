@@ -1,24 +1,33 @@
-"""The eight claims of Strobach & Bel (2017), each tested on this run. The paper sets no thresholds; these are ours."""
+"""The eight claims of Strobach & Bel (2017), each tested on this run. The paper sets no thresholds; these are ours.
 
-from collections.abc import Callable, Mapping
+A claim holds, or does not, only beyond sampling noise. Otherwise the cases are too few to tell.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from statistics import fmean, pstdev
+from functools import partial
+from statistics import pstdev
 from typing import Any
 
-from truespread.advice import run_of
-from truespread.runs import RAW, Case, Run
+import numpy as np
+from scipy.special import chdtri
+
+from truespread.judgement import TOO_FEW, Trial
+from truespread.report.evidence import Answer, Evidence, Untestable
+from truespread.runs import RAW, Run
+from truespread.scores.noise import LEVEL, Estimate
+from truespread.space import Floats
 
 CALIBRATED = ("rmse", "asymmetric")
 HIGH = 0.8  # the confidence levels from here up count as high
+GAIN = 0.01  # in coverage: a claim of a gain fails once the gain is shown to be smaller
 SAME_COVERAGE = 0.03  # between references, at any level
 STEADY = 0.5  # the standard deviation of the yearly share outside, as a fraction of the share that is stated
 FEWEST_YEARS = 5
+RISK = 1 - LEVEL
+VERDICTS = {True: "holds", False: "does not hold", None: f"not testable: {TOO_FEW}"}
 
-Outcome = tuple[bool, str]
-
-
-class Untestable(Exception):
-    """Says what the study lacks."""
+Outcome = tuple[Answer, str]
 
 
 @dataclass(frozen=True)
@@ -28,48 +37,6 @@ class Claim:
     numbers: str
 
 
-class Evidence:
-    """The runs on the main variable against its first reference, unless a claim is about another case."""
-
-    def __init__(self, findings: Mapping[str, Any], variable: str) -> None:
-        self.rows = {run_of(row): row for row in findings["summary"]}
-        self.curves = {run_of(row): row for row in findings["curves"]}
-        self.variable = variable
-
-    def cases(self, variable: str) -> list[Case]:
-        cases = list(dict.fromkeys(run.case for run in self.curves if run.variable == variable))
-        if not cases:
-            raise Untestable(f"the variable {variable}" if self.curves else "a validation period")
-        return cases
-
-    def run(self, weighting: str, method: str, case: Case | None = None) -> Run:
-        if (run := (case or self.cases(self.variable)[0]).run(weighting, method)) not in self.curves:
-            raise Untestable(run.label)
-        return run
-
-    def runs(self, *methods: str, case: Case | None = None) -> list[Run]:
-        """With each weighting of the study."""
-        weightings = [name for name in ("avg", "ega") if any(run.weighting == name for run in self.curves)]
-        return [self.run(weighting, method, case) for weighting in weightings or ["avg"] for method in methods]
-
-    def miss(self, run: Run, low: float = 0, high: float = 1) -> float:
-        """The mean of |F − c| over the levels from `low` to below `high`."""
-        pairs = zip(self.curves[run]["levels"], self.curves[run]["coverage"], strict=True)
-        return fmean(abs(share - level) for level, share in pairs if level > 0 and low <= level < high)
-
-    def too_narrow(self, run: Run) -> bool:
-        """Beyond sampling noise, where that is known."""
-        row = self.rows[run]
-        return row["coverage_high" if row["resampled"] else "coverage"] < row["confidence"]
-
-    def coverages(self, *runs: Run) -> str:
-        listed = ", ".join(f"{run.label} {self.rows[run]['coverage']:.3f}" for run in runs)
-        return f"Coverage at c = {self.rows[runs[0]]['confidence']:g}: {listed}."
-
-    def misses(self, *runs: Run) -> str:
-        return f"Mean |F − c| over all levels: {', '.join(f'{run.label} {self.miss(run):.3f}' for run in runs)}."
-
-
 def overconfident(found: Evidence) -> Outcome:
     run = found.run("avg", RAW)
     return found.too_narrow(run), found.coverages(run)
@@ -77,46 +44,62 @@ def overconfident(found: Evidence) -> Outcome:
 
 def more_so_with_ega(found: Evidence) -> Outcome:
     equal, ega = found.run("avg", RAW), found.run("ega", RAW)
-    lower = found.rows[ega]["coverage"] < found.rows[equal]["coverage"]
-    return lower and found.too_narrow(ega), found.coverages(equal, ega)
+    lower = found.contrast(partial(found.left_out, name="coverage"), equal, ega)
+    return _all([_gains([lower]), found.too_narrow(ega)]), found.coverages(equal, ega)
 
 
 def calibration_helps(found: Evidence) -> Outcome:
-    better = all(found.miss(run) < found.miss(found.run(run.weighting, RAW)) for run in found.runs(*CALIBRATED))
-    return better, found.misses(*found.runs(RAW, *CALIBRATED))
+    gains = [found.contrast(found.left_out_miss, found.run(run.weighting, RAW), run) for run in found.runs(*CALIBRATED)]
+    return _gains(gains), found.misses(*found.runs(RAW, *CALIBRATED))
 
 
 def asymmetric_is_best(found: Evidence) -> Outcome:
+    def high_less_low(run: Run) -> Floats:
+        return found.left_out_miss(run, HIGH, 1) - found.left_out_miss(run, 0, HIGH)
+
+    pairs = list(zip(found.runs("rmse"), found.runs("asymmetric"), strict=True))
     gains = {
         run.weighting: [found.miss(rmse, *span) - found.miss(run, *span) for span in ((0, 1), (0, HIGH), (HIGH, 1))]
-        for run, rmse in zip(found.runs("asymmetric"), found.runs("rmse"), strict=True)
+        for rmse, run in pairs
     }
     listed = "; ".join(f"{name} {whole:+.3f}, {low:+.3f}, {high:+.3f}" for name, (whole, low, high) in gains.items())
-    holds = all(whole > 0 and high > low for whole, low, high in gains.values())
+    holds = _gains([found.contrast(each, *pair) for pair in pairs for each in (found.left_out_miss, high_less_low)])
     return holds, f"Its gain in mean |F − c| at all levels, below {HIGH} and from {HIGH}: {listed}."
 
 
 def better_with_equal_weights(found: Evidence) -> Outcome:
     pairs = [(found.run("avg", method), found.run("ega", method)) for method in CALIBRATED]
-    return all(found.miss(equal) < found.miss(ega) for equal, ega in pairs), found.misses(*pairs[0], *pairs[1])
+    gains = [found.contrast(found.left_out_miss, ega, equal) for equal, ega in pairs]
+    return _gains(gains), found.misses(*pairs[0], *pairs[1])
 
 
 def wind_stays_narrow(found: Evidence) -> Outcome:
     runs = found.runs(RAW, *CALIBRATED, case=found.cases("uas")[0])
-    return all(map(found.too_narrow, runs)), found.coverages(*runs)
+    return _all(map(found.too_narrow, runs)), found.coverages(*runs)
 
 
 def reference_does_not_matter(found: Evidence) -> Outcome:
     cases = found.cases(found.variable)[:3]
     if len(cases) < 3:
         raise Untestable("three references: two reanalyses, and the second at a finer resolution")
-    curves = [
-        [share for run in found.runs(RAW, *CALIBRATED, case=case) for share in found.curves[run]["coverage"]]
-        for case in cases
+    runs = [found.runs(RAW, *CALIBRATED, case=case) for case in cases]
+    curves = {run: found.left_out(run, "by_level") for each in runs for run in each}
+
+    def at(level: int, run: Run) -> Floats:
+        return curves[run][level]
+
+    steps = [
+        [
+            found.contrast(partial(at, level), one, other)
+            for one, other in zip(*runs[n : n + 2], strict=True)
+            for level in range(len(curves[one]))
+        ]
+        for n in (0, 1)
     ]
-    gaps = [max(abs(one - other) for one, other in zip(*curves[n : n + 2], strict=True)) for n in (0, 1)]
+    changes, gaps = steps[0] + steps[1], [max(abs(change.value) for change in step) for step in steps]
+    holds = _all(_within(change, SAME_COVERAGE, RISK / len(changes)) for change in changes)
     listed = "; ".join(f"{cases[n].reference} to {cases[n + 1].reference} {gap:.3f}" for n, gap in enumerate(gaps))
-    return max(gaps) <= SAME_COVERAGE, f"Largest change of coverage at any level: {listed}. Limit: {SAME_COVERAGE}."
+    return holds, f"Largest change of coverage at any level: {listed}. Limit: {SAME_COVERAGE}."
 
 
 def steady_in_time(found: Evidence) -> Outcome:
@@ -124,10 +107,50 @@ def steady_in_time(found: Evidence) -> Outcome:
     if min(map(len, years.values())) < FEWEST_YEARS:
         raise Untestable(f"{FEWEST_YEARS} years of validation")
     limit = STEADY * (1 - found.rows[next(iter(years))]["confidence"])
+    answers, chance = zip(*(_steady(found, run, limit, RISK / len(years)) for run in years), strict=True)
     listed = ", ".join(f"{run.label} {pstdev(shares):.3f}" for run, shares in years.items())
-    return max(
-        map(pstdev, years.values())
-    ) <= limit, f"Standard deviation of yearly coverage: {listed}. Limit: {limit:.3g}."
+    numbers = f"Standard deviation of yearly coverage: {listed}. Chance alone may give {max(chance):.3f}."
+    return _all(answers), f"{numbers} Limit beyond chance: {limit:.3g}."
+
+
+def _steady(found: Evidence, run: Run, limit: float, risk: float) -> tuple[Answer, float]:
+    """Whether the years vary by less than `limit` beyond chance, and the most that chance gives.
+
+    The claim fails if they vary more, even if the cases depend on each other as much as they may. It holds if they
+    vary less, even if the cases are independent.
+    """
+    curve, row = found.curves[run], found.rows[run]
+    shares = np.array(curve["outside_by_year"])
+    part = np.array(curve.get("times_by_year", np.ones(len(shares))))
+    part, freedom = part / part.sum(), len(shares) - 1
+    mean = float(part @ shares)
+    scatter = len(shares) * float(part @ (shares - mean) ** 2)  # a year counts by its times
+    yearly = curve.get("effective_cases", Trial.of(row).outside.cases) / len(shares)
+    most = max(mean * (1 - mean), row["confidence"] * (1 - row["confidence"])) / yearly
+    least = mean * (1 - mean) * len(shares) / row["cases"]
+    if scatter > (limit**2 + most) * chdtri(freedom, risk):
+        return False, most**0.5
+    earned = scatter < (limit**2 + least) * chdtri(freedom, LEVEL) and most < limit**2 * len(shares) ** 0.5
+    return True if earned else None, most**0.5
+
+
+def _gains(gains: list[Estimate]) -> Answer:
+    """True if all are above zero. False if one is not, and is shown to be less than would matter."""
+    real = [gain.interval()[0] > 0 for gain in gains]
+    small = [gain.interval(1 - 2 * RISK / len(gains))[1] < GAIN for gain in gains]
+    return _all(True if above else False if below else None for above, below in zip(real, small, strict=True))
+
+
+def _within(change: Estimate, limit: float, risk: float) -> Answer:
+    low, high = change.interval(1 - risk)
+    if low > limit or high < -limit:
+        return False
+    return True if all(abs(end) <= limit for end in change.interval(1 - 2 * RISK)) else None
+
+
+def _all(answers: Iterable[Answer]) -> Answer:
+    known = set(answers)
+    return False if False in known else None if None in known else True
 
 
 CLAIMS: dict[str, Callable[[Evidence], Outcome]] = {
@@ -147,7 +170,7 @@ def tested_claims(findings: Mapping[str, Any], variable: str) -> list[Claim]:
     for text, test in CLAIMS.items():
         try:
             holds, numbers = test(found)
-            claims.append(Claim(text, "holds" if holds else "does not hold", numbers))
+            claims.append(Claim(text, VERDICTS[holds], numbers))
         except Untestable as lack:
             claims.append(Claim(text, "not testable with this study", f"It needs {lack}."))
     return claims

@@ -15,12 +15,15 @@ import yaml
 from PIL import Image
 
 from truespread import __version__
-from truespread.advice import run_of, verdict
+from truespread.advice import condemned, holds, run_of, verdict
 from truespread.diagnostics.tables import tables
 from truespread.figures import percent, unit_label
 from truespread.files import PathLike, read_json, write_text
+from truespread.judgement import MATERIAL, TOLERANCE, Trial
+from truespread.notices import notices
 from truespread.report.claims import tested_claims
 from truespread.runs import Case
+from truespread.scores.noise import binomial_interval
 
 PACKAGES = ("snakemake", "numpy", "xarray", "netCDF4", "numba", "scipy", "pandas", "matplotlib", "cartopy")
 
@@ -40,6 +43,7 @@ def write_report(contents: Mapping[str, Any], findings: PathLike, manifest: Path
         "number": number,
         "percent": percent,
         "verdict": verdict,
+        "tone": tone,
         "run": run_of,
         "units": unit_label,
     }
@@ -51,6 +55,8 @@ def write_report(contents: Mapping[str, Any], findings: PathLike, manifest: Path
         ],
         folder=folder,
         findings=found,
+        notices=notices(found | {"repairs": inputs["repairs"], "left_out": contents["left_out"]}),
+        margins=[Trial({}, found["summary"][0]["confidence"]).margin(each) for each in (TOLERANCE, MATERIAL)],
         claims=tested_claims(found, contents["main_variable"]),
         manifest=inputs,
         settings=yaml.safe_dump(inputs["settings"], sort_keys=False, allow_unicode=True, default_flow_style=None),
@@ -65,6 +71,11 @@ def embedded(png: Path) -> str:
         small = image.convert("RGB").reduce(2).quantize(method=Image.Quantize.FASTOCTREE)
     small.save(stream := io.BytesIO(), "png")
     return f"data:image/png;base64,{base64.b64encode(stream.getvalue()).decode()}"
+
+
+def tone(row: Mapping[str, Any]) -> str:
+    """The colour of a verdict. One that is still open has none."""
+    return "" if row["coverage"] is None else "good" if holds(row) else "bad" if condemned(row) else ""
 
 
 def number(value: Any, form: str = "#.3g") -> str:
@@ -82,10 +93,19 @@ def _results(case: Case, planned: Mapping[str, Any], found: Mapping[str, Any], f
     return {
         "rows": list(rows.values()),
         "advice": advice,
-        "best": rows[run_of(advice)],
+        "best": (best := rows[run_of(advice)]),
+        "contained": _contained(best, found) if best["coverage"] is not None else None,
         "figures": {name: (figures / f"{name}.png", caption) for name, caption in captions.items()},
         "tables": tables(read_json(folder / case.folder / "diagnostics.json")) if planned["diagnosed"] else {},
     }
+
+
+def _contained(row: Mapping[str, Any], found: Mapping[str, Any]) -> dict[str, Any]:
+    """The share of the observations themselves, which on a grid count by their area."""
+    outside = Trial.of(row).outside
+    low, high = binomial_interval(1 - outside.share, outside.cases)
+    by_area = any(each["by"] == "latitude" and run_of(each) == run_of(row) for each in found["coverage"])
+    return {"share": 1 - outside.share, "low": low, "high": high, "by_area": by_area}
 
 
 def _versions() -> dict[str, str]:

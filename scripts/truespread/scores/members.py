@@ -1,5 +1,7 @@
 """Is the ensemble mean better than a single member?"""
 
+from collections.abc import Collection
+
 import numpy as np
 from xarray import DataArray, Dataset
 
@@ -13,12 +15,14 @@ def mean_against_members(
     dim: Dims = None,
     weights: DataArray | None = None,
     past: Dataset | None = None,
+    barred: Collection[str] = (),
 ) -> Dataset:
     """`mean_rmse` of the ensemble mean, and for each member its `rmse`, its `count` of cases and its `ratio`.
 
     The ratio is to the RMSE of the mean over that member's own cases, so a member gains nothing by missing the hard
     ones. `best_in_hindsight` marks the member with the lowest ratio here, which nobody could have picked beforehand.
     `best_in_learning` marks the one that was lowest in `past`, a dataset with an earlier `forecast` and `observed`.
+    Neither marks a member that is `barred`.
     """
     cases = Cases.of(forecast, observed, dim, weights)
     members = forecast.astype(float, copy=False)
@@ -33,12 +37,12 @@ def mean_against_members(
             "rmse": rmse,
             "count": cases.count(error),
             "ratio": ratio,
-            "best_in_hindsight": _lowest(ratio),
+            "best_in_hindsight": _lowest(ratio.where(~ratio["model"].isin(list(barred))) if barred else ratio),
         }
     )
     if past is None:
         return result
-    earlier = mean_against_members(past["forecast"], past["observed"], dim=cases.dims, weights=weights)
+    earlier = mean_against_members(past["forecast"], past["observed"], dim=cases.dims, weights=weights, barred=barred)
     return result.assign(best_in_learning=earlier["best_in_hindsight"].reindex_like(ratio, fill_value=False))
 
 

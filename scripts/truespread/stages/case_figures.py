@@ -106,8 +106,11 @@ def _evidence(coverage: DataFrame, trials: DataFrame, confidence: float, units: 
     if len(coverage):
         caption = (
             f"Coverage of the {percent(confidence)} range in each season and place, and the share of observations "
-            "below and above it. Bars are 95% bootstrap intervals; dashed lines are what the range states."
+            "below and above it. Bars are 95% intervals, so one in twenty misses by chance; dashed lines are what the "
+            "range states."
         )
+        if np.any(coverage.get("lower_at_bound", 0)):
+            caption += " Nothing can fall below a limit at the variable's bound: black dashes allow for that."
         yield "coverage", evidence.coverage_by_group(coverage, confidence), caption
     if len(trials):
         caption = (
@@ -138,7 +141,8 @@ def _lead(data: Reader, coverage: DataFrame, confidence: float, validation: Peri
     )
     caption = (
         "Spread, error and coverage by lead. Predictability ends where the error reaches the standard deviation of "
-        "the observations. An ensemble whose spread stays below its error is overconfident."
+        "the observations. An ensemble whose spread stays well below its error is overconfident. Its members are "
+        "taken after any correction of their bias."
     )
     yield (
         "lead",

@@ -45,7 +45,9 @@ def write_diagnostics(
         results[label] = diagnose(distribution, data["observed"].sel(time=time), past=past, weights=area, events=events)
     scored = data.sel(time=time)
     scored["forecast"] = distribution.censor(scored["forecast"])  # correction can take dry members below zero
-    results = {RAW: diagnose(scored["forecast"], scored["observed"], past=past, weights=area, events=events), **results}
+    suspects = provenance.settings.get("suspects") or []
+    raw = diagnose(scored["forecast"], scored["observed"], past=past, weights=area, events=events, suspects=suspects)
+    results = {RAW: raw | {"corrected": provenance.settings["bias_correction"] != "none"}, **results}
 
     write_json(output, results)
     rows = (

@@ -4,16 +4,15 @@ from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from typing import Any
 
-import numpy as np
-
 from truespread import __version__
-from truespread.advice import advice
+from truespread.advice import advice, gap_words
 from truespread.files import PathLike, read_json, write_json
 from truespread.runs import Run
 from truespread.spreadsheet import write_csv
 from truespread.store.provenance import Provenance
+from truespread.store.reader import Reader
 from truespread.store.scores import Scores
-from truespread.summary import HEADLINE, Row, coverage_rows, summary_rows
+from truespread.summary import HEADLINE, Row, coverage_rows, curves, gaps, summary_rows
 
 
 def write_summary(
@@ -22,12 +21,16 @@ def write_summary(
     trials: Mapping[Run, PathLike],
     tables: Mapping[str, PathLike],
     findings: PathLike,
+    others: Sequence[PathLike] = (),
+    left_out: Mapping[str, Sequence[str]] | None = None,
 ) -> None:
     """`results` are the scores of `runs` and of their baselines or, with no validation period, their ranges.
 
     `trials` are their perfect-model tests. `findings` gets every table in `tables`, and what else the report needs.
+    Among that are the warnings of `others`, the files of runs that only a figure shows, and the names that are
+    `left_out`, by their kind.
     """
-    found: dict[str, Any] = {"summary": [], "coverage": [], "curves": [], "perfect_model": []}
+    found: dict[str, Any] = {"summary": [], "coverage": [], "curves": [], "perfect_model": [], "gaps": []}
     provenances = []
     for case in dict.fromkeys(run.case for run in runs):
         with ExitStack() as stack:
@@ -35,13 +38,30 @@ def write_summary(
             listed = {run: files[run] for run in runs if run.case == case}
             provenances += [file.provenance for file in files.values()]
             _add_case(found, listed, files.get(case.baseline))
+    for path in others:
+        with Reader(path) as file:
+            provenances.append(file.provenance)
     provenance = Provenance.joined(provenances)
+    warnings = provenance.warnings + [
+        _on_case(row, f"{gap_words(row)}. Methods are ranked on their common cases.") for row in found["gaps"]
+    ]
     for run, path in trials.items():
-        found["perfect_model"] += [run._asdict() | row for row in read_json(path)]
+        for year in read_json(path):
+            warnings += year.pop("warnings", [])
+            found["perfect_model"].append(run._asdict() | year)
     for name, path in tables.items():
         write_csv(path, (row | {"data": provenance.kind_of_data, "version": __version__} for row in found[name]))
     found["advice"] = [advice(case, found) for case in dict.fromkeys(run.case for run in runs)]
-    write_json(findings, found | {"warnings": provenance.warnings, "data": provenance.kind_of_data})
+    found |= {
+        "warnings": list(dict.fromkeys(warnings)),
+        "repairs": [repair for repair in provenance.repairs if repair["warning"]],
+        "left_out": left_out or {},
+    }
+    write_json(findings, found | {"data": provenance.kind_of_data})
+
+
+def _on_case(row: Row, text: str) -> str:
+    return f"{row['variable']} against {row['reference']}: {text}"
 
 
 def _add_case(found: dict[str, list[Row]], runs: Mapping[Run, Scores], baseline: Scores | None) -> None:
@@ -51,19 +71,10 @@ def _add_case(found: dict[str, list[Row]], runs: Mapping[Run, Scores], baseline:
         for run, scores in runs.items():
             scores.require_cases(run.label)
             found["coverage"] += [run._asdict() | row for row in coverage_rows(scores)]
-            found["curves"].append(run._asdict() | _curves(scores))
+            found["curves"].append(run._asdict() | curves(scores))
+        found["gaps"] += [run._asdict() | gap for run, gap in gaps(runs)]
         rows = summary_rows(runs, baseline)
     for run, row in zip(runs, rows, strict=True):
         found["summary"].append(
             run._asdict() | {"confidence": settings["confidence"], **row, "units": settings["units"]}
         )
-
-
-def _curves(scores: Scores) -> Row:
-    years, outside = scores.coordinate("time").astype("datetime64[Y]"), scores.share_outside()
-    known = np.isfinite(outside)
-    return {
-        "levels": scores.coordinate("level").tolist(),
-        "coverage": scores.by_level("coverage").tolist(),
-        "outside_by_year": [float(outside[known & (years == year)].mean()) for year in np.unique(years[known])],
-    }

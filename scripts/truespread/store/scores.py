@@ -25,6 +25,16 @@ class Scores(Reader):
         """(time, row), each case times its weight."""
         return self.values(f"{name}_by_time")
 
+    def area_sums(self, name: str) -> Floats:
+        """(time, row), each case times its cell's area. What a file lacks follows from the sums that it has."""
+        if f"area_{name}_by_time" in self.names:
+            return self.sums(f"area_{name}")
+        if name in ("below", "above"):
+            return self.sums(name) * self.sums("area") / np.where(self.weight > 0, self.weight, 1)
+        if name.endswith("at_bound"):
+            return np.zeros_like(self.weight)
+        return self.area_sums("above") + (-1 if name == "position" else 1) * self.area_sums("below")
+
     def mean(self, name: str) -> float:
         return float(self.sums(name).sum() / self.weight.sum())
 
