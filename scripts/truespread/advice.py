@@ -51,9 +51,10 @@ def run_of(row: Row) -> Run:
 
 def verdict(row: Row) -> str:
     """The end of a sentence that begins with "the range"."""
-    if (finding := Trial.of(row).finding) is Finding.UNKNOWN:
+    trial = Trial.of(row)
+    if trial.finding is Finding.UNKNOWN:
         return f"cannot be judged on {_counted(row['cases'], 'case')} ({TOO_FEW})"
-    return finding.value
+    return trial.finding.value + f" {trial.side}" * bool(trial.side)
 
 
 def holds(row: Row) -> bool:

@@ -54,7 +54,8 @@ class Common:
         between the two ranges would cost it up to the difference of their widths, over the share that should miss.
         """
         score, width = (self.means(one, name) - self.means(other, name) for name in ("interval_score", "width"))
-        return self.jackknife.estimate(score).widened(math.sqrt(UNSEEN) * float(width[0]) / misses)
+        unseen = math.sqrt(UNSEEN) * float(width[0]) / misses if score[0] * width[0] > 0 else 0.0
+        return self.jackknife.estimate(score).widened(unseen)
 
     def skill(self, own: Scores, plain: Scores, name: str) -> Estimate:
         """1 − score / the plain forecast's score."""

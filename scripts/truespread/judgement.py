@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum
+from functools import cached_property
 from typing import Any, Self
 
 from truespread.scores.noise import LEVEL, binomial_interval
@@ -82,9 +83,20 @@ class Trial:
     def margin(self, fraction: float) -> float:
         return fraction * min(1 - self.confidence, WIDEST)
 
+    @cached_property
+    def faults(self) -> dict[str, int]:
+        return {name: misses.fault(RISKS[name], self.margin(TOLERANCE)) for name, misses in self.misses.items()}
+
+    @property
+    def side(self) -> str | None:
+        """The tail that shows a fault of width, if nothing else does."""
+        names = [name for name, fault in self.faults.items() if fault]
+        alone = names in (["below"], ["above"]) and self.finding in (Finding.NARROW, Finding.WIDE)
+        return names[0] if alone else None
+
     @property
     def finding(self) -> Finding:
-        faults = {name: misses.fault(RISKS[name], self.margin(TOLERANCE)) for name, misses in self.misses.items()}
+        faults = self.faults
         if faults["inside"]:
             return Finding.NARROW if faults["inside"] > 0 else Finding.WIDE
         if lean := faults.get("above", 0) - faults.get("below", 0):

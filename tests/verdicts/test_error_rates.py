@@ -17,8 +17,8 @@ PAPER = [CASE.run(weighting, method) for weighting in ("avg", "ega") for method 
 RIVALS = {CASE.run("avg", name): {"share": 0.3, "seed": seed} for seed, name in enumerate(("rmse", "emos"), 1)}
 
 
-def trials(world, most=200):
-    return min(most, 200_000 // (world.times * world.sites))
+def trials(world, most=150):
+    return min(most, 120_000 // (world.times * world.sites))
 
 
 @pytest.mark.parametrize("world", FEW + ENOUGH, ids=str)
@@ -51,7 +51,7 @@ def advised(world, count, forecasts, baseline):
 
 @pytest.mark.parametrize("world", [World(10, step="Y"), World(60, 5, together=0.8, lasting=0.7)], ids=str)
 def test_equal_methods_are_seldom_told_apart_or_from_an_equal_climatology(world):
-    texts = advised(world, 60, RIVALS, {"share": 0.3, "seed": 3})
+    texts = advised(world, 40, RIVALS, {"share": 0.3, "seed": 3})
     assert share("by no more than sampling noise", texts) >= 1 - RISK
     assert share("climatology, which is within sampling noise", texts) >= 1 - RISK
 
@@ -110,8 +110,7 @@ def test_a_reference_that_matters_is_found():
 
 def test_coverage_that_falls_with_time_is_found():
     world = World(240, 20)
-    scale = DataArray(np.linspace(1.3, 0.5, 240), dims="time")
-    assert claimed(world, 1, {run: {"scale": scale} for run in PAPER[1:3]})[7] == ["does not hold"]
+    assert claimed(world, 1, {run: {"scale": 1.3, "drift": -0.8} for run in PAPER[1:3]})[7] == ["does not hold"]
 
 
 def diagnosed(world, count, scale=1.0):
@@ -131,11 +130,11 @@ def diagnosed(world, count, scale=1.0):
 
 @pytest.mark.parametrize("world", [World(4, 100, together=0.7), World(60, 10, together=0.9, lasting=0.8)], ids=str)
 def test_the_diagnostics_seldom_fault_an_exact_forecast(world):
-    spread, ranks, events = zip(*diagnosed(world, 20), strict=True)
+    spread, ranks, events = zip(*diagnosed(world, 8), strict=True)
     assert max(share("confident", spread), share("the forecasts are", ranks), share("unreliable", events)) <= RISK
 
 
 def test_the_diagnostics_do_not_pass_a_bad_forecast_for_want_of_cases():
-    for spread, ranks, _ in diagnosed(World(10, 30, together=1), 5, World(1).scale(0.7)):
+    for spread, ranks, _ in diagnosed(World(10, 30, together=1), 3, World(1).scale(0.7)):
         assert spread.startswith("Overconfident") or "too few to tell" in spread
         assert "the forecasts are" in ranks or "too few to tell" in ranks

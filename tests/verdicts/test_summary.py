@@ -91,7 +91,7 @@ def test_at_a_bound_only_the_upper_tail_can_miss(centre, scale, words):
     noise = World(3000, step="D").noise(1, 0)
     row = row_of(Normal(0 * noise + centre, DataArray(scale), bound=0.0), (noise + centre).clip(min=0))
     assert (row["lower_at_bound"], row["upper_at_bound"], row["below"]) == (1, centre < 0, 0)
-    assert verdict(row) == words
+    assert verdict(row).startswith(words)
 
 
 def test_a_method_gains_nothing_by_leaving_out_a_hard_site():

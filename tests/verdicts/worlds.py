@@ -1,16 +1,17 @@
 """Synthetic observations whose distribution is known, scored by the pipeline's own code, many trials at a time."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from statistics import NormalDist
 
 import numpy as np
-from scipy.signal import lfilter
+from scipy.special import ndtri
 from xarray import DataArray
 
 from truespread.advice import verdict
 from truespread.distributions.normal import Normal
 from truespread.runs import Case
-from truespread.scores.tally import tally
+from truespread.scores.tally import LEVELS, tally
 from truespread.space import Sites
 from truespread.store.scores import Scores
 from truespread.summary import curves, gaps, record_of, summary_rows
@@ -31,6 +32,13 @@ class Held(Scores):
         return self.arrays[name]
 
     coordinate = values
+
+
+class Plain(Normal):
+    """The same limits without xarray's alignment, which would take most of these tests' time."""
+
+    def uncensored_quantile(self, probability):
+        return self.centre.copy(deep=False, data=self.centre.values + self.scale.values * ndtri(probability))
 
 
 def held(forecast, observed, space=None, confidence=0.9):
@@ -84,27 +92,33 @@ class World:
         shocks = self.together**0.5 * random.normal(size=(*shape[:2], 1))
         shocks = shocks + (1 - self.together) ** 0.5 * random.normal(size=shape)
         shocks[1:] *= (1 - self.lasting**2) ** 0.5
-        values = lfilter([1], [1, -self.lasting], shocks, axis=0).reshape(self.times, -1)
-        return DataArray(values, {"time": stamps(self.times, self.step)}, ("time", "site"))
+        for time in range(1, self.times if self.lasting else 0):
+            shocks[time] += self.lasting * shocks[time - 1]
+        return DataArray(shocks.reshape(self.times, -1), {"time": stamps(self.times, self.step)}, ("time", "site"))
 
     def scale(self, coverage):
         """Of the forecast whose range has this coverage, were there no bound."""
         return NormalDist().inv_cdf((1 + coverage) / 2) / NormalDist().inv_cdf((1 + self.confidence) / 2)
 
-    def trials(self, count, *, scale=1.0, shift=0.0, share=0.0, seed=1):
+    @lru_cache(12)  # noqa: B019
+    def trials(self, count, *, scale=1.0, drift=0.0, shift=0.0, share=0.0, seed=1):
         """The scores of one forecast of the same observations, which is exact by default.
 
-        It is still exact with a `share` of its error that no other `seed` has.
+        Its `scale` changes by `drift` in all. It is still exact with a `share` of its error that no other `seed` has.
         """
         observed = self.noise(count, 0) + (signal := self.noise(count, 99))
         error = (1 - share) ** 0.5 * (observed - signal) + share**0.5 * self.noise(count, seed)
         bound = 0.0 if self.dry else -np.inf
-        forecast = Normal(observed - error + shift, 0 * error + scale, bound=bound)
+        forecast = Plain(
+            observed - error + shift, 0 * error + np.linspace(scale, scale + drift, self.times)[:, None], bound=bound
+        )
         whole = held(forecast, observed.clip(min=bound), confidence=self.confidence)
         space = Sites(whole.space.labels[: self.sites])
+        trials = []
         for start in range(0, count * self.sites, self.sites):
             arrays = {name: values[..., start : start + self.sites] for name, values in whole.arrays.items()}
-            yield Held(arrays | {"level": whole.arrays["level"]}, whole.arrays["time"], space, self.confidence)
+            trials.append(Held(arrays | {"level": LEVELS}, whole.arrays["time"], space, self.confidence))
+        return trials
 
     def verdicts(self, count, coverage=None):
         """Of ranges with this true coverage; by default the one that they state."""

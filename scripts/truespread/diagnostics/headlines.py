@@ -6,7 +6,7 @@ from truespread.diagnostics import verdicts
 from truespread.diagnostics.verdicts import Results
 from truespread.judgement import TOO_FEW
 
-UNKNOWN = f"'s cases are {TOO_FEW}"
+UNKNOWN = " cannot be judged"
 
 
 def spread_skill(results: Results) -> str:
@@ -33,7 +33,9 @@ def event_reliability(results: Results) -> str:
     else:
         first = f"{_subject(results)} is shown to beat climatology for {_share(raw, events, 'event')}"
     unsure = any(
-        (each["skill"] or 0) > verdicts.TIE and not verdicts.beats_climatology(each) for own in briers[1:] for each in own
+        (each["skill"] or 0) > verdicts.TIE and not verdicts.beats_climatology(each)
+        for own in briers[1:]
+        for each in own
     )
     return first + _tally(methods, f"skill is positive{' beyond noise' * unsure}{' throughout' * (events > 1)}", events)
 
@@ -61,7 +63,7 @@ def _subject(results: Results) -> str:
 def _tally(findings: Sequence[object], claim: str, good: object, unknown: object = None) -> str:
     if not findings:
         return "."
-    counts = {claim: findings.count(good), TOO_FEW: findings.count(unknown)}
+    counts = {claim: findings.count(good), f"the cases are {TOO_FEW}": findings.count(unknown)}
     said = {words: count for words, count in counts.items() if count} or {claim: 0}
     parts = [f"{words} for {_share(count, len(findings), 'method')}" for words, count in said.items()]
     return f"; {', '.join(parts)}."
