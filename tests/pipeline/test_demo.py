@@ -8,6 +8,7 @@ from PIL import Image
 from tests.archives.servers.base import Trap
 from tests.running import BIN, command, rows_of
 from truespread.layout import ROOT, SNAKEFILE
+from truespread.report.claims import VERDICTS
 
 FIGURES = [f"fig{number}" for number in (1, 2, 3)] + [f"figS{number}" for number in range(1, 19)]
 
@@ -55,5 +56,6 @@ def test_the_figures_plot_the_numbers_of_the_summary(results):
 
 def test_the_report_tests_all_eight_claims(results):
     page = (results / "report.html").read_text()
-    assert page.count("<b>holds</b>") + page.count("<b>does not hold</b>") == 8
+    assert sum(page.count(f"<b>{words}</b>") for words in VERDICTS.values()) == 8
+    assert page.count("<b>holds</b>") >= 3
     assert all(f'alt="Figure {name[3:]}"' in page for name in FIGURES)

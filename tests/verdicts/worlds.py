@@ -77,14 +77,16 @@ class World:
     dry: bool = False  # bounded at 0, where half of the observations lie
 
     def __str__(self):
-        steps = {"D": "days", "M": "months", "Y": "years"}[self.step]
+        steps = {"D": "day", "M": "month", "Y": "year"}[self.step]
         facts = {
             f"{self.sites} sites correlated by {self.together:g}": self.sites > 1,
             f"persistence {self.lasting:g}": self.lasting,
             f"c = {self.confidence:g}": self.confidence != 0.9,
             "bounded": self.dry,
         }
-        return ", ".join([f"{self.times:,} {steps}", *(fact for fact, true in facts.items() if true)])
+        return ", ".join(
+            [f"{self.times:,} {steps}{'s' * (self.times > 1)}", *(fact for fact, true in facts.items() if true)]
+        )
 
     def noise(self, trials, seed):
         """(time, site), with the sites of all trials side by side."""
@@ -148,6 +150,7 @@ FEW = [
     World(60, confidence=0.5),
     World(24, 20, together=0.8, dry=True),
     World(30, step="Y", lasting=0.8),
+    World(20, step="Y", lasting=0.9, confidence=0.5),
     World(90, 10, "D", together=0.8, lasting=0.9),
 ]
 ENOUGH = [
