@@ -10,7 +10,7 @@ from typing import Self
 
 from truespread.errors import UserError
 from truespread.files import PathLike, checksum, read_json
-from truespread.inputs import TABLE_SUFFIXES, open_field
+from truespread.inputs import is_table, open_field
 from truespread.inputs.field import Field, Repair, file_names
 from truespread.periods import Period
 from truespread.store.provenance import Provenance, Record
@@ -106,7 +106,7 @@ class Origin:
 
     def _labelled_synthetic(self) -> bool:
         """The generator's files say what they are, also when they come back as a user's or an archive's."""
-        if self.role == "table" or self.paths[0].suffix.lower() in TABLE_SUFFIXES:
+        if self.role == "table" or is_table(self.paths[0]):
             return False
         import netCDF4
 
