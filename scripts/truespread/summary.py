@@ -109,7 +109,7 @@ def curves(scores: Scores) -> Row:
             "weight": weight.tolist(),
             "coverage": covered.tolist(),
             "by_level": scores.values("fair_coverage_by_block").sum(axis=-1).tolist(),
-            "inflation": inflation(record.dependence.persistence, int(known.sum()), np.count_nonzero(weight)),
+            "inflation": inflation(record.dependence.persistence, int(known.sum()), int((weight > 0).sum())),
         }
     }
 

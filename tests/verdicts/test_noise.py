@@ -1,5 +1,7 @@
 """The measures of noise, against textbook values."""
 
+from dataclasses import astuple
+
 import numpy as np
 import pytest
 from scipy import linalg, stats
@@ -84,6 +86,19 @@ def test_a_short_record_is_given_the_benefit_of_the_doubt():
     position, ones = np.resize([0.5, 0, -0.5, 0], (16, 1)), np.ones((16, 1))
     found = Dependence.of(ones, position, abs(position), position**2)
     assert (found.persistence, found.places) == pytest.approx((2 / 16 + 1.5 / 4, 1))
+
+
+def test_errors_that_never_change_show_no_persistence():
+    ones = np.ones((16, 1))
+    assert Dependence.of(ones, ones, ones, ones).persistence == pytest.approx(2 / 16 + 1.5 / 4)
+
+
+def test_neither_the_unit_of_area_nor_a_time_without_cases_matters():
+    [scores] = World(60, 5, together=0.3, lasting=0.5).trials(1)
+    record = record_of(scores)
+    sums = [record.by_case[name] for name in ("weight", "position", "distance", "squared_position")]
+    found = Dependence.of(*(np.insert(0.001 * each, [0, 30], 0, axis=0) for each in sums))
+    assert astuple(found) == pytest.approx(astuple(record.dependence))
 
 
 def test_a_lead_without_a_miss_is_set_against_two_unseen_ones():

@@ -107,7 +107,7 @@ class Jackknife:
 
     def sums(self, values: Floats) -> Floats:
         """By block."""
-        return np.bincount(self._blocks[0], values[self.weight > 0])
+        return np.bincount(self._blocks[0], values[self.weight > 0]).astype(float)
 
     def means(self, total: Floats, weight: Floats | None = None) -> Floats:
         return left_out_means(self.sums(total), self.sums(self.weight if weight is None else weight))
@@ -166,7 +166,7 @@ class Dependence:
         `independent` is their worth if nothing were correlated. With a `share` the count is for how often something
         so rare happens, which persists less than the errors do: by as much as if they were normal.
         """
-        times = np.count_nonzero(weight)
+        times = int(np.count_nonzero(weight))
         lag = np.arange(1, min(times, 2 + int(7 / (1 - self.persistence))))
         correlation = self.persistence**lag
         if share is not None:

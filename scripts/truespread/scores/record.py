@@ -42,7 +42,7 @@ class Record:
 
     def shares(self) -> dict[str, float]:
         """Coverage and both tails with their intervals, each cell counting by its area however many cases it has."""
-        result = {}
+        result: dict[str, float] = {}
         for name, (share, cases) in self._shares(self.by_cell, list(SHARES)).items():
             low, high = binomial_interval(share, cases)
             result |= {name: share, f"{name}_low": low, f"{name}_high": high}
@@ -51,7 +51,7 @@ class Record:
     def evidence(self) -> dict[str, float]:
         """What a verdict takes: the shares of the observations, and how many independent cases each rests on."""
         shares = self._shares(self.by_case, list(SHARES.values()))
-        result = {}
+        result: dict[str, float] = {}
         for name, (share, cases) in zip(("inside", "below", "above"), shares.values(), strict=True):
             result |= {f"share_{name}": share, f"effective_cases_{name}": cases}
         return result | self.limits()

@@ -19,8 +19,8 @@ from truespread.plots.diagnostics import DIAGNOSTIC_FIGURES
 from truespread.plots.saving import save
 from truespread.plots.style import Drawing, quantity
 from truespread.runs import Case, Run
-from truespread.store.blocks import sample
 from truespread.store.reader import Reader
+from truespread.store.sampling import sample_of
 from truespread.variables import variable_named
 from truespread.weights import WEIGHTINGS
 
@@ -49,7 +49,7 @@ def write_case_figures(files: CaseFiles, reference_title: str, validation: Perio
             _fan(files.fan, data),
             _evidence(coverage, trials, confidence, data.settings["units"]),
             _lead(data, coverage, confidence, validation),
-            _weights(files.sliding),
+            _weights(files.sliding, data),
             _diagnostics(files.diagnostics, data.settings["units"]),
         ):
             for name, drawing, caption in drawn:
@@ -151,13 +151,14 @@ def _lead(data: Reader, coverage: DataFrame, confidence: float, validation: Peri
     )
 
 
-def _weights(calibrations: Mapping[Run, PathLike]) -> Drawn:
+def _weights(calibrations: Mapping[Run, PathLike], data: Reader) -> Drawn:
     weights, members = {}, []
     for run, path in calibrations.items():
         with Reader(path) as file:
             if name := next((name for name in file.names if name in ("weight", "member_weight")), None):
                 members, time = list(file.coordinate("model")), file.coordinate("time")
-                values = file.values(name, sample(file.space, file.depth)).reshape(len(members), len(time), -1)
+                cells = sample_of(data, file.depth, ["learning", "validation"])
+                values = file.values(name, cells).reshape(len(members), len(time), -1)
                 weights[WEIGHTINGS.get(run.weighting, run.title)] = time, np.nan_to_num(np.nanmean(values, axis=-1))
     if len(weights) > 1:
         weights.pop(WEIGHTINGS["avg"], None)

@@ -1,4 +1,4 @@
-"""Diagnose the raw ensemble and every method, on an even sample of the cells."""
+"""Diagnose the raw ensemble and every method, on an even sample of the cells that have data."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -12,10 +12,10 @@ from truespread.periods import Period
 from truespread.progress import progress
 from truespread.spreadsheet import write_csv
 from truespread.stages.verify import during
-from truespread.store.blocks import sample
 from truespread.store.calibration import Calibration
 from truespread.store.provenance import Provenance
 from truespread.store.reader import Reader
+from truespread.store.sampling import area_of, sample_of
 
 CASES = 300_000
 RAW = "raw ensemble"
@@ -30,9 +30,9 @@ def write_diagnostics(
     table: PathLike,
 ) -> None:
     with Reader(ensemble) as file:
-        block = sample(file.space, len(file.coordinate("time")), CASES)
+        block = sample_of(file, len(file.coordinate("time")), ["validation"], CASES)
         data = file.read(block, ["forecast", "observed"])
-        area = DataArray(file.space.area[tuple(block.values())], dims=file.space.dims)
+        area = DataArray(area_of(file.space, block), dims=data["observed"].dims[1:])
         provenance = file.provenance.with_settings(validation=validation.ends, events=events)
     past = data.isel(time=Period.of(provenance.settings["learning"]).contains(data["time"].values))
 

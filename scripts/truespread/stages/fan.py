@@ -9,9 +9,10 @@ from truespread.advice import run_of
 from truespread.files import PathLike, read_json, write_json
 from truespread.runs import Run
 from truespread.space import Floats
-from truespread.store.blocks import evenly, place_name, sample
+from truespread.store.blocks import evenly, place_name
 from truespread.store.calibration import Calibration
 from truespread.store.reader import Reader
+from truespread.store.sampling import sample_of
 
 PLACES = 4
 CANDIDATES = 200
@@ -23,7 +24,7 @@ def write_fan(
 ) -> None:
     run = next(run for run in map(run_of, read_json(findings)["advice"]) if run in calibrations)
     with Reader(ensemble) as file, Calibration(calibrations[run]) as stored:
-        space, block = file.space, sample(file.space, 1, CANDIDATES)
+        space, block = file.space, sample_of(file, 1, ["learning", "validation"], CANDIDATES)
         data = file.read(block, ["forecast", "observed"])
         distribution = stored.distribution(data["forecast"], block)
         learning = stored.recipe.learning
@@ -31,17 +32,14 @@ def write_fan(
     def by_place(values: DataArray) -> Floats:
         """(place, time), with no forecast of the learning period."""
         later = values.where(~DataArray(learning.contains(values["time"].values), dims="time"))
-        return _flat(later.reindex(time=data["time"]).transpose("time", *space.dims))
+        return _flat(later.reindex(time=data["time"]).transpose(*data["observed"].dims))
 
     centre, observed = by_place(distribution.censor(distribution.centre)), _flat(data["observed"])
     levels = {level: list(map(by_place, distribution.interval(level))) for level in {*INNER_LEVELS, confidence}}
     known = np.isfinite(observed).sum(axis=1) * np.isfinite(levels[confidence][1]).any(axis=1)
-    places = []
+    places, positions = [], [index[tuple(block.values())].ravel() for index in np.indices(space.shape)]
     for place in evenly(np.flatnonzero(known >= 0.8 * known.max()), PLACES):
-        position = np.unravel_index(place, data["observed"].shape[1:])
-        cell = {
-            dim: slice(cut.start + at * cut.step, None) for (dim, cut), at in zip(block.items(), position, strict=True)
-        }
+        cell = {dim: slice(along[place], None) for dim, along in zip(space.dims, positions, strict=True)}
         ranges = [
             {"level": level, "lower": low[place].tolist(), "upper": high[place].tolist()}
             for level, (low, high) in sorted(levels.items())
