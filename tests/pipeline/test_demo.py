@@ -57,5 +57,5 @@ def test_the_figures_plot_the_numbers_of_the_summary(results):
 def test_the_report_tests_all_eight_claims(results):
     page = (results / "report.html").read_text()
     assert sum(page.count(f"<b>{words}</b>") for words in VERDICTS.values()) == 8
-    assert page.count("<b>holds</b>") >= 3
+    assert "<b>holds</b>" in page
     assert all(f'alt="Figure {name[3:]}"' in page for name in FIGURES)

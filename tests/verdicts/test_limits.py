@@ -161,3 +161,25 @@ def test_the_verdict_on_an_event(distance, cases, p, words):
 def test_the_verdict_on_the_mean_counts_what_noise_could_give():
     found = verdicts.mean_verdict([0.9, 1.1, 1.2, 1.3, None], [0.5, 0.5, 0.01, 0.01, 1])
     assert found == "The mean beats 3 of 4 members, 1 of them within noise."
+
+
+@pytest.mark.parametrize(
+    ("totals", "words"),
+    [
+        ([0.9, 0.91, 0.89, 0.9], "10% better than the raw ensemble."),
+        ([0.5, 1.3, 0.6, 1.2], "10% better than the raw ensemble, within sampling noise."),
+        ([1.002] * 4, "The same score as the raw ensemble."),
+        ([4, 4.1, 3.9, 4], "4.0 times the error of the raw ensemble."),
+    ],
+)
+def test_the_verdict_on_a_crps(totals, words):
+    def result(sums):
+        blocks = {"total": sums, "weight": [1] * 4, "inflation": 1}
+        return {"crps": sum(sums) / 4, "crps_blocks": blocks, "spread_skill": {"count": 99}}
+
+    assert verdicts.crps_verdict(result(totals), result([1] * 4)) == words
+
+
+@pytest.mark.parametrize(("count", "words"), [(10, "inconclusive"), (1000, "overconfident")])
+def test_a_spread_without_an_interval_is_judged_by_its_count(count, words):
+    assert verdicts.spread_finding({"count": count, "ratio": 1.2, "calibrated_ratio": 1}) == words

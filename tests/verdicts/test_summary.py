@@ -153,3 +153,11 @@ def test_scores_without_the_sums_on_dependence_are_summarised_too():
     new, old = (findings_of({RMSE: scores}, scores)["summary"][0] for scores in (whole, bare))
     assert [old[name] for name in ("share_below", "share_above")] == pytest.approx([new["below"], new["above"]])
     assert verdict(old) == verdict(new) == "holds"
+
+
+def test_the_columns_keep_their_order():
+    observed = World(12).noise(1, 0)
+    values = "coverage width interval_score rmse crps below above interval_score_above_best interval_score_skill"
+    values = [*values.split(), "rmse_skill", "crps_skill"]
+    ends = [f"{name}_{end}" for name in values for end in ("low", "high")]
+    assert list(row_of(standard(observed), observed))[5:40] == [*values, *ends, "cases", "resampled"]

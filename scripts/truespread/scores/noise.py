@@ -179,15 +179,16 @@ class Dependence:
 def _persistence(anomaly: Floats) -> float:
     """The lag-1 correlation, less its bias of about −(2 + 4r)/n and plus 1½ standard errors.
 
-    A steady drift is a fault of the forecast, not luck. It is taken out of a record that is long enough to show one.
+    A steady drift is a fault of the forecast, not luck. It is taken out of a record that is long enough to show one,
+    but takes some of the persistence with it, so then the margin is two standard errors.
     """
-    count = len(anomaly)
+    count, margin = len(anomaly), 1.5
     if count >= DRIFT_TIMES:
-        time = np.arange(count) - (count - 1) / 2
+        time, margin = np.arange(count) - (count - 1) / 2, 2.0
         anomaly = anomaly - time * (time * anomaly).sum() / (time**2).sum()
     variance = float((anomaly**2).mean())
     r = min(max(float((anomaly[1:] * anomaly[:-1]).mean()) / variance, -1), 1) if variance > ROUNDING else 0.0
-    return min(max(r + (2 + 4 * r) / count + 1.5 * math.sqrt((1 - r**2) / count), 0.0), 1 - 1 / count)
+    return min(max(r + (2 + 4 * r) / count + margin * math.sqrt((1 - r**2) / count), 0.0), 1 - 1 / count)
 
 
 def _student_factor(freedom: float) -> float:
