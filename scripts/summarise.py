@@ -10,6 +10,6 @@ with job():
         dict(zip(runs["trials"], files.trials, strict=True)),
         {name: path for name, path in snakemake.output.items() if name != "findings" and path},
         snakemake.output.findings,
-        files.get("others", ()),
-        snakemake.params.get("left_out"),
+        files.others,
+        snakemake.params.left_out,
     )

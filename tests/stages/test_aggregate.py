@@ -52,6 +52,11 @@ def test_an_area_without_cells_is_refused(raw, tmp_path):
         raw.ensemble(tmp_path, areas={"Alps": {"lat": [46, 47], "lon": [7, 8]}})
 
 
+def test_an_area_whose_only_cell_has_gaps_is_refused(raw, tmp_path):
+    with pytest.raises(UserError, match="'Gap' holds no cell or site without gaps"):
+        raw.ensemble(tmp_path, areas={"Gap": {"lat": [40, 50], "lon": [110, 130]}})
+
+
 def test_a_mean_that_reaches_beyond_the_learning_period_is_not_learned_from():
     assert TimeMeans("annual", MONTHS).straddling(Period("2003", "2004-07")).tolist() == [False, True]
 

@@ -1,3 +1,6 @@
+from truespread.planning.contents import contents
+
+
 rule verify:
     """Give a method's ranges after the learning period, and score them against the observations."""
     input:
@@ -105,6 +108,7 @@ rule summarise:
     input:
         results=each(plan.scored, "scores.nc" if VALIDATION else "ranges.nc"),
         trials=each(plan.trials, "perfect_model.json"),
+        others=each([run for run in dict.fromkeys(plan.computed) if run not in plan.scored], "calibration.nc"),
     output:
         **TABLES,
         findings=FINDINGS,
@@ -121,6 +125,7 @@ rule summarise:
         runtime=minutes,
     params:
         runs={name: list(map(list, getattr(plan, name))) for name in ("runs", "scored", "trials")},
+        left_out=contents(plan)["left_out"],
         code=code_of("summarise"),
     script:
         "../../scripts/summarise.py"

@@ -15,7 +15,7 @@ from truespread.files import read_json
 from truespread.lineage import Lineage
 from truespread.planning.folder import drop_dead_listings, hold, job_errors, leftovers
 from truespread.planning.plan import Plan
-from truespread.terminal import closing_lines
+from truespread.terminal import closing_lines, warning_lines
 
 SHOWN = 5
 FULL_BYTES = 10**7
@@ -58,6 +58,8 @@ def succeed(
         print(f"Left from earlier settings, and not brought up to date: {names}", file=sys.stderr, flush=True)
     if findings.exists() and findings.stat().st_mtime >= started:
         lines = list(closing_lines(read_json(findings)))
+    elif str(findings) in asked:
+        lines = list(warning_lines(read_json(findings)))
     else:
         warned = (warning for record in Lineage(plan.folder).ancestry(asked) for warning in record["warnings"])
         lines = [f"Warning: {warning}" for warning in dict.fromkeys(warned)]
