@@ -135,3 +135,5 @@ def test_totals_in_a_sparser_table_are_read_as_those_of_the_first(tmp_path):
     write_calibration(files[2], None, "gaussian", recipe("none", learning=period.ends, corrected=False), files[3])
     centre = applied(files[3], tmp_path / "new.csv")["centre"].squeeze()
     np.testing.assert_allclose(centre, rain[["a", "b"]][::3].mean(axis=1))
+    with pytest.raises(UserError, match="Give one table"):
+        applied(files[3], tmp_path / "new.csv", tmp_path / "first.csv")

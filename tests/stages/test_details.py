@@ -64,6 +64,18 @@ def test_the_perfect_model_test_counts_its_years_and_passes_its_warnings_on(tmp_
         write_perfect_model(noise(2).ensemble(tmp_path), "rmse", case.recipe(), 0.9, tmp_path / "test.json")
 
 
+def test_the_perfect_model_test_sees_the_members_biases_only_without_a_correction(tmp_path):
+    case = noise()
+    case.runs[1] += 20
+
+    def width(corrected):
+        ensemble, recipe = case.ensemble(tmp_path, corrected), case.recipe(corrected=corrected)
+        write_perfect_model(ensemble, "gaussian", recipe, 0.9, tmp_path / "test.json")
+        return read_json(tmp_path / "test.json")[0]["width"]
+
+    assert width(corrected=True) < 3 and width(corrected=False) > 20
+
+
 @pytest.mark.parametrize(("hours", "first"), [(0, "1965-01-15"), (6, "1965-01-15T06:00:00")])
 def test_a_table_of_ranges_gives_hours_only_where_there_are_any(tmp_path, hours, first):
     case = replace(noise(), time=months(6) + np.timedelta64(hours, "h"))
