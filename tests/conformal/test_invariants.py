@@ -1,6 +1,7 @@
 """What holds for any data: finite and ordered quantiles, and no dependence on how the data is cut or labelled."""
 
 import tracemalloc
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -24,7 +25,6 @@ def assert_same_ranges(first, second):
         xr.testing.assert_allclose(second.quantile(probability).transpose(*expected.dims), expected, rtol=1e-9)
 
 
-@pytest.mark.filterwarnings("ignore:the learning dates leave no error")
 @settings(max_examples=50)
 @given(
     hours=st.sampled_from([1, 24, 170, 731, 2192, 8766]),
@@ -51,7 +51,9 @@ def test_quantiles_are_finite_and_ordered_wherever_there_are_two_members(
     runs[0, :, 0] = runs[:, :, 1] = np.nan
     time = np.datetime64("1981-01-15", "s") + np.arange(size[1]) * np.timedelta64(hours, "h")
     recipe = Recipe(Period(str(time[0]), str(time[learning - 1])), **options)
-    distribution = ranges(cases(runs, time), recipe)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "the learning dates leave no error")
+        distribution = ranges(cases(runs, time), recipe)
     wanted = prepared(cases(runs, time), recipe)[0]["forecast"].count("model").values >= 2
     quantiles = np.array([distribution.quantile(p) for p in (0, 0.005, 0.25, 0.5, 0.75, 0.995, 1)])
     assert (np.isfinite(quantiles) == wanted).all()
