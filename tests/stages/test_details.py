@@ -48,8 +48,16 @@ def test_a_case_is_an_observation_with_two_members(tmp_path):
     assert ensemble["validation_cases"].values.tolist() == [24, 24, 0, 22]
 
 
-@pytest.mark.parametrize(("last", "corrected", "warned"), [("1961", True, 1), ("1961", False, 0), ("1962", True, 0)])
-def test_one_corrected_year_is_warned_of(tmp_path, last, corrected, warned):
+def test_ranges_that_nothing_will_test_are_doubted_if_few_years_corrected_them(tmp_path):
+    untested = replace(noise(), validation=None)
+    assert "fitted to 4 years hides 23% of the error" in xr.load_dataset(untested.ensemble(tmp_path)).warnings
+    assert xr.load_dataset(noise().ensemble(tmp_path)).warnings == "[]"
+
+
+@pytest.mark.parametrize(
+    ("last", "corrected", "warned"), [("1961", True, 1), ("1962-11", True, 1), ("1961", False, 0), ("1962", True, 0)]
+)
+def test_under_two_corrected_years_are_warned_of(tmp_path, last, corrected, warned):
     said = xr.load_dataset(noise(learning=last).ensemble(tmp_path, corrected)).warnings
     assert said.count("the correction leaves no error") == warned
 

@@ -21,6 +21,8 @@ from truespread.store.reader import Reader
 from truespread.store.writer import writing
 from truespread.variables import described, variable_named
 
+FEW_YEARS = 8
+
 
 def write_ensemble(
     members: Sequence[PathLike],
@@ -72,10 +74,7 @@ def write_ensemble(
         out.put("verified", ["time"], verified.astype(float), about, {})
         doubts = screened(screen, truth, sources)
         notes = [doubt.text for doubt in doubts]
-        if correction == "climatology" and _one_of_each_month(time[learned]):
-            notes.append(
-                "With under two years to learn from, the correction leaves no error, and ranges will be too narrow."
-            )
+        notes += _overfitted(time[learned], validated=bool(validation)) if correction == "climatology" else []
         suspects = list(dict.fromkeys(doubt.suspect for doubt in doubts if doubt.suspect))
         provenance = provenance.with_settings(climate=screen.climate, suspects=suspects)
         out.provenance = provenance.with_warnings(f"{case}: {note}" for note in notes)
@@ -96,8 +95,16 @@ def _nothing_to_learn(case: str, absent: Sequence[str], of_areas: bool) -> UserE
     return UserError(case, cause, cure)
 
 
-def _one_of_each_month(time: Times) -> bool:
-    return len(set(calendar_month(time))) == len(time)
+def _overfitted(time: Times, *, validated: bool) -> list[str]:
+    """A correction that is fitted to few years hides errors. Unless that is gross, a verdict would show it better."""
+    counts = np.unique(calendar_month(time), return_counts=True)[1]
+    if counts.min() == 1 and counts.max() <= 2:
+        left = "no error" if counts.max() == 1 else "no error in some months"
+        return [f"With under two years to learn from, the correction leaves {left}, and ranges will be too narrow."]
+    if validated or (years := counts.max()) >= FEW_YEARS:
+        return []
+    hidden = 1 - np.sqrt((years - 1) / (years + 1))
+    return [f"A correction fitted to {years} years hides {hidden:.0%} of the error. Only conformal allows for that."]
 
 
 def member_names(sources: Sequence[Reader]) -> list[str]:
