@@ -4,7 +4,7 @@ import base64
 import io
 import math
 import platform
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
@@ -20,16 +20,24 @@ from truespread.diagnostics.tables import tables
 from truespread.figures import percent, unit_label
 from truespread.files import PathLike, read_json, write_text
 from truespread.judgement import MATERIAL, TOLERANCE, Trial
+from truespread.lineage import Lineage
 from truespread.notices import notices
 from truespread.report.claims import tested_claims
 from truespread.runs import Case
 from truespread.scores.noise import binomial_interval
+from truespread.software import versions_by_rule
 
 PACKAGES = ("snakemake", "numpy", "xarray", "netCDF4", "numba", "scipy", "pandas", "matplotlib", "cartopy")
 
 
-def write_report(contents: Mapping[str, Any], findings: PathLike, manifest: PathLike, output: PathLike) -> None:
-    """The figures and diagnostics are found in the folder of `output`."""
+def write_report(
+    contents: Mapping[str, Any],
+    findings: PathLike,
+    manifest: PathLike,
+    output: PathLike,
+    shown: Sequence[PathLike] = (),
+) -> None:
+    """The figures and diagnostics are found in the folder of `output`. The jobs behind those `shown` are listed too."""
     folder, found, inputs = Path(output).parent, read_json(findings), read_json(manifest)
     pages = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
@@ -61,6 +69,7 @@ def write_report(contents: Mapping[str, Any], findings: PathLike, manifest: Path
         manifest=inputs,
         settings=yaml.safe_dump(inputs["settings"], sort_keys=False, allow_unicode=True, default_flow_style=None),
         versions=_versions(),
+        jobs=versions_by_rule(Lineage(folder).ancestry([findings, manifest, *shown])),
     )
     write_text(output, page)
 
