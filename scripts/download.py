@@ -1,10 +1,12 @@
+from pathlib import Path
+
 from job import job, snakemake
+from truespread.archives.health import NOTES
 from truespread.origin import Origin
 from truespread.periods import Period
 from truespread.stages.download import write_listing
 
 request = snakemake.params.request
 with job():
-    write_listing(
-        Origin(**request["origin"]), request["entry"], Period.of(request["span"]), snakemake.config, snakemake.output[0]
-    )
+    origin, notes = Origin(**request["origin"]), Path(snakemake.log[0]).parents[2] / NOTES
+    write_listing(origin, request["entry"], Period.of(request["span"]), snakemake.config, snakemake.output[0], notes)

@@ -12,6 +12,7 @@ from truespread.archives.cache import recorded
 from truespread.archives.months import SPAN, described, months_between, months_of, stamp
 from truespread.archives.settings import Archives
 from truespread.archives.sources import Request
+from truespread.archives.ticket import Ticket
 from truespread.archives.wanted import Copy, Pin, Wanted, fingerprint, unpinned
 
 
@@ -30,8 +31,9 @@ def wanted(request: Request, archives: Archives, pins: Sequence[Pin] | None) -> 
             raise unpinned(request, described(decade))
         months = min(enclosing, key=lambda piece: (len(piece), piece.start), default=decade)
         name = f"{stamp(months[0])}-{stamp(months[-1])}.nc"
-        order = partial(_ordered, request, {**keys, **_dates(months, mars="param" in keys)}, archives)
-        files.append(Wanted(folder / name, order, origin=origin, pinned=sha256.get(name)))
+        ticket = Ticket(folder / f".{name}.order")
+        order = partial(_ordered, request, {**keys, **_dates(months, mars="param" in keys)}, archives, ticket)
+        files.append(Wanted(folder / name, order, origin=origin, pinned=sha256.get(name), settled=ticket.discard))
     return files
 
 
@@ -53,7 +55,7 @@ def _dates(months: range, *, mars: bool) -> dict[str, Any]:
     return {"year": sorted({month[:4] for month in stamps}), "month": sorted({month[4:] for month in stamps})}
 
 
-def _ordered(request: Request, keys: dict[str, Any], archives: Archives) -> list[Copy]:
+def _ordered(request: Request, keys: dict[str, Any], archives: Archives, ticket: Ticket) -> list[Copy]:
     from truespread.archives.order import order  # the check for credentials at start-up must not load the client
 
-    return [order(request, keys, archives)]
+    return [order(request, keys, archives, ticket)]

@@ -1,23 +1,24 @@
 """Whether bytes are data, judged by how they begin."""
 
+import codecs
 import re
-import shutil
-import zipfile
-import zlib
 from pathlib import Path
 
+from truespread.archives.packing import MAX_EXPANSION, unpacked
 from truespread.archives.retry import Failure
 
+__all__ = ["HEAD", "MAX_EXPANSION", "data_in", "head_of", "is_netcdf", "netcdf_in", "refuse_page"]
+
 HEAD = 4096
-MAX_EXPANSION = 200  # NetCDF fields shrink by less than a factor of 10 in a zip
 
-_ZIP = b"PK\x03\x04"
+_TEXT_HEAD = 1 << 20  # a table may follow pages of notes
 _HDF5 = b"\x89HDF\r\n\x1a\n"
+_CELL = r"[-+−]?\.?\d[\d.:/TZeE+-]*"  # a number or a date
 
 
-def head_of(path: Path) -> bytes:
+def head_of(path: Path, size: int = HEAD) -> bytes:
     with path.open("rb") as stream:
-        return stream.read(HEAD)
+        return stream.read(size)
 
 
 def is_netcdf(head: bytes) -> bool:
@@ -32,26 +33,28 @@ def refuse_page(head: bytes) -> None:
 
 
 def netcdf_in(download: Path) -> Path:
-    """`download` itself, or the NetCDF file that it holds if it is a zip."""
-    path = _unpacked(download) if head_of(download).startswith(_ZIP) else download
-    if not is_netcdf(head := head_of(path)):
-        raise Failure("it sent GRIB, not NetCDF" if head.startswith(b"GRIB") else f"it is not NetCDF: {head[:40]!r}")
-    return path
+    """`download` itself, or the NetCDF file that is packed in it."""
+    return data_in(download)
 
 
-def _unpacked(download: Path) -> Path:
-    """The names inside the zip select a member, and are never used as paths."""
-    target = download.with_suffix(".unpacked")
-    try:
-        with zipfile.ZipFile(download) as archive:
-            members = [member for member in archive.infolist() if member.filename.endswith((".nc", ".nc4"))]
-            if len(members) != 1:
-                names = ", ".join(archive.namelist()[:10])
-                raise Failure(f"it sent a zip with {len(members)} NetCDF files where one variable needs one ({names})")
-            if members[0].file_size > MAX_EXPANSION * download.stat().st_size:
-                raise Failure(f"it sent a zip that expands more than {MAX_EXPANSION} times")
-            with archive.open(members[0]) as packed, target.open("wb") as stream:
-                shutil.copyfileobj(packed, stream)
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
-        raise Failure(f"it sent a zip that cannot be read ({error})") from None
-    return target
+def data_in(download: Path, *, tables: bool = False, limit: int | None = None) -> Path:
+    """The same, but with `tables` it may be a text table too. `limit` is on the unpacked bytes."""
+    path = unpacked(download, limit)
+    head = head_of(path, _TEXT_HEAD if tables else HEAD)
+    if is_netcdf(head) or (tables and _is_table(head)):
+        return path
+    if path != download:
+        path.unlink()
+    refuse_page(head)
+    wanted = "neither NetCDF nor a table" if tables else "not NetCDF"
+    raise Failure("it sent GRIB, not NetCDF" if head.startswith(b"GRIB") else f"it is {wanted}: {head[:40]!r}")
+
+
+def _is_table(head: bytes) -> bool:
+    """Text with a row of numbers under its first line. A server's apology must not settle in the cache."""
+    wide = head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = head.decode("utf-16" if wide else "utf-8-sig", errors="replace").strip()
+    if re.search(r"[\x00-\x08]", text) or re.match(r"<|\{|\[\s*[\[{]|%PDF", text):
+        return False
+    rows = (re.split(r"[\s,;|\"']+", line) for line in text.splitlines()[1:])
+    return any(sum(bool(re.fullmatch(_CELL, cell)) for cell in row) >= 2 for row in rows)

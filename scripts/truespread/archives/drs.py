@@ -52,6 +52,10 @@ class File:
         return self.name.lower(), self.version
 
     @property
+    def member(self) -> str:
+        return self.name.split("_")[4]
+
+    @property
     def dataset(self) -> tuple[str, str, str]:
         """What has versions of its own."""
         return self.experiment, self.product, self.grid
@@ -73,7 +77,7 @@ class Run:
     project: str
     model: str  # as files spell it
     experiments: tuple[str, ...]
-    member: str
+    member: str  # empty for any
     table: str
     variable: str
     grid: str | None
@@ -109,11 +113,17 @@ class Run:
         values: list[str | list[str]] = [models, list(self.experiments), self.member, self.table, self.variable]
         return {"project": self.project, **dict(zip(names, values, strict=True))}
 
+    @property
+    def facets(self) -> dict[str, list[str]]:
+        """`query`, with a list for every facet that is set."""
+        return {name: [value] if isinstance(value, str) else value for name, value in self.query.items() if value}
+
     def file(
         self, name: str, version: str, product: str = "", *, copy: Copy | None = None, mirrored: Path | None = None
     ) -> File | None:
         """The file of that name, if it belongs to this run. Whatever passes here is safe as a path."""
-        start, member = re.escape(f"{self.variable}_{self.table}_{self.model}"), re.escape(self.member)
+        start = re.escape(f"{self.variable}_{self.table}_{self.model}")
+        member = re.escape(self.member) or "[^_]+"
         grid = "" if self.project == "CMIP5" else f"_(?P<grid>{re.escape(self.grid) if self.grid else 'g[a-z0-9]+'})"
         pattern = rf"(?P<name>{start}_(?P<experiment>[^_]+)_{member}{grid}_{SPAN}\.nc)(_\d+)?"
         match = re.fullmatch(pattern, name, re.IGNORECASE | re.ASCII)

@@ -7,15 +7,15 @@ from itertools import groupby, product
 from operator import itemgetter
 from pathlib import Path
 
+from truespread.archives.absence import absence
 from truespread.archives.cache import recorded
 from truespread.archives.drs import File, Run, lacking
-from truespread.archives.index import Listing, search
+from truespread.archives.index import Listing, search, widen
 from truespread.archives.mirror import mirrored_files
 from truespread.archives.months import described, months_of
 from truespread.archives.settings import Archives
 from truespread.archives.sources import Request
 from truespread.archives.wanted import Copy, Pin, Wanted, unpinned
-from truespread.errors import UserError
 
 
 def wanted(request: Request, archives: Archives, pins: Sequence[Pin] | None) -> list[Wanted]:
@@ -23,11 +23,14 @@ def wanted(request: Request, archives: Archives, pins: Sequence[Pin] | None) -> 
     held = [file for root in archives.mirrors for file in mirrored_files(run, root)] + list(_cached(run, archives))
     series = _held_series(run, held, months) if pins is None else _pinned_series(run, pins, months, request)
     if series:  # the index is needed only for a file that is pinned but absent, or turns out to be damaged
+        latest = False
         listing = cache(partial(search, run, archives, partial(_among, series), latest=False))
     else:
         archives.require_network(request, described(lacking(run.series(held, months), months)))
+        latest = True
         listing = cache(lambda: search(run, archives, lambda files: not lacking(run.series(files, months), months)))
-        series = _listed_series(run, listing(), months, request)
+        if lacking(series := run.series(listing().files, months), months):
+            raise absence(request, listing(), archives)
 
     sha256 = {pin.name.lower(): pin.sha256 for pin in pins or []}
     mirrors = {file.key: file.mirrored for file in reversed(held) if file.mirrored}
@@ -39,6 +42,7 @@ def wanted(request: Request, archives: Archives, pins: Sequence[Pin] | None) -> 
             version=file.version,
             mirrored=mirrors.get(file.key),
             pinned=sha256.get(file.name.lower()),
+            further=partial(_further_copies, file, listing, run, archives, latest=latest),
         )
         for file in series
     ]
@@ -80,16 +84,14 @@ def _pinned_series(run: Run, pins: Sequence[Pin], months: range, request: Reques
     return series
 
 
-def _listed_series(run: Run, listing: Listing, months: range, request: Request) -> list[File]:
-    series = run.series(listing.files, months)
-    if not (gap := lacking(series, months)):
-        return series
-    if not listing.answers:
-        cure = "Check the network and try again, or name an index that works in `endpoints: {esgf: [ADDRESS]}`."
-        raise UserError(request, f"no ESGF index answered:{listing}", cure)
-    facets = f"{run.project} {run.model} {' + '.join(run.experiments)} {run.member} {run.table} {run.variable}"
-    cause = f"ESGF has no files of {facets} for {described(gap)}:{listing}"
-    raise UserError(request, cause, f"Check the facets and the periods, {request.way_round}")
+def _further_copies(
+    file: File, listing: Callable[[], Listing], run: Run, archives: Archives, last: bool, *, latest: bool
+) -> list[Copy]:
+    """The indexes that were not needed to find a file may know other replicas of it. Those that fail come `last`."""
+    asked = replace(archives, indexes=tuple(one for one in archives.indexes if last or not archives.health.doubts(one)))
+    known = len(_copies(file, listing, archives))
+    widen(listing(), run, asked, lambda files: len(_copies(file, listing, archives)) > known, latest=latest)
+    return _copies(file, listing, archives)
 
 
 def _copies(file: File, listing: Callable[[], Listing], archives: Archives) -> list[Copy]:

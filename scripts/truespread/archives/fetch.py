@@ -7,15 +7,16 @@ from pathlib import Path
 
 from truespread.archives import cache
 from truespread.archives.cache import Record
-from truespread.archives.content import netcdf_in
+from truespread.archives.content import data_in, head_of, is_netcdf
+from truespread.archives.packing import Oversized
 from truespread.archives.plan import files_of
 from truespread.archives.progress import megabytes, say
 from truespread.archives.redaction import redacted
-from truespread.archives.retry import Exhausted, Failure, first_success
+from truespread.archives.retry import Attempts, Exhausted, Failure, first_success
 from truespread.archives.settings import Archives
 from truespread.archives.sources import Request
 from truespread.archives.transfer import Mismatch, Transfer
-from truespread.archives.wanted import Wanted
+from truespread.archives.wanted import Copy, Wanted
 from truespread.errors import UserError
 from truespread.files import checksum
 
@@ -58,32 +59,46 @@ def _obtained(file: Wanted, request: Request, archives: Archives) -> Record:
     differs = file.pinned and (file.mirrored or file.path.exists())
     archives.require_network(request, f"{file.name} as the manifest has it: the file changed" if differs else file.name)
     with cache.claim(place := _place(file)) as scratch:
-        if record := cache.intact(place):  # another job was faster
-            return record if file.pinned in (None, record["sha256"]) else _obtained(file, request, archives)
-        transfers = [Transfer(copy, file.name, scratch) for copy in file.copies()]
+        for form in file.forms:
+            if record := cache.intact(place.with_name(form.name)):  # another job was faster
+                return record if file.pinned in (None, record["sha256"]) else _obtained(file, request, archives)
+
+        def attempts(copies: Sequence[Copy]) -> Attempts[Record]:
+            transfers = (Transfer(copy, file.name, scratch) for copy in copies)
+            return {one.copy.address: partial(_stored, one, file, place, archives) for one in transfers}
+
         try:
-            return first_success({one.copy.address: partial(_stored, one, file, place) for one in transfers}, archives)
+            record = first_success(attempts(file.copies()), archives, lambda last: attempts(file.further(last)))
         except Exhausted as error:
+            if not any(failure.passing for failure in error.failures):
+                file.settled()
             raise _undelivered(file, request, error) from None
+        file.settled()
+        return record
 
 
-def _stored(transfer: Transfer, file: Wanted, place: Path) -> Record:
+def _stored(transfer: Transfer, file: Wanted, place: Path, archives: Archives) -> Record:
     download = transfer.completed()
+    names = {name.endswith(".nc"): name for name in reversed(file.names or [file.name])}  # by whether it is NetCDF
     try:
-        data = netcdf_in(download)
+        data = data_in(download, tables=False in names, limit=archives.unpack_limit)
         if file.pinned not in (None, sha256 := checksum(data)):
             raise Mismatch(f"its SHA-256 is {sha256}, not {file.pinned}")
     except Failure:
         transfer.discard()
         raise
+    place = place.with_name(names.get(is_netcdf(head_of(data)), file.name))
     address, version = redacted(file.origin or transfer.copy.address), file.version or transfer.modified
     record = cache.store(data, place, address=address, version=version, sha256=sha256)
-    say(f"{file.name}: {megabytes(record['size'])}, complete")
+    say(f"{place.name}: {megabytes(record['size'])}, complete")
     return record
 
 
 def _undelivered(file: Wanted, request: Request, error: Exhausted) -> UserError:
     sources = str(error) or " no index lists it"
+    if any(isinstance(failure, Oversized) for failure in error.failures):
+        cure = "If you expect so large a file, allow it with `--config unpack_limit=GIGABYTES`."
+        return UserError(request, f"{file.name} could not be unpacked:{sources}", f"{cure} Or {request.way_round}")
     if file.pinned and any(isinstance(failure, Mismatch) for failure in error.failures):
         return UserError(
             request, f"{file.name} has changed since the manifest was written:{sources}", _WITHOUT_MANIFEST

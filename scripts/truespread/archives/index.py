@@ -1,23 +1,28 @@
-"""Searching ESGF's index nodes, both those that run Solr and the bridge that imitates them."""
+"""Searching ESGF's indexes: which are asked, in what order, and for how long."""
 
-import json
-import re
-from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from queue import Empty, SimpleQueue
+from threading import Thread
 from typing import Any
 
 from truespread.archives import web
 from truespread.archives.drs import File, Run
-from truespread.archives.retry import Failure, back_off, itemised
+from truespread.archives.health import Sitting
+from truespread.archives.kinds import SOLR, STAC, answer, kind_of, may_hold
+from truespread.archives.paging import MAX_PAGE_BYTES, MAX_RECORDS, PAGE, Overflow, Question
+from truespread.archives.retry import Failure, Unreachable, back_off, itemised
 from truespread.archives.settings import Archives
-from truespread.archives.wanted import Copy
 
-PAGE = 500
-MAX_RECORDS = 10_000  # the bridge can page no further
-MAX_PAGE_BYTES = 50_000_000
+__all__ = ["MAX_PAGE_BYTES", "MAX_RECORDS", "PAGE", "Listing", "search", "widen"]
 
-_ALGORITHMS = ("md5", "sha1", "sha256", "sha512")
+FIRST_TIMEOUT = (5, 20)  # seconds to connect, and of silence. A retry has the patience of a download
+GRACE = 3  # seconds that the slower indexes get once there are enough files
+SHORT_ROUND = 2  # retries, where an index that holds the whole project has already answered
+
+Enough = Callable[[list[File]], bool]
 
 
 @dataclass
@@ -26,86 +31,120 @@ class Listing:
 
     answers: dict[str, list[File]] = field(default_factory=dict)
     failures: dict[str, Failure] = field(default_factory=dict)
+    kinds: dict[str, str] = field(default_factory=dict)  # of those that answered
+    foreign: list[str] = field(default_factory=list)  # those that do not hold the project
 
     @property
     def files(self) -> list[File]:
         return [file for files in self.answers.values() for file in files]
 
+    @property
+    def counts(self) -> dict[str, int]:
+        """Of files, not of their replicas."""
+        return {index: len({file.key for file in files}) for index, files in self.answers.items()}
+
+    @property
+    def conclusive(self) -> bool:
+        """Whether a file that is not listed can be called absent. STAC holds only a part of CMIP6."""
+        return any(self.kinds.get(index) != STAC or not self.failures for index in self.answers)
+
     def __str__(self) -> str:
-        counts = {index: len({file.key for file in files}) for index, files in self.answers.items()}
-        return itemised({**{index: f"{count or 'no'} file(s)" for index, count in counts.items()}, **self.failures})
+        counts = {index: f"{count or 'no'} file(s)" for index, count in self.counts.items()}
+        return itemised({**counts, **self.failures, **dict.fromkeys(self.foreign, "STAC holds no CMIP5")})
 
 
-def search(run: Run, archives: Archives, enough: Callable[[list[File]], bool], *, latest: bool = True) -> Listing:
-    """Ask all indexes at once, as each knows other replicas and versions. Retry failed ones until there is `enough`."""
-    query = {**run.query, "type": "File", "distrib": "true", "format": "application/solr+json"}
-    query |= {"latest": "true"} if latest else {}
-    listing, pending = Listing(), list(archives.indexes)
-    for retry in range(archives.retries + 1):
-        if retry:
-            back_off(retry, (listing.failures[index] for index in pending), archives)
-        with ThreadPoolExecutor(len(pending)) as pool:
-            replies = {index: pool.submit(_records, index, query) for index in pending}
-        for index, reply in replies.items():
-            try:
-                listing.answers[index] = [file for record in reply.result() for file in _files(record, run)]
-                listing.failures.pop(index, None)
-            except Failure as failure:
-                listing.failures[index] = failure
-        pending = [index for index, failure in listing.failures.items() if failure.passing]
+def search(run: Run, archives: Archives, enough: Enough, *, latest: bool = True) -> Listing:
+    """Ask the indexes in their order, and then the failed ones again, until there are `enough` files."""
+    sitting = archives.health if isinstance(archives.health, Sitting) else Sitting()
+    listing: Listing = sitting.listings.setdefault((run, latest), Listing())
+    listing.failures |= {index: cause for index, cause in sitting.given_up.items() if index not in listing.answers}
+    if listing.answers and enough(listing.files):
+        return listing
+    widen(listing, run, archives, enough, latest=latest)
+    for retry in range(1, archives.retries + 1):
+        pending = [index for index in _hopeful(listing, retry) if index not in sitting.given_up]
         if not pending or enough(listing.files):
             break
+        back_off(retry, (listing.failures[index] for index in pending), archives)
+        _ask([Question(index, run, latest) for index in pending], listing, archives, enough)
+    if not enough(listing.files):
+        sitting.given_up |= {index: cause for index, cause in listing.failures.items() if _is_down(cause)}
     return listing
 
 
-def _records(index: str, query: Mapping[str, Any]) -> list[Any]:
-    """Every page. An index may send fewer records than it is asked for."""
-    records: list[Any] = []
-    while True:
-        found, page = _page(index, {**query, "limit": PAGE, "offset": len(records)})
-        if found > MAX_RECORDS:
-            raise Failure(f"it lists {found:,} files for one run, so it cannot have applied the facets")
-        records += page
-        if len(records) >= found:
-            return records
-        if not page:
-            raise Failure(f"it sent {len(records)} of {found} records", passing=True)
+def widen(listing: Listing, run: Run, archives: Archives, enough: Enough, *, latest: bool = True) -> None:
+    """Ask those that `listing` has not heard from: Globus, the bridge and STAC; then Solr; then any that has failed.
+
+    Those of one rank are asked at once, as each knows other replicas and versions.
+    """
+    indexes = list(dict.fromkeys(archives.indexes))
+    listing.foreign = [
+        index for index in indexes if not may_hold(listing.kinds.get(index, kind_of(index)), run.project)
+    ]
+    unasked = [index for index in indexes if index not in (*listing.answers, *listing.failures, *listing.foreign)]
+    ranks = {index: 2 if archives.health.doubts(index) else int(kind_of(index) == SOLR) for index in unasked}
+    timeout = min(FIRST_TIMEOUT[0], web.TIMEOUT[0]), min(FIRST_TIMEOUT[1], web.TIMEOUT[1])
+    for rank in sorted(set(ranks.values())):
+        questions = [Question(index, run, latest, timeout) for index in unasked if ranks[index] == rank]
+        _ask(questions, listing, archives, enough)
+        if enough(listing.files):
+            break
 
 
-def _page(index: str, query: Mapping[str, Any]) -> tuple[int, list[Any]]:
-    body = bytearray()
-    with web.reply(index, query=query) as response:
-        for chunk in response.iter_content(web.CHUNK):
-            body += chunk
-            if len(body) > MAX_PAGE_BYTES:
-                raise Failure(f"its answer is longer than {MAX_PAGE_BYTES:,} bytes")
-    try:
-        result = json.loads(body)["response"]
-        return int(result["numFound"]), list(result["docs"])
-    except (ValueError, KeyError, TypeError):
-        raise Failure(f"its answer is not a search result: {bytes(body[:40])!r}") from None
+def _hopeful(listing: Listing, retry: int) -> list[str]:
+    """Once a whole index has answered, only one that is busy is worth a few more seconds."""
+    passing = {index: failure for index, failure in listing.failures.items() if failure.passing}
+    if not listing.conclusive:
+        return list(passing)
+    return [
+        index for index, failure in passing.items() if retry <= SHORT_ROUND and not isinstance(failure, Unreachable)
+    ]
 
 
-def _files(record: Any, run: Run) -> Iterator[File]:
-    """One for each web address in a record. The version is the data set's: the record's own is always 1."""
-    if not isinstance(record, dict) or _value(record, "retracted").lower() == "true":
+def _is_down(failure: Failure) -> bool:
+    """Else it is the question that the index minds, and it may answer another."""
+    return failure.status not in (400, 422) and not isinstance(failure, Overflow)
+
+
+def _ask(questions: Sequence[Question], listing: Listing, archives: Archives, enough: Enough) -> None:
+    """The threads are daemons, so that a silent index keeps no job from ending."""
+    replies: SimpleQueue[tuple[Question, Any]] = SimpleQueue()
+
+    def ask(question: Question) -> None:
+        try:
+            replies.put((question, answer(question)))
+        except BaseException as error:
+            replies.put((question, error))
+
+    for question in questions:
+        Thread(target=ask, args=(question,), daemon=True).start()
+    waiting, deadline = set(questions), None
+    with suppress(Empty):
+        while waiting:
+            question, outcome = replies.get(timeout=deadline and max(deadline - time.monotonic(), 0))
+            waiting.remove(question)
+            _enter(question, outcome, listing, archives)
+            if deadline is None and enough(listing.files):
+                deadline = time.monotonic() + GRACE
+    for question in waiting:
+        archives.health.failed(question.index, f"no answer within {GRACE} s of the others")
+    order = {index: place for place, index in enumerate(archives.indexes)}  # that of the replicas must not be a race
+    listing.answers = dict(sorted(listing.answers.items(), key=lambda entry: order.get(entry[0], -1)))
+
+
+def _enter(question: Question, outcome: Any, listing: Listing, archives: Archives) -> None:
+    index = question.index
+    if isinstance(outcome, Failure):
+        listing.failures[index] = outcome
+        if _is_down(outcome):
+            archives.health.failed(index, outcome)
         return
-    dataset = _value(record, "dataset_id").partition("|")[0].split(".")
-    size, digest = _value(record, "size"), _value(record, "checksum").lower()
-    algorithm = _value(record, "checksum_type").lower().replace("-", "")
-    promise = (algorithm, digest) if algorithm in _ALGORITHMS and digest else ()
-    for link in _values(record, "url"):
-        if match := re.fullmatch(r"(https?://[^|\s]+)\|[^|]*\|HTTPServer", link):
-            copy = Copy(match[1], int(size) if size.isdecimal() and int(size) else None, *promise)
-            if file := run.file(_value(record, "title"), dataset[-1], "".join(dataset[1:2]), copy=copy):
-                yield file
-
-
-def _values(record: dict[str, Any], key: str) -> list[str]:
-    """Any field may be absent, a single value or a list."""
-    value = record.get(key)
-    return [str(item) for item in (value if isinstance(value, list) else [value]) if item is not None]
-
-
-def _value(record: dict[str, Any], key: str) -> str:
-    return next(iter(_values(record, key)), "")
+    if isinstance(outcome, BaseException):
+        raise outcome
+    archives.health.answered(index)
+    listing.failures.pop(index, None)
+    listing.kinds[index], files = outcome
+    if may_hold(listing.kinds[index], question.run.project):
+        listing.answers[index] = files
+    else:
+        listing.foreign.append(index)

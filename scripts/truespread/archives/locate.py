@@ -1,5 +1,6 @@
 """Whether the files of a request can be had, and how large they are, without downloading them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,7 +10,7 @@ from truespread.archives.cache import recorded
 from truespread.archives.content import HEAD, refuse_page
 from truespread.archives.plan import files_of
 from truespread.archives.redaction import redacted
-from truespread.archives.retry import Exhausted, Failure, first_success
+from truespread.archives.retry import Attempts, Exhausted, Failure, first_success
 from truespread.archives.settings import Archives
 from truespread.archives.sources import Request
 from truespread.archives.wanted import Copy, Wanted
@@ -39,14 +40,18 @@ def _remote(file: Wanted, request: Request, archives: Archives) -> Located:
     archives.require_network(request, file.name)
     if request.kind == "cds":
         page = f"{Account.find(archives).url}/catalogue/v1/collections/{request.entry['cds']['dataset']}"
-        attempts = {page: partial(_catalogued, file, page)}
+        attempts: Attempts[Located] = {page: partial(_catalogued, file, page)}
     else:
-        attempts = {copy.address: partial(_served, file, copy) for copy in file.copies()}
+        attempts = _probes(file, file.copies())
     try:
-        return first_success(attempts, archives)
+        return first_success(attempts, archives, lambda last: _probes(file, file.further(last)))
     except Exhausted as error:
         cure = f"Try again later, {request.way_round}"
         raise UserError(request, f"{file.name} was not found:{error}", cure) from None
+
+
+def _probes(file: Wanted, copies: Sequence[Copy]) -> Attempts[Located]:
+    return {copy.address: partial(_served, file, copy) for copy in copies}
 
 
 def _catalogued(file: Wanted, page: str) -> Located:
@@ -66,6 +71,8 @@ def _announced_size(address: str) -> int | None:
     """From the headers alone, or with the first few bytes if the server refuses that or seems to send a page."""
     try:
         with web.reply(address, method="HEAD") as response:
+            if address.endswith(".gz"):
+                web.keep_packed(response)
             if "html" not in response.headers.get("Content-Type", ""):
                 return web.total_size(response)
     except Failure as failure:

@@ -7,14 +7,18 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
+from truespread.archives.health import Health
 from truespread.archives.redaction import redacted
 from truespread.errors import UserError
 from truespread.suggestions import suggestion
 
 ESGF_INDEXES = (
+    "https://search.api.globus.org/v1/index/a8ef4320-9e5a-4793-837b-c45161ca1845/search",
+    "https://esgf-node.ornl.gov/esgf-1-5-bridge",
+    "https://discovery.east.esgf.io",
+    "https://discovery.west.esgf.io",
     "https://esgf.ceda.ac.uk/esg-search/search",
     "https://esgf-data.dkrz.de/esg-search/search",
-    "https://esgf-node.ornl.gov/esgf-1-5-bridge",
     "https://esgf-node.ipsl.upmc.fr/esg-search/search",
     "https://esgf.nci.org.au/esg-search/search",
     "https://esg-dn1.nsc.liu.se/esg-search/search",
@@ -36,6 +40,8 @@ class Archives:
     retries: int = RETRIES
     backoff: float = BACKOFF  # seconds before the first retry; each later one waits twice as long
     offline: bool = False
+    unpack_limit: int | None = None  # bytes; None: a limit that follows the packed size
+    health: Health = field(default_factory=Health, compare=False, repr=False)
 
     @classmethod
     def from_config(cls, config: Mapping[str, Any]) -> Self:
@@ -51,6 +57,7 @@ class Archives:
             retries=int(_amount("retries", config.get("retries", RETRIES), r"\d{1,3}", "a whole number below 1000")),
             backoff=_amount("backoff", config.get("backoff", BACKOFF), r"\d{1,3}(\.\d*)?", "seconds, such as 2 or 0.5"),
             offline=_switch("offline", config.get("offline", False)),
+            unpack_limit=_limit(config.get("unpack_limit")),
         )
 
     def repointed(self, address: str) -> str:
@@ -126,6 +133,12 @@ def _amount(key: str, value: object, pattern: str, wanted: str) -> float:
     if not re.fullmatch(pattern, str(value)):
         raise _wrong(key, value, wanted)
     return float(str(value))
+
+
+def _limit(value: object) -> int | None:
+    if value is None:
+        return None
+    return round(1e9 * _amount("unpack_limit", value, r"(?=.*[1-9])\d{1,6}(\.\d*)?", "gigabytes, such as 50 or 0.5"))
 
 
 def _switch(key: str, value: object) -> bool:

@@ -48,6 +48,12 @@ class Transfer:
         """Two versions of a file must never be spliced: either the server or a checksum has to rule that out."""
         return self.validator.exists() or self.copy.digest is not None
 
+    @property
+    def _may_be_packed(self) -> bool:
+        """Servers label a .gz file as an encoding of its content. Any other promise is about the decoded bytes."""
+        unpromised = self.copy.size is None and self.copy.digest is None
+        return unpromised or self.copy.address.partition("?")[0].endswith(".gz")
+
     def _advance(self) -> bool:
         """One connection. True at the end of the file; False if it gained ground, which costs no retry."""
         before = self._size
@@ -71,6 +77,8 @@ class Transfer:
             headers["If-Range"] = self.validator.read_text(encoding="latin-1")
         try:
             with web.reply(self.copy.address, headers=headers) as response:
+                if self._may_be_packed:
+                    web.keep_packed(response)
                 return self._store(response, start if response.status_code == 206 else 0)
         except Failure as failure:
             if not start or failure.status != 416:

@@ -1,40 +1,74 @@
 """The files of a `url:` source."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 from urllib.parse import unquote
 
+from truespread.archives.cache import recorded
+from truespread.archives.months import months_of
 from truespread.archives.settings import Archives
 from truespread.archives.sources import Request
 from truespread.archives.wanted import Copy, Pin, Wanted, fingerprint, unpinned
+from truespread.errors import UserError
+
+YEAR = "{year}"
 
 
 def wanted(request: Request, archives: Archives, pins: Sequence[Pin] | None) -> list[Wanted]:
-    files = [_file(piece, archives) for piece in _listed(request.entry["url"][request.variable])]
+    files = [_file(addresses, digest, archives) for addresses, digest in _pieces(request)]
     if pins is None:
-        return files
-    if [pin.name for pin in pins] != [file.name for file in files]:
+        return [next((form for form in file.forms if recorded(form.path)), file) for file in files]
+    pinned = [form for file, pin in zip(files, pins, strict=False) for form in file.forms if form.name == pin.name]
+    if not len(pinned) == len(pins) == len(files):
         raise unpinned(request, f"each of {', '.join(file.name for file in files)}, in this order")
-    return [replace(file, pinned=pin.sha256) for file, pin in zip(files, pins, strict=True)]
+    return [replace(file, pinned=pin.sha256, names=(file.name,)) for file, pin in zip(pinned, pins, strict=True)]
 
 
-def _file(piece: str | dict[str, Any], archives: Archives) -> Wanted:
+def _pieces(request: Request) -> Iterator[tuple[list[str], str | None]]:
+    """The addresses and the checksum of each file. A piece with {year} stands for one in each year of the period."""
+    months = months_of(request.period)
+    for piece in _listed(request.entry["url"][request.variable]):
+        addresses = _listed(piece if isinstance(piece, str) else piece["address"])
+        digest = None if isinstance(piece, str) else piece.get("sha256", "").lower() or None
+        yearly = [YEAR in address for address in addresses]
+        if not any(yearly):
+            yield addresses, digest
+        elif not all(yearly):
+            raise UserError(request, f"only some alternatives of one address have {YEAR}", "Give it in all or none.")
+        else:
+            for year in range(months[0] // 12, months[-1] // 12 + 1):
+                yield [address.replace(YEAR, f"{year:04d}") for address in addresses], digest
+
+
+def _file(addresses: list[str], digest: str | None, archives: Archives) -> Wanted:
     """Cached under its first address as the study has it, whichever server delivers it."""
-    addresses = _listed(piece if isinstance(piece, str) else piece["address"])
-    digest = None if isinstance(piece, str) else piece.get("sha256", "").lower() or None
     copies = [Copy(archives.repointed(address), digest=digest) for address in addresses]
+    names = _names(addresses[0])
     return Wanted(
-        archives.downloads / "url" / fingerprint([addresses[0], digest]) / _name(addresses[0]), lambda: copies
+        archives.downloads / "url" / fingerprint([addresses[0], digest]) / names[0], lambda: copies, names=names
     )
 
 
-def _name(address: str) -> str:
-    """The last part of the path, made plain. What a server would call the file is never asked."""
-    last = unquote(re.split(r"[?#]", address)[0].rpartition("/")[2])
-    stem = re.sub(r"\.(nc4?|zip)$", "", re.sub(r"[^A-Za-z0-9_.+-]", "_", last))[-150:].lstrip(".+-")
-    return f"{stem or 'data'}.nc"
+def _names(address: str) -> tuple[str, ...]:
+    """From the last part of the path, made plain. What a server would call the file is never asked.
+
+    The likeliest comes first. Unless the address says NetCDF, the content decides between that and a table. The last
+    name, such as air.nc.gz.nc, is one that a cache or a manifest may hold.
+    """
+    last = re.sub(r"[^A-Za-z0-9_.+-]", "_", unquote(re.split(r"[?#]", address)[0].rpartition("/")[2]))
+    inner = re.sub(r"\.(gz|bz2|zip)$", "", last, flags=re.IGNORECASE)
+    netcdf, stored = _plain(inner, r"\.nc4?$", ".nc"), _plain(last, r"\.(nc4?|zip)$", ".nc")
+    if table := re.search(r"\.(csv|tsv|txt)$", inner, re.IGNORECASE):
+        names = [_plain(inner, r"\....$", table[0]), netcdf]
+    else:
+        names = [netcdf] if re.search(r"\.nc4?$", inner, re.IGNORECASE) else [netcdf, _plain(inner, "$", ".txt")]
+    return tuple(dict.fromkeys([*names, stored]))
+
+
+def _plain(name: str, ending: str, suffix: str) -> str:
+    return (re.sub(ending, "", name)[-150:].lstrip(".+-") or "data") + suffix
 
 
 def _listed(value: Any) -> list[Any]:

@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -53,10 +53,18 @@ class Wanted:
     origin: str = ""  # recorded as the address, where those of the copies expire
     mirrored: Path | None = None
     pinned: str | None = None  # the SHA-256 that it must have
+    names: tuple[str, ...] = ()  # that it may get, where only its content tells whether it is NetCDF or a table
+    further: Callable[[bool], Sequence[Copy]] = lambda last: ()  # looked for when those have failed; see first_success
+    settled: Callable[[], None] = lambda: None  # called once the copies are of no more use
 
     @property
     def name(self) -> str:
         return self.path.name
+
+    @property
+    def forms(self) -> list[Self]:
+        """The file under each name that it may have."""
+        return [replace(self, path=self.path.with_name(name)) for name in self.names] or [self]
 
 
 def unpinned(request: Request, lacking: str) -> UserError:

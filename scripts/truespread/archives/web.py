@@ -11,7 +11,7 @@ import requests
 import urllib3
 
 from truespread import __version__
-from truespread.archives.retry import Failure
+from truespread.archives.retry import Failure, Unreachable
 
 TIMEOUT = (10, 60)  # seconds to connect, and of silence afterwards
 CHUNK = 1 << 16
@@ -22,14 +22,17 @@ _HEADERS = {"User-Agent": f"truespread/{__version__}", "Accept-Encoding": "ident
 
 @contextmanager
 def reply(
-    address: str, *, method: str = "GET", query: Mapping[str, Any] | None = None, headers: Mapping[str, str] = {}
+    address: str,
+    *,
+    method: str = "GET",
+    query: Mapping[str, Any] | None = None,
+    headers: Mapping[str, str] = {},
+    body: Any = None,
+    timeout: tuple[float, float] | None = None,
 ) -> Iterator[requests.Response]:
-    """A successful reply, its body still to be read."""
-    sent = {**_HEADERS, **headers}
-    with (
-        as_failures(),
-        requests.request(method, address, params=query, headers=sent, stream=True, timeout=TIMEOUT) as got,
-    ):
+    """A successful reply, its body still to be read. `body` is sent as JSON."""
+    sent = {"params": query, "headers": {**_HEADERS, **headers}, "json": body}
+    with as_failures(), requests.request(method, address, stream=True, timeout=timeout or TIMEOUT, **sent) as got:
         if not got.ok:
             raise _refusal(got, f"HTTP {got.status_code} {got.reason}")
         yield got
@@ -46,13 +49,19 @@ def as_failures() -> Iterator[None]:
     except requests.exceptions.SSLError as error:
         raise Failure(f"no secure connection ({_root(error)})", passing="CERTIFICATE" not in str(error)) from None
     except requests.Timeout:
-        raise Failure("no answer in time", passing=True) from None
+        raise Unreachable("no answer in time", passing=True) from None
     except requests.ConnectionError as error:
-        raise Failure(f"the connection failed ({_root(error)})", passing=True) from None
+        raise Unreachable(f"the connection failed ({_root(error)})", passing=True) from None
     except requests.exceptions.ChunkedEncodingError:
         raise Failure("the connection was cut", passing=True) from None
     except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
         raise Failure(str(error)) from None
+
+
+def keep_packed(response: requests.Response) -> None:
+    """Let a gzip body come as it is, so that its size and its ranges count the bytes that are stored."""
+    if response.headers.get("Content-Encoding", "").lower() in ("gzip", "x-gzip"):
+        del response.headers["Content-Encoding"], response.raw.headers["Content-Encoding"]
 
 
 def total_size(response: requests.Response) -> int | None:
