@@ -79,6 +79,10 @@ $defs:
     description: "a file's address, which starts with https:// or http://, or {address: ..., sha256: ...}"
     additionalProperties: false
     required: [address]
+    dependentSchemas:
+      sha256:
+        properties:
+          address: {$ref: "#/$defs/one_file", items: {$ref: "#/$defs/one_file"}}
     properties:
       address:
         $ref: "#/$defs/address"
@@ -86,6 +90,9 @@ $defs:
         minItems: 1
         items: {$ref: "#/$defs/address"}
       sha256: {type: string, pattern: "^[0-9a-fA-F]{64}$(?!\\n)", description: 64 hexadecimal digits}
+  one_file:
+    pattern: ^(?!.*\{year\})
+    description: "no sha256 beside an address with {year}, which stands for several files; a manifest pins them all"
   cds_keys:
     type: object
     description: "keys as the data set's page shows them under `API request`, less year, month and date, which follow from the periods"

@@ -1,6 +1,6 @@
 # A template for today's data: CMIP6 projections to 2099, calibrated against ERA5.
 # Copy it, change it, and run it with `snakemake --cores 4 --config study=COPY.yaml`.
-# ERA5 needs a key for the Climate Data Store (docs/archives.md).
+# `era5` needs a key for the Climate Data Store. With `use_references=era5_ncar` none is needed (docs/archives.md).
 title: CMIP6 historical and SSP2-4.5 against ERA5
 variables: [tas] # pr and uas are ready below
 
@@ -32,7 +32,9 @@ models: # each name is the model's source_id; the experiments join into one seri
   UKESM1-0-LL:
     esgf: {<<: *run, member_id: r1i1p1f2}
 
+use_references: [era5]
 references:
+  era5_ncar: {ready: era5_ncar, grid: 2.5} # NCAR's copy: about 1 GB for each variable
   era5:
     title: ERA5 2.5°
     cds:

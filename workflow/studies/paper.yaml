@@ -1,8 +1,8 @@
 # The paper's study: eight CMIP5 decadal runs, started in 1980, against reanalyses (docs/archives.md).
 #
-#   snakemake --cores 4 --config study=paper                             needs a key for the Climate Data Store
-#   snakemake --cores 4 --config study=paper use_references=ncep         needs none
-#   snakemake --cores 4 --config study=paper use_references=ncep,era5    ERA5 in place of ERA-Interim
+#   snakemake --cores 4 --config study=paper                                               needs a key for the CDS
+#   snakemake --cores 4 --config study=paper use_references=ncep,era5_ncar,era5_ncar_0.75  all figures, with no key
+#   snakemake --cores 4 --config study=paper use_references=ncep                           all but two, with no key
 title: CMIP5 decadal predictions against reanalyses, 1981–2010
 variables: [tas, uas, pr]
 learning: [1981, 1990]
@@ -25,26 +25,7 @@ models:
   MRI-CGCM3: {esgf: *decadal}
 
 references:
-  ncep:
-    title: NCEP/NCAR 2.5° # on this grid, the level nearest the surface is σ = 0.995
-    grid: {pr: 2.5} # it comes on a Gaussian grid
-    url: # NOAA PSL has two trees and two hosts; the first address that answers is used
-      tas:
-        address:
-          - https://downloads.psl.noaa.gov/Datasets/ncep.reanalysis/Monthlies/surface/air.sig995.mon.mean.nc
-          - https://downloads.psl.noaa.gov/Datasets/ncep.reanalysis.derived/surface/air.mon.mean.nc
-          - https://psl.noaa.gov/thredds/fileServer/Datasets/ncep.reanalysis/Monthlies/surface/air.sig995.mon.mean.nc
-      uas:
-        address:
-          - https://downloads.psl.noaa.gov/Datasets/ncep.reanalysis/Monthlies/surface/uwnd.sig995.mon.mean.nc
-          - https://downloads.psl.noaa.gov/Datasets/ncep.reanalysis.derived/surface/uwnd.mon.mean.nc
-          - https://psl.noaa.gov/thredds/fileServer/Datasets/ncep.reanalysis/Monthlies/surface/uwnd.sig995.mon.mean.nc
-      pr:
-        address:
-          - https://downloads.psl.noaa.gov/Datasets/ncep.reanalysis/Monthlies/surface_gauss/prate.sfc.mon.mean.nc
-          - https://downloads.psl.noaa.gov/Datasets/ncep.reanalysis.derived/surface_gauss/prate.sfc.mon.mean.nc
-          - https://downloads.psl.noaa.gov/Datasets/ncep.reanalysis.derived/surface_gauss/prate.mon.mean.nc
-          - https://psl.noaa.gov/thredds/fileServer/Datasets/ncep.reanalysis/Monthlies/surface_gauss/prate.sfc.mon.mean.nc
+  ncep: {ready: ncep} # workflow/references.yaml has the addresses
 
   era_interim_2.5:
     title: ERA-Interim 2.5°
@@ -63,16 +44,7 @@ references:
       request: {levtype: sfc, grid: 0.75/0.75}
       variables: *interim
 
-  era5: # not in the paper: the successor of ERA-Interim, which is retired
-    title: ERA5 2.5°
-    cds:
-      dataset: reanalysis-era5-single-levels-monthly-means
-      request:
-        product_type: [monthly_averaged_reanalysis]
-        time: ["00:00"]
-        grid: ["2.5", "2.5"]
-        download_format: unarchived
-      variables:
-        tas: {variable: [2m_temperature]}
-        uas: {variable: [10m_u_component_of_wind]}
-        pr: {variable: [total_precipitation]}
+  # Not in the paper: ERA5, the successor of the retired ERA-Interim. NCAR's copy needs no key.
+  era5: {ready: era5}
+  era5_ncar: {ready: era5_ncar, title: ERA5 2.5° (NCAR)}
+  era5_ncar_0.75: {ready: era5_ncar, title: ERA5 0.75° (NCAR), grid: 0.75} # from the same downloads

@@ -124,6 +124,18 @@ class Plan:
         return [request for pair in self.sources() if (request := self.origins.request(*pair))]
 
     @property
+    def keyless_references(self) -> list[str]:
+        """Those in use, with a spare one of the study's for each that needs a key. Empty if none is spare."""
+        study = self.study
+        every = (Source("reference", name, one, study.path.parent) for name, one in (study["references"] or {}).items())
+        unused = [one for one in every if one.name not in study.references]
+        spare = [one.name for one in unused if one.kind != "cds" and any(map(one.offers, study["variables"]))]
+        if not spare:
+            return []
+        names = (name if one.kind != "cds" else spare and spare.pop(0) for name, one in study.references.items())
+        return [name for name in names if name]
+
+    @property
     def generated(self) -> list[Plain]:
         """The synthetic sources."""
         if settings := (self.study["table"] or {}).get("synthetic"):

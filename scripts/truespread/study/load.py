@@ -8,11 +8,12 @@ from truespread.errors import UserError, UserErrors
 from truespread.layout import CONFIG, STUDIES
 from truespread.study.consistency import inconsistencies
 from truespread.study.model import Study
+from truespread.study.ready import spelt_out
 from truespread.study.schema import faults, study_schema, typed
 from truespread.study.yamlfile import read_yaml
 from truespread.suggestions import suggestion
 
-ARCHIVE_KEYS = ("downloads", "mirrors", "endpoints", "retries", "backoff", "offline")
+ARCHIVE_KEYS = ("downloads", "mirrors", "endpoints", "retries", "backoff", "offline", "unpack_limit")
 RUN_KEYS = ("study", "results", "defaults", "manifest", *ARCHIVE_KEYS)
 _DATA_KEYS = ("models", "references", "ensemble", "table")
 
@@ -38,6 +39,8 @@ def load_study(config: Mapping[str, Any]) -> Study:
     content = read_yaml(path)
     if not isinstance(content, dict):
         raise UserError(path, "it holds no settings", "Write `key: value` lines; `truespread init` gives a start.")
+    if "references" in content:
+        content = content | {"references": spelt_out(content["references"], path)}
     settings = typed({**config["defaults"], **content, **overrides}, schema)
     study = Study(path, settings)
     if errors := list(faults(settings, path)) or inconsistencies(study):

@@ -1,4 +1,4 @@
-"""Synthetic reanalyses, laid out as the monthly means of NOAA PSL (NCEP/NCAR) and of the Copernicus CDS (ERA) are."""
+"""Synthetic reanalyses, laid out as the monthly means of NOAA PSL (NCEP/NCAR), the CDS (ERA) and NCAR (ERA5) are."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -34,6 +34,11 @@ _ERA = {
     "uas": ("u10", "10 metre U wind component", "m s**-1", 1, 0),
     "pr": ("tp", "Total precipitation", "m", 86.4, 0),  # per day, which the attribute does not say
 }
+_NCAR = {
+    "tas": ("VAR_2T", "2 metre temperature", "K", 1, 0),
+    "uas": ("VAR_10U", "10 metre U wind component", "m s**-1", 1, 0),
+    "pr": ("MTPR", "Mean total precipitation rate", "kg m**-2 s**-1", 1, 0),
+}
 
 
 def write_reanalysis(
@@ -46,7 +51,10 @@ def write_reanalysis(
     gaussian: bool = False,
     style: str = "ncep",
 ) -> list[Path]:
-    """One file on a global grid of (latitudes, longitudes), north to south; a regular grid includes the poles."""
+    """On a global grid of (latitudes, longitudes), north to south; a regular grid includes the poles.
+
+    There is one file, or in NCAR's style one for each year.
+    """
     rows, columns = grid
     lat = gaussian_latitudes(rows)[::-1] if gaussian else np.linspace(90, -90, rows)
     lon = longitudes(columns)
@@ -56,7 +64,10 @@ def write_reanalysis(
         return [_write_ncep(Path(folder), name, spelling, period.months, lat, lon, years)]
     if style == "era":
         return [_write_era(Path(folder), name, _ERA[variable], period.months, lat, lon, years)]
-    raise UserError(f"reference {name}", f"there is no synthetic style {style!r}", "Choose ncep or era.")
+    if style == "ncar":
+        each_year = np.split(period.months, np.flatnonzero(period.months[1:].astype(int) % 12 == 0) + 1)
+        return [_write_ncar(Path(folder), name, _NCAR[variable], months, lat, lon, years) for months in each_year]
+    raise UserError(f"reference {name}", f"there is no synthetic style {style!r}", "Choose ncep, era or ncar.")
 
 
 def _write_ncep(
@@ -89,5 +100,24 @@ def _write_era(folder: Path, name: str, spelling: tuple, months: Times, lat: Flo
         field = file.createVariable(short_name, "f4", ("valid_time", "latitude", "longitude"), fill_value=np.nan)
         field.setncatts({"long_name": long_name, "units": units, "standard_name": "unknown"})
         field.setncatts({"GRIB_stepType": "avgad" if accumulated else "avgua", "coordinates": "number expver"})
+        fill(field, months, years, scale=scale, offset=offset)
+    return path
+
+
+def _write_ncar(
+    folder: Path, name: str, spelling: tuple, months: Times, lat: Floats, lon: Floats, years: Years
+) -> Path:
+    short_name, long_name, units, scale, offset = spelling
+    dates, hours = [f"{str(month).replace('-', '')}0100" for month in months], "hours since 1900-01-01 00:00:00"
+    path, missing = folder / f"{short_name}.{dates[0]}_{dates[-1]}.nc", np.float32(9.999e20)
+    with synthetic_file(path, f"the reanalysis {name}", "NETCDF4", Conventions="CF-1.6") as file:
+        add_variable(
+            file, "time", ("time",), month_starts(months, hours).astype("i4"), units=hours, calendar="gregorian"
+        )
+        add_variable(file, "latitude", ("latitude",), lat, units="degrees_north", long_name="latitude")
+        add_variable(file, "longitude", ("longitude",), lon, units="degrees_east", long_name="longitude")
+        add_variable(file, "utc_date", ("time",), np.array(dates, "i4"), units="Gregorian_year month day hour")
+        field = file.createVariable(short_name, "f4", ("time", "latitude", "longitude"), fill_value=missing)
+        field.setncatts({"long_name": long_name, "units": units, "missing_value": missing})
         fill(field, months, years, scale=scale, offset=offset)
     return path
