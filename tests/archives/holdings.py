@@ -37,6 +37,11 @@ CMIP6 = {  # institute, member and grid label, grid, whether Gaussian, calendar,
     "UKESM1-0-LL": ("MOHC", "r1i1p1f2_gn", (144, 192), False, "360_day", (1950, 2050)),
 }
 NCEP = {"tas": "surface/air.sig995", "uas": "surface/uwnd.sig995", "pr": "surface_gauss/prate.sfc"}
+NCAR = {
+    "tas": ("an.sfc", "128_167_2t"),
+    "uas": ("an.sfc", "128_165_10u"),
+    "pr": ("fc.sfc.meanflux", "235_055_mtpr"),
+}
 INTERIM = {("167.128", "moda", "an"): "tas", ("165.128", "moda", "an"): "uas", ("228.128", "mdfa", "fc"): "pr"}
 ERA5 = {"2m_temperature": "tas", "10m_u_component_of_wind": "uas", "total_precipitation": "pr"}
 
@@ -70,6 +75,15 @@ def ncep(folder, shrink):
         grid = _shrunk((94, 192), shrink) if gaussian else _regular(2.5, shrink)
         [path] = write_reanalysis(folder, "ncep", variable, Period("1948", "2025"), grid=grid, gaussian=gaussian)
         yield f"/Datasets/ncep.reanalysis/Monthlies/{stem}.mon.mean.nc", path
+
+
+def era5_at_ncar(folder, shrink, variables, period):
+    """NCAR's files, one for each year, by their paths."""
+    for variable in variables:
+        group, code = NCAR[variable]
+        for path in write_reanalysis(folder, "era5", variable, period, grid=_regular(0.25, shrink), style="ncar"):
+            dates = path.name.partition(".")[2]
+            yield f"/d633001/e5.moda.{group}/{dates[:4]}/e5.moda.{group}.{code}.ll025sc.{dates}", path
 
 
 def era(folder, shrink, dataset, keys):

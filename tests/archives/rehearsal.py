@@ -11,52 +11,64 @@ import resource
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 
 from tests.archives import holdings
 from tests.archives.servers import faults
 from tests.archives.servers.base import Dead, Trap
-from tests.archives.servers.cds import KEY, Store
+from tests.archives.servers.cds import KEY, QUEUE_IS_FULL, Store
 from tests.archives.servers.esgf import Index, moved
 from tests.archives.servers.files import FileServer
+from tests.archives.servers.globus import Globus
+from tests.archives.servers.stac import Stac
 from truespread.layout import SNAKEFILE
+from truespread.periods import Period
 
 RUNS = {"paper": holdings.decadal_runs, "cmip6": holdings.projections}
+KEYLESS = {"paper": "ncep,era5_ncar,era5_ncar_0.75", "cmip6": "era5_ncar"}
 
 
 @contextmanager
-def rehearsal(folder, shrink, study="paper"):
+def rehearsal(folder, shrink, study="paper", *, key=True):
     """Yield {"config": settings for the workflow, "env": variables for its process}.
 
-    The grids are the real ones divided by `shrink`. The first index and each first replica are dead, and some replies
-    are spoilt. On leaving, it fails if a process with that `env` has tried to reach another machine.
+    The grids are the real ones divided by `shrink`. An index is dead, STAC has only some models, the replicas that
+    Globus lists are dead, and some replies are spoilt. Without a `key`, ERA5 comes from NCAR. On leaving, it fails if
+    a process with that `env` has tried to reach another machine.
     """
     served = Path(folder).absolute() / "served"
-    with (
-        Dead() as dead,
-        Index() as solr,
-        Index(bridge=True) as bridge,
-        FileServer() as node,
-        FileServer() as psl,
-        Store(partial(holdings.era, served / "cds", shrink)) as store,
-        Trap() as trap,
-    ):
-        bridge.records = list(RUNS[study](served / "esgf", shrink, node))
-        solr.records = [moved(one, node, dead) for one in bridge.records]
-        solr.page = bridge.page = 2
+    with ExitStack() as stack:
+        dead, trap, node, psl, ncar = map(stack.enter_context, (Dead(), Trap(), *(FileServer() for _ in range(3))))
+        store = stack.enter_context(Store(partial(holdings.era, served / "cds", shrink)))
+        indexes = [stack.enter_context(one) for one in (Globus(), Index(bridge=True), Stac(), Stac(west=True), Index())]
+        globus, bridge, east, west, solr = indexes
+        bridge.records = solr.records = list(RUNS[study](served / "esgf", shrink, node))
+        globus.records = [moved(one, node, dead) for one in bridge.records]
+        east.records, west.records = bridge.records[:4], bridge.records[2:8]
+        for index in indexes:
+            index.page = 2
         psl.files.update(holdings.ncep(served / "psl", shrink) if study == "paper" else {})
+        if not key:
+            ncar.files.update(holdings.era5_at_ncar(served / "ncar", shrink, ["tas"], Period("1981", "2020")))
         node.spoil(faults.status(503))
         node.spoil(faults.cut(10_000))
         psl.spoil(faults.status(429, retry_after=0))
-        endpoints = {
-            "esgf": [f"{dead.url}/esg-search/search", solr.endpoint, bridge.endpoint],
-            "cds": store.endpoint,
-            "url": {"https://downloads.psl.noaa.gov": psl.url, "https://psl.noaa.gov/thredds/fileServer": psl.url},
+        store.rejections.append(QUEUE_IS_FULL[0])
+        hosts = {
+            **dict.fromkeys(("https://downloads.psl.noaa.gov", "https://psl.noaa.gov/thredds/fileServer"), psl.url),
+            "https://osdf-director.osg-htc.org/ncar/gdex": dead.url,
+            **dict.fromkeys(
+                ("https://data.gdex.ucar.edu", "https://tds.gdex.ucar.edu/thredds/fileServer/files/g"), ncar.url
+            ),
         }
-        config = {"endpoints": endpoints, "downloads": str(served.with_name("downloads")), "backoff": 0.01}
-        account = {"CDSAPI_URL": store.endpoint, "CDSAPI_KEY": KEY, "CDSAPI_RC": os.devnull}
+        esgf = [f"{dead.url}/esgf-1-5-bridge", *(index.endpoint for index in indexes)]
+        config = {"endpoints": {"esgf": esgf, "cds": store.endpoint, "url": hosts}, "backoff": 0.01}
+        config |= {"downloads": str(served.with_name("downloads"))} | (
+            {} if key else {"use_references": KEYLESS[study]}
+        )
+        account = {"CDSAPI_URL": store.endpoint, "CDSAPI_KEY": KEY if key else "", "CDSAPI_RC": os.devnull}
         yield {"config": {"study": study, **config}, "env": account | trap.env}
         assert not trap.calls, f"these would have been contacted: {[call.headers['Host'] for call in trap.calls]}"
 
@@ -76,8 +88,9 @@ def main():
     parser.add_argument("--study", choices=RUNS, default="paper")
     parser.add_argument("--shrink", type=int, default=1)
     parser.add_argument("--cores", default="2")
+    parser.add_argument("--no-key", action="store_true", help="take ERA5 from NCAR, not from the CDS")
     arguments = parser.parse_args()
-    with rehearsal(arguments.folder, arguments.shrink, arguments.study) as stage:
+    with rehearsal(arguments.folder, arguments.shrink, arguments.study, key=not arguments.no_key) as stage:
         start = time.monotonic()
         run = snakemake(stage, arguments.folder, options=("--cores", arguments.cores))
         seconds = time.monotonic() - start

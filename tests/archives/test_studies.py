@@ -7,7 +7,7 @@ import netCDF4
 import pytest
 
 from tests.archives.holdings import CMIP5
-from tests.archives.rehearsal import rehearsal
+from tests.archives.rehearsal import KEYLESS, rehearsal
 from tests.archives.samples import manifest
 from truespread.archives.credentials import missing_credentials
 from truespread.archives.fetch import fetch
@@ -16,6 +16,7 @@ from truespread.archives.settings import Archives
 from truespread.archives.sources import Request
 from truespread.inputs import open_field
 from truespread.periods import Period
+from truespread.planning.plan import Plan
 from truespread.study.load import configured, load_study
 from truespread.variables import variable_named
 
@@ -48,17 +49,31 @@ def test_era5_can_take_the_place_of_era_interim():
     assert [request.name for request in requests if request.role == "reference"] == ["ncep"] * 3 + ["era5"] * 3
 
 
+@pytest.mark.parametrize("study", KEYLESS)
+def test_every_figure_can_be_had_without_a_key(study, archives):
+    plan, keyless = Plan({"study": study}), Plan({"study": study, "use_references": KEYLESS[study]})
+    cure = missing_credentials(plan.requests, archives, plan.keyless_references).cure
+    assert cure.endswith(f"without a key: --config use_references={KEYLESS[study]}")
+    assert missing_credentials(keyless.requests, archives) is None
+    assert list(keyless.figures) == list(plan.figures)
+    assert [keyless.extent(case) for case in keyless.cases] == [plan.extent(case) for case in plan.cases]
+
+
 def test_ncep_alone_needs_no_key(archives):
     assert "--config use_references=ncep" in missing_credentials(requests_of(), archives).cure
     assert missing_credentials(requests_of(use_references="ncep"), archives) is None
 
 
 @pytest.mark.parametrize(
-    ("study", "settings"), [("paper", {"use_references": "ncep,era_interim_2.5,era_interim_0.75,era5"}), ("cmip6", {})]
+    ("study", "settings"),
+    [
+        ("paper", {"use_references": "ncep,era_interim_2.5,era_interim_0.75,era5"}),
+        ("cmip6", {"use_references": "era5_ncar"}),
+    ],
 )
 def test_all_is_located_fetched_read_and_then_there_offline(study, settings, tmp_path, monkeypatch, lookups):
     requests = requests_of(study, **settings)
-    with rehearsal(tmp_path, shrink=24, study=study) as stage:
+    with rehearsal(tmp_path, shrink=24, study=study, key=study == "paper") as stage:
         monkeypatch.setenv("CDSAPI_KEY", stage["env"]["CDSAPI_KEY"])
         archives = Archives.from_config(stage["config"])
         located = [locate(request, archives) for request in requests]

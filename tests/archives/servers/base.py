@@ -82,6 +82,23 @@ class Dead:
         self._socket.close()
 
 
+class Mute(Server):
+    """It takes every request, and answers none for as long as it runs."""
+
+    def __init__(self):
+        super().__init__()
+        self._closing = threading.Event()
+
+    def __exit__(self, *error):
+        self._closing.set()
+        super().__exit__(*error)
+
+    def _respond(self, call):
+        self.calls.append(call)
+        self._closing.wait()
+        return Reply(504)
+
+
 class Trap(Server):
     """Named as the proxy of another process, it records and refuses whatever would have left this machine."""
 
