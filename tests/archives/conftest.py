@@ -5,6 +5,7 @@ import pytest
 
 from tests.archives.samples import DATA, at
 from tests.archives.servers.base import Dead
+from tests.archives.servers.cds import KEY, Store
 from tests.archives.servers.esgf import Index
 from tests.archives.servers.files import FileServer
 from truespread.archives.settings import Archives
@@ -62,8 +63,15 @@ def dead(start):
 
 
 @pytest.fixture
-def archives(tmp_path, index, dead):
-    return Archives(tmp_path / "downloads", indexes=(index.endpoint,), cds=dead.url, retries=3, backoff=0.01)
+def store(start, monkeypatch):
+    monkeypatch.setenv("CDSAPI_KEY", KEY)
+    return start(Store(lambda dataset, keys: DATA))
+
+
+@pytest.fixture
+def archives(tmp_path, index, dead, request):
+    cds = request.getfixturevalue("store").endpoint if "store" in request.fixturenames else dead.url
+    return Archives(tmp_path / "downloads", indexes=(index.endpoint,), cds=cds, retries=3, backoff=0.01)
 
 
 @pytest.fixture

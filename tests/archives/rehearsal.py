@@ -23,8 +23,10 @@ from tests.archives.servers.esgf import Index, moved
 from tests.archives.servers.files import FileServer
 from tests.archives.servers.globus import Globus
 from tests.archives.servers.stac import Stac
-from truespread.layout import SNAKEFILE
+from tests.running import write_study
+from truespread.layout import SNAKEFILE, STUDIES
 from truespread.periods import Period
+from truespread.study.yamlfile import read_yaml
 
 RUNS = {"paper": holdings.decadal_runs, "cmip6": holdings.projections}
 KEYLESS = {"paper": "ncep,era5_ncar,era5_ncar_0.75", "cmip6": "era5_ncar"}
@@ -69,8 +71,18 @@ def rehearsal(folder, shrink, study="paper", *, key=True):
             {} if key else {"use_references": KEYLESS[study]}
         )
         account = {"CDSAPI_URL": store.endpoint, "CDSAPI_KEY": KEY if key else "", "CDSAPI_RC": os.devnull}
-        yield {"config": {"study": study, **config}, "env": account | trap.env}
+        named = study if key or shrink == 1 else _with_shrunken_grids(study, served, shrink)
+        yield {"config": {"study": named, **config}, "env": account | trap.env}
         assert not trap.calls, f"these would have been contacted: {[call.headers['Host'] for call in trap.calls]}"
+
+
+def _with_shrunken_grids(study, folder, shrink):
+    """A copy of the study. NCAR's ERA5 goes to a grid that the study sets, however small the files are."""
+    settings = read_yaml(STUDIES / f"{study}.yaml")
+    for entry in settings["references"].values():
+        if entry.get("ready") == "era5_ncar":
+            entry["grid"] = 180 / max(round(180 / float(entry.get("grid", 2.5))) // shrink, 4)
+    return str(write_study(folder / f"{study}.yaml", **settings))
 
 
 def snakemake(stage, folder, *settings, options=("--cores", "2")):

@@ -4,6 +4,7 @@ import hashlib
 import random
 from pathlib import Path
 
+from tests.archives.servers.cds import DATASETS
 from truespread.archives import web
 from truespread.archives.sources import Request
 from truespread.periods import Period
@@ -40,6 +41,9 @@ def named_files(archives):
 DATA = netcdf("air", 5 * web.CHUNK + 100)
 SHA256 = hashlib.sha256(DATA).hexdigest()
 OTHER = netcdf("revised", len(DATA))
+
+ERA5 = {"cds": {"dataset": DATASETS[1], "variables": {"tas": {"variable": ["2m_temperature"]}}}}
+EIGHTIES = reference(ERA5, (1981, 1989), "era5")
 
 
 def at(source):

@@ -2,10 +2,10 @@ from dataclasses import replace
 
 import pytest
 
-from tests.archives.samples import contents, manifest, named_files, netcdf, reference
+from tests.archives.samples import DATA, EIGHTIES, ERA5, contents, manifest, named_files, netcdf, reference
 from tests.archives.servers import faults
 from tests.archives.servers.base import Reply
-from tests.archives.servers.cds import DATASETS, KEY, Store, zipped
+from tests.archives.servers.cds import DATASETS, KEY, zipped
 from truespread.archives import web
 from truespread.archives.credentials import missing_credentials
 from truespread.archives.fetch import fetch
@@ -13,20 +13,8 @@ from truespread.archives.locate import locate
 from truespread.errors import UserError
 
 INTERIM = {"cds": {"dataset": DATASETS[0], "request": {"grid": "2.5/2.5"}, "variables": {"tas": {"param": "167.128"}}}}
-ERA5 = {"cds": {"dataset": DATASETS[1], "variables": {"tas": {"variable": ["2m_temperature"]}}}}
-EIGHTIES = reference(ERA5, (1981, 1989), "era5")
-DATA = netcdf("t2m", 2 * web.CHUNK)
 
-
-@pytest.fixture
-def store(start, monkeypatch):
-    monkeypatch.setenv("CDSAPI_KEY", KEY)
-    return start(Store(lambda dataset, keys: DATA))
-
-
-@pytest.fixture
-def archives(archives, store):
-    return replace(archives, cds=store.endpoint)
+pytestmark = pytest.mark.usefixtures("store")
 
 
 def test_era5_is_ordered_by_decade(store, archives):

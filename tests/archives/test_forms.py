@@ -43,8 +43,9 @@ def leftovers(archives):
         ("air", DATA, "air.nc"),
         ("air.data", TABLE, "air.data.txt"),
         ("air.csv", TABLE.decode().encode("utf-16"), "air.csv"),
+        ("air.txt", b"month;tas\rJan-1981;-3,5\r", "air.txt"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_each_packing_of_each_content(ending, served, data, name, node, archives, tmp_path):
     request = at(node.put(f"/{served}{ending}", PACKINGS[ending](data)))

@@ -8,27 +8,15 @@ from pathlib import Path
 
 import pytest
 
-from tests.archives.samples import contents, netcdf, reference
+from tests.archives.samples import DATA, EIGHTIES, ERA5, contents
 from tests.archives.servers import faults
 from tests.archives.servers.base import Reply
-from tests.archives.servers.cds import DATASETS, KEY, QUEUE_IS_FULL, Store
+from tests.archives.servers.cds import KEY, QUEUE_IS_FULL
 from tests.conftest import ROOT
 from truespread.archives.fetch import fetch
 from truespread.errors import UserError
 
-ERA5 = {"cds": {"dataset": DATASETS[1], "variables": {"tas": {"variable": ["2m_temperature"]}}}}
-EIGHTIES, DATA = reference(ERA5, (1981, 1989)), netcdf("t2m")
-
-
-@pytest.fixture
-def store(start, monkeypatch):
-    monkeypatch.setenv("CDSAPI_KEY", KEY)
-    return start(Store(lambda dataset, keys: DATA))
-
-
-@pytest.fixture
-def archives(archives, store):
-    return replace(archives, cds=store.endpoint)
+pytestmark = pytest.mark.usefixtures("store")
 
 
 def test_a_full_queue_is_waited_out(store, archives, waits):

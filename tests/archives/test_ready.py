@@ -42,6 +42,12 @@ def test_under_another_name_and_with_keys_of_its_own(tmp_path):
     assert references["b"].entry == ready_references()["era5_ncar"] | {"grid": 1}
 
 
+@pytest.mark.parametrize(("name", "sites"), [("a.csv.gz", True), ("a.dat", True), ("a.dat.nc.gz", False)])
+def test_a_table_from_an_address_is_planned_as_sites(name, sites, tmp_path):
+    plan = plan_with({"obs": {"url": {"tas": f"https://a.test/{name}"}}}, tmp_path, ["tas"])
+    assert (plan.at_sites(plan.cases[0]), "figS1" in plan.figures) == (sites, not sites)
+
+
 @pytest.mark.parametrize(
     ("references", "message"),
     [

@@ -31,7 +31,8 @@ def absence(request: Request, listing: Listing, archives: Archives) -> UserError
         return Unanswered(request, f"{cause or 'no ESGF index answered'}:{listing}", cure)
     facets = f"{run.project} {run.model} {' + '.join(run.experiments)} {run.member} {run.table} {run.variable}"
     cause = f"ESGF has no files of {facets} for {described(lacking(run.series(listing.files, months), months))}"
-    others = _other_members(run, months, replace(archives, indexes=tuple(listing.answers), health=Health()))
+    briefly = replace(archives, indexes=tuple(listing.answers), retries=min(archives.retries, 1), health=Health())
+    others = _other_members(run, months, briefly)
     return Gone(request, f"{cause}:{listing}", f"{others}\n  Check the facets and the periods, {request.way_round}")
 
 

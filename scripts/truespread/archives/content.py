@@ -13,7 +13,7 @@ HEAD = 4096
 
 _TEXT_HEAD = 1 << 20  # a table may follow pages of notes
 _HDF5 = b"\x89HDF\r\n\x1a\n"
-_CELL = r"[-+−]?\.?\d[\d.:/TZeE+-]*"  # a number or a date
+_NUMBER = r"[-+−]?\.?\d[\d.eE+-]*"
 
 
 def head_of(path: Path, size: int = HEAD) -> bytes:
@@ -51,10 +51,11 @@ def data_in(download: Path, *, tables: bool = False, limit: int | None = None) -
 
 
 def _is_table(head: bytes) -> bool:
-    """Text with a row of numbers under its first line. A server's apology must not settle in the cache."""
+    """Text with a date and a number in a row under its first. A server's apology must not settle in the cache."""
     wide = head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     text = head.decode("utf-16" if wide else "utf-8-sig", errors="replace").strip()
     if re.search(r"[\x00-\x08]", text) or re.match(r"<|\{|\[\s*[\[{]|%PDF", text):
         return False
     rows = (re.split(r"[\s,;|\"']+", line) for line in text.splitlines()[1:])
-    return any(sum(bool(re.fullmatch(_CELL, cell)) for cell in row) >= 2 for row in rows)
+    numeric = ([cell for cell in row if re.search(r"\d", cell)] for row in rows)
+    return any(len(cells) > 1 and any(re.fullmatch(_NUMBER, cell) for cell in cells) for cells in numeric)

@@ -26,6 +26,11 @@ def wanted(request: Request, archives: Archives, pins: Sequence[Pin] | None) -> 
     return [replace(file, pinned=pin.sha256, names=(file.name,)) for file, pin in zip(pinned, pins, strict=True)]
 
 
+def gives_table(request: Request, archives: Archives) -> bool:
+    """As the cache has it or, before the first download, as the address suggests."""
+    return not wanted(request, archives, None)[0].name.endswith(".nc")
+
+
 def _pieces(request: Request) -> Iterator[tuple[list[str], str | None]]:
     """The addresses and the checksum of each file. A piece with {year} stands for one in each year of the period."""
     months = months_of(request.period)
@@ -60,10 +65,12 @@ def _names(address: str) -> tuple[str, ...]:
     last = re.sub(r"[^A-Za-z0-9_.+-]", "_", unquote(re.split(r"[?#]", address)[0].rpartition("/")[2]))
     inner = re.sub(r"\.(gz|bz2|zip)$", "", last, flags=re.IGNORECASE)
     netcdf, stored = _plain(inner, r"\.nc4?$", ".nc"), _plain(last, r"\.(nc4?|zip)$", ".nc")
-    if table := re.search(r"\.(csv|tsv|txt)$", inner, re.IGNORECASE):
-        names = [_plain(inner, r"\....$", table[0]), netcdf]
+    named = re.search(r"\.(csv|tsv|txt)$", inner, re.IGNORECASE)
+    table = _plain(inner, r"\....$", named[0]) if named else _plain(inner, "$", ".txt")
+    if re.search(r"\.nc4?$", inner, re.IGNORECASE):
+        names = [netcdf]
     else:
-        names = [netcdf] if re.search(r"\.nc4?$", inner, re.IGNORECASE) else [netcdf, _plain(inner, "$", ".txt")]
+        names = [table, netcdf] if named or inner.lower().endswith((".dat", ".data")) else [netcdf, table]
     return tuple(dict.fromkeys([*names, stored]))
 
 

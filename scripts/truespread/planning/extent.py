@@ -4,6 +4,8 @@ import math
 import re
 from dataclasses import dataclass
 
+from truespread.archives.settings import Archives
+from truespread.archives.url import gives_table
 from truespread.planning.origins import Origins
 from truespread.runs import Case
 from truespread.space import Grid
@@ -11,6 +13,7 @@ from truespread.study.sources import Source
 
 GLOBE = (-90.0, 90.0)
 BYTES_PER_NUMBER = 6  # in a table
+SITES = 1000  # assumed of a table that comes from an address
 FINEST_SPACING = {"cds": 0.25, "esgf": 1.0, "url": 1.0}  # assumed of a reference that is still in its archive
 
 
@@ -26,13 +29,16 @@ class Extent:
         return self.cells * self.members * self.times
 
 
-def extent_of(case: Case, origins: Origins) -> Extent:
-    """Local files are asked by their headers. An archive's reference is taken to be a global grid."""
+def extent_of(case: Case, origins: Origins, archives: Archives | None = None) -> Extent:
+    """Local files are asked by their headers. An archive's reference is taken to be a global grid, unless a table."""
     study = origins.study
     if study["table"]:
         size = sum(path.stat().st_size for path in origins.table(case.variable).paths)
         return Extent(1, 1, size // BYTES_PER_NUMBER, None)
     cells, latitudes = _space(study.references[case.reference], case.variable, origins)
+    request = origins.request(study.references[case.reference], case.variable)
+    if archives and request and request.kind == "url" and gives_table(request, archives):
+        cells, latitudes = SITES, None
     if areas := study.aggregate.get("area"):
         cells, latitudes = 1 if areas == "mean" else len(areas), None
     sources = study.models_with(case.variable)

@@ -39,7 +39,7 @@ class Plan:
         self.extent = cache(self._extent)
 
     def _extent(self, case: Case) -> Extent:
-        return extent_of(case, self.origins)
+        return extent_of(case, self.origins, self.archives)
 
     @cached_property
     def figures(self) -> dict[str, Figure]:
