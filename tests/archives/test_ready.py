@@ -71,6 +71,9 @@ def test_mistakes(references, message, tmp_path):
         ("cru_ts", "tas", "tmp", "degrees Celsius", 12.5, 12.5),
         ("cru_ts", "pr", "pre", "mm/month", 62, 2),
         ("gpcp", "pr", "precip", "mm/day", 3, 3),
+        ("hadcrut5", "tas", "tas_mean", "K", 0.5, 0.5),
+        ("berkeley_earth", "tas", "temperature", "degree C", 0.5, 0.5),
+        ("gistemp", "tas", "tempanomaly", "K", 0.5, 0.5),
     ],
 )
 def test_from_its_address_to_its_values(name, variable, in_file, units, stored, january, node, tmp_path):
@@ -81,6 +84,7 @@ def test_from_its_address_to_its_values(name, variable, in_file, units, stored, 
         add_variable(file, "lon", ("lon",), [0.25, 0.75], units="degrees_east")
         add_variable(file, "stn", ("time", "lat", "lon"), np.ones((24, 2, 2), "i4"))
         add_variable(file, in_file, ("time", "lat", "lon"), np.full((24, 2, 2), stored, "f4"), units=units)
+        file[in_file].long_name = plan.study.references[name].title  # which says if they are anomalies
     source = plan.study.references[name]
     entry = source.entry["url"][variable]
     address = urlsplit(entry if isinstance(entry, str) else entry["address"][0])
