@@ -67,7 +67,7 @@ def write_reanalysis(
     if style == "ncar":
         each_year = np.split(period.months, np.flatnonzero(period.months[1:].astype(int) % 12 == 0) + 1)
         return [_write_ncar(Path(folder), name, _NCAR[variable], months, lat, lon, years) for months in each_year]
-    raise UserError(f"reference {name}", f"there is no synthetic style {style!r}", "Choose ncep, era or ncar.")
+    raise UserError(f"reference {name}", f"there is no synthetic style {style!r}", "Choose ncep or era.")
 
 
 def _write_ncep(
