@@ -2,13 +2,23 @@
 
 import json
 import os
+import re
+import shlex
 import shutil
 
 import pytest
+import yaml
 
 from tests.archives import rehearsal
+from tests.archives.samples import DECADAL
+from tests.archives.servers import faults
 from tests.archives.servers.base import Trap
-from tests.running import planned, rows_of, snakemake
+from tests.archives.servers.esgf import Index, record
+from tests.archives.servers.files import FileServer
+from tests.archives.servers.globus import Globus
+from tests.running import BIN, command, planned, rows_of, small_study, snakemake, write_study
+from truespread.periods import Period
+from truespread.synthetic.cmip import write_model
 
 
 @pytest.fixture(scope="module")
@@ -70,4 +80,24 @@ def test_only_what_needs_the_data_store_asks_for_a_key(folder):
         )
         text = snakemake(folder, "paper", *settings, options=options, env=env, succeeds=False)
         assert not trap.calls
-    assert "use_references=ncep" in text and "Execute" not in text
+    assert "use_references=ncep,era5_ncar,era5_ncar_0.75" in text and "Execute" not in text
+
+
+def test_a_model_that_is_gone_stops_the_run_until_the_command_that_it_prints(tmp_path):
+    with FileServer() as node, Globus() as globus, Index(bridge=True) as broken, Trap() as trap:
+        broken.spoil(faults.status(404), times=None)
+        for name in "AB":
+            [path] = write_model(tmp_path / "served", name, "tas", Period("1981", "1988"), grid=(4, 8))
+            globus.records += [record(node, path.name, path)]
+        globus.records += [record(node, path.name.replace("B", "C").replace("r1i", "r2i"), path)]
+        study = yaml.safe_load(small_study(tmp_path, models=[]).read_text())
+        write_study(tmp_path / "small.yaml", **study | {"models": {name: {"esgf": DECADAL} for name in "ABC"}})
+        write_study(tmp_path / "servers.yaml", endpoints={"esgf": [broken.endpoint, globus.endpoint]})
+        env = os.environ | trap.env | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
+        options = [*(f"results/small/inputs/model/{name}/tas.json" for name in "AB"), "--configfile", "servers.yaml"]
+        text = snakemake(tmp_path, "small.yaml", options=options[2:], env=env, succeeds=False)
+        assert "whole period: r2i1p1." in text and "Execute" not in text
+        assert (node.calls, len(broken.calls)) == ([], 1)
+        [printed] = re.findall(r"^    (snakemake .* skip_models=C)$", text, re.MULTILINE)
+        command(tmp_path, *shlex.split(printed), "--", *options[:2], env=env)
+        assert (len(node.downloads), len(broken.calls), trap.calls) == (2, 2, [])

@@ -113,7 +113,7 @@ $defs:
   dataset:
     type: object
     additionalProperties: false
-    description: "exactly one of files, esgf, url, cds or synthetic"
+    description: "exactly one of files, esgf, url, cds or synthetic; or for a reference, ready"
     oneOf: [{required: [files]}, {required: [esgf]}, {required: [url]}, {required: [cds]}, {required: [synthetic]}]
     properties:
       title: {type: string}

@@ -42,7 +42,11 @@ def inspected(plan: Plan, requests: Sequence[Request] | None = None) -> Inspecti
         _ = plan.figures
         cases = plan.cases
         requests = plan.requests if requests is None else requests
-        if requests and not plan.archives.offline and (error := missing_credentials(requests, plan.archives)):
+        if (
+            requests
+            and not plan.archives.offline
+            and (error := missing_credentials(requests, plan.archives, plan.keyless_references))
+        ):
             raise error
     if plan.study["table"]:
         _inspect_tables(plan, inspection)

@@ -42,10 +42,15 @@ def start(plan: Plan, downloads: Iterable[Mapping[str, str]]) -> None:
     """`downloads` are the role, name and variable of each that this run needs."""
     with plainly():
         sources = ((plan.study.source(each["role"], each["name"]), each["variable"]) for each in downloads)
-        _require_sound(plan, [request for pair in sources if (request := plan.origins.request(*pair))])
+        requests = [request for pair in sources if (request := plan.origins.request(*pair))]
+        _require_sound(plan, requests)
         hold(plan.folder)
         for message in job_errors(plan.folder):
             message.unlink()
+        if requests:
+            from truespread.planning.availability import require_available  # it loads the clients
+
+            require_available(plan, requests)
 
 
 def succeed(
