@@ -188,6 +188,15 @@ def test_gone_models_cost_one_short_round_in_all(serving, dead, archives, waits)
     assert (len(busy.calls), waits) == (3, [0.01, 0.02])
 
 
+def test_a_retired_index_is_not_asked_again_for_a_gone_model(serving, node, archives):
+    (retired := serving("bridge")).spoil(faults.status(410), times=None)
+    archives = asking(replace(archives, health=Sitting()), retired, serving("globus", records(node)))
+    fetch(model(), archives)
+    with pytest.raises(Gone, match="410"):
+        fetch(SCENARIO, archives)
+    assert len(retired.calls) == 1
+
+
 def test_a_dead_data_node_is_tried_first_only_once(index, node, dead, archives, capsys):
     index.records = [moved(one, node, dead) for one in records(node)] + records(node)
     assert contents(fetch(model(), archives)) == expected()

@@ -67,8 +67,10 @@ def search(run: Run, archives: Archives, enough: Enough, *, latest: bool = True)
             break
         back_off(retry, (listing.failures[index] for index in pending), archives)
         _ask([Question(index, run, latest) for index in pending], listing, archives, enough)
-    if not enough(listing.files):
-        sitting.given_up |= {index: cause for index, cause in listing.failures.items() if _is_down(cause)}
+    retried = not enough(listing.files)
+    sitting.given_up |= {
+        index: cause for index, cause in listing.failures.items() if _is_down(cause) and (retried or not cause.passing)
+    }
     return listing
 
 

@@ -16,6 +16,7 @@ from truespread.planning.plan import Plan
 
 def require_available(plan: Plan, requests: Sequence[Request]) -> None:
     """Search for every run that is not held. The indexes that fail are noted for this run's jobs."""
+    requests = sorted(requests, key=str)  # Snakemake's jobs come in no fixed order
     notes = plan.folder / "logs" / "download" / NOTES
     shutil.rmtree(notes, ignore_errors=True)
     if runs := sum(request.kind == "esgf" for request in requests):
