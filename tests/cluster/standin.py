@@ -53,7 +53,8 @@ def submit(kind, folder, options):
         command = ["sh", "-c", 'sh "$0"; touch "$1"', script, folder / f"{number}.over"]
         process = subprocess.Popen(command, cwd="/", stdout=log, stderr=log, start_new_session=True)
     (folder / f"{number}.job").write_text(json.dumps({"options": options, "pid": process.pid}))
-    print(ACCEPTED[kind].format(number))
+    wordy = kind == "sge" and "-terse" not in options
+    print(f'Your job {number} ("STDIN") has been submitted' if wordy else ACCEPTED[kind].format(number))
 
 
 def main(kind, command, *words):

@@ -89,6 +89,40 @@ def test_sge_takes_the_sites_names_and_one_thread_needs_no_parallel_environment(
     assert one.endswith("log -l h_rss=2000M,h_rt=02:05:00")
 
 
+@pytest.mark.parametrize(
+    ("kind", "own", "options"),
+    [
+        (
+            "pbs",
+            "qsub -N {name} -o log -l ncpus={threads},mem={mem_gb}GB,walltime={clock}",
+            "-N ts_read_referen -o log -l ncpus=3,mem=2GB,walltime=02:05:00",
+        ),
+        ("lsf", "bsub -o log -R 'select[mem>{mem_mb}] {{a}}' -W {minutes}", "-o log -R 'select[mem>2000] {a}' -W 125"),
+        ("sge", "qsub -o log -l h_vmem={mem_mb_per_thread}M", "-o log -l h_vmem=667M"),
+    ],
+)
+def test_a_sites_own_command_replaces_ours(site, own, options):
+    job = site.submit(TRUESPREAD_SUBMIT_COMMAND=own, TRUESPREAD_SUBMIT_OPTIONS="-q {long}")
+    assert site.scheduler.requests == [[*shlex.split(options), "-q", "{long}"]]
+    assert site.outcome(job) == "success"
+
+
+@pytest.mark.parametrize("kind", ["pbs"])
+@pytest.mark.parametrize(
+    ("own", "said"),
+    [
+        ("qsub -l ncpus={cores}", "It may use: {name} {threads} {mem_mb}"),
+        ("qsub -l ncpus={threads", "braces that cannot be filled in"),
+        ("qsub -q 'long", "no closing quotation"),
+        ("-l ncpus={threads}", "`-l` cannot be run"),
+    ],
+)
+def test_a_mistake_in_that_command_is_explained(site, own, said):
+    refused = site.submission(TRUESPREAD_SUBMIT_COMMAND=own)
+    assert refused.returncode == 1 and not site.scheduler.requests
+    assert said in refused.stderr and "TRUESPREAD_SUBMIT_COMMAND" in refused.stderr
+
+
 @pytest.mark.parametrize("kind", COMMANDS)
 def test_a_job_runs_until_it_is_cancelled_also_while_the_scheduler_is_down(site):
     job = site.submit("sleep 100")

@@ -21,6 +21,7 @@ from typing import NamedTuple
 
 JOBS = Path(".snakemake/batch").absolute()
 GRACE_SECONDS = 60  # for the exit code of a job that has ended to show on a shared disk
+OWN_COMMAND = "TRUESPREAD_SUBMIT_COMMAND"
 
 SCRIPT = """#!/bin/sh
 /bin/sh {jobscript}
@@ -60,6 +61,27 @@ def sge_request(job: Job) -> str:
     return f"qsub -terse -N {job.name} -V -S /bin/sh -cwd -j y -o log {slots} -l {limits}"
 
 
+def own_request(job: Job) -> list[str]:
+    """The user's command in place of those above, with the job's needs filled in. Empty if there is none."""
+    needs = job._asdict() | {
+        "clock": job.clock,
+        "mem_gb": math.ceil(job.mem_mb / 1024),
+        "mem_mb_per_thread": math.ceil(job.mem_mb / job.threads),
+    }
+    try:
+        return [word.format(**needs) for word in words_of(OWN_COMMAND)]
+    except (LookupError, ValueError, AttributeError, TypeError):
+        known = " ".join(f"{{{name}}}" for name in needs)
+        sys.exit(f"Error: {OWN_COMMAND} has braces that cannot be filled in. It may use: {known}.")
+
+
+def words_of(variable: str) -> list[str]:
+    try:
+        return shlex.split(os.environ.get(variable, ""))
+    except ValueError as error:
+        sys.exit(f"Error: {variable} cannot be split into words: {str(error).lower()}. Write it as for a shell.")
+
+
 class Scheduler(NamedTuple):
     sign: str  # a command that only this scheduler has
     request: Callable[[Job], str]  # the command that submits a script from its standard input
@@ -81,7 +103,7 @@ SCHEDULERS = {
     "sge": Scheduler(
         sign="qconf",
         request=sge_request,
-        job_id=r"^(\d+)$",
+        job_id=r"^(?:Your job )?(\d+)(?:$| \()",  # with -terse or without
         query="qstat -j",
         ended=r"^Following jobs do not exist|^error reason",
         delete="qdel",
@@ -120,8 +142,11 @@ def submit(jobscript: str) -> None:
     JOBS.mkdir(parents=True, exist_ok=True)
     folder = Path(tempfile.mkdtemp(prefix=f"{job.name}.", dir=JOBS))
     script = SCRIPT.format(jobscript=shlex.quote(jobscript), exit_code=shlex.quote(str(folder / "exit")))
-    command = shlex.split(batch.request(job)) + shlex.split(os.environ.get("TRUESPREAD_SUBMIT_OPTIONS", ""))
-    reply = subprocess.run(command, input=script, cwd=folder, stdout=subprocess.PIPE, text=True, check=False)
+    command = (own_request(job) or shlex.split(batch.request(job))) + words_of("TRUESPREAD_SUBMIT_OPTIONS")
+    try:
+        reply = subprocess.run(command, input=script, cwd=folder, stdout=subprocess.PIPE, text=True, check=False)
+    except OSError as error:
+        sys.exit(f"Error: `{command[0]}` cannot be run: {error.strerror}. Check the PATH and {OWN_COMMAND}.")
     match = re.search(batch.job_id, reply.stdout, re.MULTILINE)
     if reply.returncode or not match:
         sys.exit(f"Error: `{shlex.join(command)}` did not take the job. {reply.stdout}".strip())
