@@ -1,12 +1,22 @@
-PYTHON ?= python3
+# PYTHON=... chooses the Python. Without it, tools/venv.sh finds one that fits.
 CORES ?= all
 BIN := .venv/bin
-INSTALL := -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+PIP := -m pip install --quiet --disable-pip-version-check
+PINNED := $(PIP) --constraint constraints.txt
+WHEELS := --only-binary :all: --no-binary connection-pool # which is pure Python, and has no wheel
+TEST_EXTRAS := test,cluster
+UV := $(BIN)/uv --quiet --no-python-downloads
 
-.PHONY: run test lint test-wheel test-faults test-slurm test-envs bench results
+# Installs $(2) into $(1): the tested versions, or else the newest that have wheels for this machine.
+install = $(1)/bin/python $(PINNED) $(WHEELS) --editable '$(2)' 2>$(1)/pinned.log || { \
+	echo "The tested versions could not be installed from wheels (see $(1)/pinned.log). Trying others."; \
+	$(1)/bin/python $(PIP) --prefer-binary --editable '$(2)'; }
+
+.PHONY: run test lint test-wheel test-faults test-slurm test-conda test-envs test-platforms test-newest test-lowest
+.PHONY: bench results always
 
 run: .venv/run
-	$(BIN)/snakemake --cores $(CORES)
+	$(BIN)/truespread run --cores $(CORES)
 
 test: .venv/test
 	$(BIN)/pytest --numprocesses auto --dist loadfile
@@ -30,9 +40,24 @@ test-faults: .venv/test
 test-slurm: .venv/test
 	$(BIN)/pytest tests/slow/cluster/test_slurm.py tests/slow/cluster/test_generic.py
 
-# Runs every rule in a venv of just its environment's packages.
+# Builds the four conda environments, and compares a small study in them with a plain run. Needs conda or micromamba.
+test-conda: .venv/test
+	$(BIN)/pytest tests/slow/cluster/test_conda.py
+
+# The same, and then every rule, method and source in its environment.
 test-envs: .venv/test
-	$(BIN)/pytest tests/slow/cluster/test_envs.py
+	$(BIN)/pytest tests/slow/cluster/test_conda.py tests/slow/cluster/test_envs.py
+
+# Asks the package index whether each platform and Python can do without a compiler, and tries tools/venv.sh.
+test-platforms: .venv/test
+	$(BIN)/pytest tests/slow/test_platforms.py tests/slow/test_venv.py
+
+# The tests with the newest Python and packages, and with the oldest that pyproject.toml allows.
+test-newest: .venv-newest/ready
+	.venv-newest/bin/pytest --numprocesses auto --dist loadfile
+
+test-lowest: .venv-lowest/ready
+	.venv-lowest/bin/pytest --numprocesses auto --dist loadfile
 
 # The peers have an environment of their own, as they bring dask, which slows every import of xarray.
 bench: .venv/run .venv-bench/bench
@@ -42,17 +67,31 @@ bench: .venv/run .venv-bench/bench
 results: .venv/run
 	$(BIN)/python -m benchmarks.real_cases docs/results.md
 
-.venv/run: pyproject.toml constraints.txt
-	$(PYTHON) -m venv .venv
-	$(BIN)/python $(INSTALL) .
+%/made: always
+	@PYTHON='$(PYTHON)' sh tools/venv.sh $*
+
+.venv/run: .venv/made pyproject.toml constraints.txt
+	@echo "Installing truespread into .venv"
+	@$(call install,.venv,.)
 	$(BIN)/python -m compileall -q scripts
 	touch $@
 
 .venv/test: .venv/run
-	$(BIN)/python $(INSTALL) '.[test,cluster]'
+	@echo "Installing the tools of the tests into .venv"
+	@$(call install,.venv,.[$(TEST_EXTRAS)])
 	touch $@
 
-.venv-bench/bench: pyproject.toml constraints.txt
-	$(PYTHON) -m venv .venv-bench
-	.venv-bench/bin/python $(INSTALL) '.[bench]'
+.venv-bench/bench: .venv-bench/made pyproject.toml constraints.txt
+	.venv-bench/bin/python $(PINNED) --editable '.[bench]'
+	touch $@
+
+.venv-newest/ready: .venv/test
+	$(UV) venv --clear --python 3.13 $(@D)
+	$(UV) pip install --python $(@D) --compile-bytecode $(WHEELS) --editable '.[$(TEST_EXTRAS)]'
+	touch $@
+
+.venv-lowest/ready: .venv/test
+	$(UV) venv --clear --python 3.11 $(@D)
+	$(UV) pip compile --python $(@D) --resolution lowest-direct --no-deps $(WHEELS) pyproject.toml >$(@D)/lowest.txt
+	$(UV) pip install --python $(@D) --compile-bytecode $(WHEELS) --constraint $(@D)/lowest.txt --editable '.[$(TEST_EXTRAS)]'
 	touch $@
