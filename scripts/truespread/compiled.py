@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import stat
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -13,6 +12,7 @@ from typing import Any
 import llvmlite.binding as llvm
 import numba
 
+from truespread.caches import private_folder, user_folder
 from truespread.layout import PACKAGE
 
 _njit: Callable[..., Any] = partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True)
@@ -53,15 +53,10 @@ def _cache_roots() -> Iterator[Path]:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         yield Path(chosen)
     yield PACKAGE / "__pycache__"
-    with suppress(RuntimeError):  # there is no home folder
-        yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    with suppress(OSError):
-        private = Path(tempfile.gettempdir()) / f"truespread-{os.getuid()}"
-        private.mkdir(mode=0o700, exist_ok=True)
-        found = private.lstat()
-        # What lies in the cache is run, so nobody else may be able to write there.
-        if stat.S_ISDIR(found.st_mode) and found.st_uid == os.getuid() and not found.st_mode & 0o022:
-            yield private
+    if users := user_folder("XDG_CACHE_HOME", ".cache"):
+        yield users
+    if private := private_folder():
+        yield private
 
 
 def _fingerprint() -> str:

@@ -19,7 +19,9 @@ def planned(folder, profile, **changes):
     return [Counter(re.findall(r"^    rule (\w+):$", part, re.MULTILINE)) for part in printed.split("Group job ")[1:]]
 
 
-@pytest.mark.parametrize("key", ["jobs", "cores", "local-cores", "retries", "groups", "group-components"])
+@pytest.mark.parametrize(
+    "key", ["jobs", "cores", "local-cores", "retries", "shared-fs-usage", "groups", "group-components"]
+)
 def test_the_profiles_agree(key):
     assert SLURM[key] == GENERIC[key]
 

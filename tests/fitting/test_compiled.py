@@ -36,7 +36,7 @@ def locked(tmp_path):
     """An install and a home in which no folder can be made, not even by root, and the environment that uses them."""
     install = tmp_path / "install/truespread"
     (install / "kernels").mkdir(parents=True)
-    for name in ("__init__.py", "compiled.py", "layout.py"):
+    for name in ("__init__.py", "caches.py", "compiled.py", "layout.py"):
         shutil.copy(PACKAGE / name, install)
     (install / "kernels/double.py").write_text(
         "from truespread.compiled import kernel\n@kernel\ndef double(x):\n    return 2 * x\n"

@@ -5,10 +5,14 @@ import os
 import sys
 from argparse import Namespace
 
+from truespread import caches
 from truespread.layout import PROFILES, SNAKEFILE, STUDIES
 
 
 def main(arguments: Namespace) -> None:
+    if arguments.profile or any(word == "-e" or word.startswith("--executor") for word in arguments.others):
+        caches.leave_home()
+    caches.ensure_writable()
     os.execv(sys.executable, [sys.executable, "-m", "snakemake", *snakemake_options(arguments)])
 
 

@@ -8,6 +8,8 @@ cores: 8 # the most that one job or group asks for
 local-cores: 2 # on the login node
 retries: 2 # each doubles the memory and the run time
 latency-wait: 60 # seconds for a file to show on a shared disk
+# All but `source-cache`, which is in the home folder. Nodes may be unable to write there.
+shared-fs-usage: [input-output, persistence, software-deployment, sources, storage-local-copies]
 
 # Jobs of a group that feed each other are submitted as one. Tiles never are: `merge_tiles` stands between them.
 groups:
