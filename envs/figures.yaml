@@ -1,16 +1,15 @@
 # The figures and the report.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
-  - python=3.11
-  - basemap-data==2.0.0
-  - cartopy==0.26.0
-  - jinja2==3.1.6
-  - matplotlib-base==3.11.2
-  - netcdf4==1.7.6
-  - numpy==2.4.6
-  - pandas==3.1.2
-  - pillow==13.0.0
-  - pyyaml==6.0.5
-  - xarray==2026.9.0
+  - python>=3.11,<3.14
+  - basemap-data>=2.0
+  - cartopy>=0.24
+  - jinja2>=3.1
+  - matplotlib-base>=3.10
+  - netcdf4>=1.7.1
+  - numpy>=2.0
+  - pandas>=2.2.2
+  - pillow>=10.1
+  - pyyaml>=6.0
+  - xarray>=2025.6

@@ -4,6 +4,9 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+import yaml
+from packaging.requirements import Requirement
+
 ROOT = Path(__file__).parents[2]
 PIP_NAMES = {"matplotlib-base": "matplotlib"}  # conda-forge's `matplotlib` would bring Qt
 
@@ -15,9 +18,9 @@ class Rule(NamedTuple):
 
 
 def requirements(file):
-    """An environment's packages as pip names them, each with its pin."""
-    pins = re.findall(r"^  - ([\w-]+)==(\S+)$", Path(file).read_text(), re.MULTILINE)
-    return {PIP_NAMES.get(name, name): version for name, version in pins}
+    """The range of versions of each package in an environment, by pip's name for it."""
+    listed = map(Requirement, yaml.safe_load(Path(file).read_text())["dependencies"])
+    return {PIP_NAMES.get(each.name, each.name): each.specifier for each in listed if each.name != "python"}
 
 
 def rules():

@@ -1,10 +1,12 @@
-"""The conda environments are in step with the pip pins, and with what their rules import."""
+"""The conda environments are in step with pyproject.toml, and with what their rules import."""
 
 import re
 import sys
+import tomllib
 
 import pytest
 import yaml
+from packaging.requirements import Requirement
 
 from tests.cluster.environments import ROOT, requirements, rules
 from truespread.layout import PACKAGE
@@ -29,13 +31,15 @@ def test_each_rule_names_an_environment_and_each_is_named():
 
 
 @pytest.mark.parametrize("name", FILES)
-def test_every_package_has_the_pin_of_pip(name):
-    content, pins = yaml.safe_load(FILES[name].read_text()), requirements(FILES[name])
-    assert content["channels"] == ["conda-forge", "nodefaults"]
-    constraints = (ROOT / "constraints.txt").read_text()
-    assert content["dependencies"][0] == f"python={re.search(r'--python-version ([0-9.]+)', constraints)[1]}"
-    assert len(pins) == len(content["dependencies"]) - 1
-    assert {f"{package}=={version}" for package, version in pins.items()} <= set(constraints.splitlines())
+def test_every_package_has_the_range_of_pyproject(name):
+    """Its limits for some platforms are about PyPI's wheels, and do not bear on conda."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    listed = map(Requirement, project["dependencies"] + project["optional-dependencies"]["units"])
+    allowed = {each.name: each.specifier for each in listed if not each.marker}
+    content, ranges = yaml.safe_load(FILES[name].read_text()), requirements(FILES[name])
+    assert ranges == {package: allowed.get(package) for package in ranges}
+    assert content["dependencies"][0] == f"python{project['requires-python']},<3.14"  # the newest that is tested
+    assert content["channels"] == ["conda-forge"]  # conda 26.7 would ask a mirror for `nodefaults`
 
 
 @pytest.mark.parametrize("name", FILES)

@@ -1,6 +1,6 @@
 """One run at a time in a folder of results, on any file system, with nothing to unlock after a run that was killed.
 
-`flock` is not enough: Lustre often refuses it, and on GPFS and some NFS mounts other machines do not see it. So a run
+`flock` is not enough: Lustre may refuse it, or with `localflock` keep it from other machines, as NFS can. So a run
 also writes a claim, which names its process, and touches it every few seconds. Claims are numbered and the highest
 counts. Of the runs that find it over, only one can create the next.
 """

@@ -1,56 +1,68 @@
-"""Stands in for the `conda` command: an environment is a venv with just the packages that its file lists."""
+"""A real conda that knows conda-forge alone, and the environments that Snakemake builds with it."""
 
-import json
 import os
-import shlex
 import shutil
-import subprocess
-import sys
-import venv
 from pathlib import Path
 
-from tests.cluster.environments import ROOT, requirements
+import yaml
+
+from tests.cluster.environments import ROOT
+from tests.cluster.workflow import SMALL, run, study_in
+from tests.conftest import unavailable
+from tests.running import command
+
+HOME = ROOT / ".venv-conda"  # kept from one test run to the next
+SETTINGS = {
+    "channels": ["conda-forge"],
+    "default_channels": ["conda-forge"],
+    "allowlist_channels": ["conda-forge"],
+    "channel_priority": "strict",
+    "notify_outdated_conda": False,
+    "number_channel_notices": 0,
+    "register_envs": False,
+}
+OPTIONS = ["--software-deployment-method=conda", f"--conda-prefix={HOME / 'envs'}"]
+VARIABLES = {
+    "PATH": f"{HOME / 'base/condabin'}{os.pathsep}{os.environ['PATH']}",
+    "CONDARC": str(HOME / "condarc.yaml"),
+}
 
 
-def install(prefix):
-    """Returns the variables under which Snakemake finds it."""
-    (prefix / "bin").mkdir(parents=True)
-    command = shlex.join(["env", f"PYTHONPATH={ROOT}", sys.executable, "-m", __name__, str(prefix)])
-    (prefix / "bin" / "conda").write_text(f'#!/bin/sh\nexec {command} "$@"\n')
-    (prefix / "bin" / "conda").chmod(0o755)
-    (prefix / "bin" / "activate").write_text('export PATH="$1/bin:$PATH"\n')
-    return {"PATH": f"{prefix / 'bin'}{os.pathsep}{os.environ['PATH']}"}
+def install():
+    """As docs/clusters.md tells those who have only mamba or micromamba."""
+    HOME.mkdir(exist_ok=True)
+    Path(VARIABLES["CONDARC"]).write_text(yaml.safe_dump(SETTINGS))
+    if not (HOME / "base/condabin/conda").exists():
+        installer = next(filter(shutil.which, ["micromamba", "mamba", "conda"]), None)
+        if not installer:
+            unavailable("needs micromamba, mamba or conda")
+        forge = ["--override-channels", "--channel=conda-forge"]
+        command(HOME, installer, "create", "--quiet", "--yes", "--prefix", HOME / "base", *forge, "conda")
 
 
-def pip(environment, *words):
-    command = [sys.executable, "-m", "pip", "--python", environment / "bin" / "python", "--disable-pip-version-check"]
-    subprocess.run([*command, "--quiet", *words], check=True)
+def build(folder):
+    """Each environment's folder, by its name."""
+    fetched = {"fetched": {"url": {"tas": "http://127.0.0.1/tas.nc"}}}  # so that the study needs all four
+    study = study_in(folder, models=SMALL["models"] | fetched, figures="all")
+    run(folder, study, *OPTIONS, "--conda-create-envs-only", env=VARIABLES)
+    copies = {copy.read_text(): copy.with_suffix("") for copy in (HOME / "envs").glob("*.yaml")}  # Snakemake's
+    built = {path.stem: copies[path.read_text()] for path in (ROOT / "envs").glob("*.yaml")}
+    for environment in built.values():
+        shutil.copy(Path(__file__).with_name("witness.py"), packages_of(environment))
+        (packages_of(environment) / "witness.pth").write_text("import witness\n")
+    return built
 
 
-def create(file, environment):
-    venv.create(environment, symlinks=True)
-    pins = [f"{name}=={version}" for name, version in requirements(file).items()]
-    pip(environment, "install", "--constraint", ROOT / "constraints.txt", *pins)
-    (packages,) = environment.glob("lib/*/site-packages")
-    shutil.copy(Path(__file__).with_name("isolation.py"), packages)
-    (packages / "isolation.pth").write_text("import isolation\n")
+def packages_of(environment):
+    (folder,) = {path.resolve() for path in environment.glob("lib/python3.*/site-packages")}
+    return folder
 
 
-def main(prefix, *words):
-    match words:
-        case ["info", "--json"]:
-            print(json.dumps({"conda_prefix": prefix, "platform": "linux-64"}))
-        case ["--version"]:
-            print("conda 25.1.0")
-        case ["config", "--get", "channel_priority", "--json"]:
-            print(json.dumps({"get": {"channel_priority": "strict"}}))
-        case ["env", "create", *_, "--file", file, "--prefix", environment]:
-            create(file, Path(environment))
-        case ["clean", *_]:
-            pass
-        case _:
-            sys.exit(f"the stand-in for conda does not know {words}")
+def deployed(folder, *words, env=None, code=0):
+    return run(folder, *words, *OPTIONS, env=VARIABLES | (env or {}), code=code)
 
 
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+def prefixes(folder):
+    """The rule of each job, with the environment that it ran in."""
+    marks = folder.glob("results/*/logs/**/*.prefix")
+    return {(mark.relative_to(folder).parts[3], Path(mark.read_text())) for mark in marks}
