@@ -3,7 +3,8 @@ CORES ?= all
 BIN := .venv/bin
 PIP := -m pip install --quiet --disable-pip-version-check
 PINNED := $(PIP) --constraint constraints.txt
-WHEELS := --only-binary :all: --no-binary connection-pool # which is pure Python, and has no wheel
+# connection-pool is pure Python, and has no wheel.
+WHEELS := --only-binary :all: --no-binary connection-pool --no-binary truespread
 TEST_EXTRAS := test,cluster
 UV := $(BIN)/uv --quiet --no-python-downloads
 
