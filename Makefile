@@ -30,8 +30,10 @@ lint: .venv/test
 	$(BIN)/snakemake --lint
 
 # Installs the wheel into a new environment, and runs the demo and a user's study from there.
+# Tries tools/venv.sh, and checks that the pinned versions have wheels for every platform.
 test-wheel: .venv/test
-	$(BIN)/pytest tests/slow/test_install.py
+	$(BIN)/pytest tests/slow/test_install.py tests/slow/test_venv.py \
+		tests/slow/test_platforms.py::test_the_pinned_versions_have_wheels
 
 # Kills a run twenty times, and resumes it.
 test-faults: .venv/test
@@ -49,9 +51,9 @@ test-conda: .venv/test
 test-envs: .venv/test
 	$(BIN)/pytest tests/slow/cluster/test_conda.py tests/slow/cluster/test_envs.py
 
-# Asks the package index whether each platform and Python can do without a compiler, and tries tools/venv.sh.
+# Asks the package index whether each platform and Python can do without a compiler.
 test-platforms: .venv/test
-	$(BIN)/pytest tests/slow/test_platforms.py tests/slow/test_venv.py
+	$(BIN)/pytest tests/slow/test_platforms.py
 
 # The tests with the newest Python and packages, and with the oldest that pyproject.toml allows.
 test-newest: .venv-newest/ready
