@@ -1,9 +1,10 @@
 """Running the workflow as a user does, and comparing two runs."""
 
-import json
 import os
+import re
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import xarray as xr
@@ -65,21 +66,24 @@ def products(folder):
     return {name: path for name, path in files.items() if name.parts[0] not in ("logs", "inputs", "manifest.json")}
 
 
-def assert_same_numbers(folder, reference):
-    """To the last bit."""
+def assert_same_numbers(folder, reference, within=0.0):
+    """To the last bit, or `within` that share of each value, or of 1 for smaller values."""
     found, expected = products(folder), products(reference)
     assert found.keys() == expected.keys()
     assert {".nc", ".csv", ".json"} <= {name.suffix for name in expected}
     for name, path in expected.items():
-        if name.suffix == ".nc":
-            with (
-                xr.open_dataset(found[name], decode_cf=False) as ours,
-                xr.open_dataset(path, decode_cf=False) as theirs,
-            ):
-                assert set(ours.variables) == set(theirs.variables), name
-                for variable in theirs.variables:
-                    np.testing.assert_array_equal(ours[variable], theirs[variable], f"{name}: {variable}", strict=True)
-        elif name.suffix == ".json":
-            assert json.loads(found[name].read_bytes()) == json.loads(path.read_bytes()), name
-        elif name.suffix == ".csv":
-            assert found[name].read_bytes() == path.read_bytes(), name
+        ours, theirs = _contents(found[name]), _contents(path)
+        assert ours.keys() == theirs.keys(), name
+        for part, values in theirs.items():
+            rounded = partial(np.testing.assert_allclose, rtol=within, atol=within)
+            compare = rounded if values.dtype.kind == "f" else np.testing.assert_array_equal
+            compare(ours[part], values, err_msg=f"{name}: {part}", strict=True)
+
+
+def _contents(path):
+    if path.suffix == ".nc":
+        return {name: each.values for name, each in xr.load_dataset(path, decode_cf=False).variables.items()}
+    if path.suffix in (".csv", ".json"):
+        parts = re.split(r"(-?\d+\.\d+(?:e[-+]?\d+)?)", path.read_text(encoding="utf-8"))
+        return {"text": np.array(parts[::2]), "numbers": np.array(parts[1::2], dtype=float)}
+    return {}

@@ -30,5 +30,5 @@ def test_a_study_gives_the_numbers_of_a_plain_run_even_without_a_home_folder(env
     ran = conda.prefixes(inside)
     assert ran == {(rule, environments[rules()[rule].environment]) for rule, _ in ran}
     assert {prefix for _, prefix in ran} == set(environments.values())
-    assert_same_numbers(inside, plain)
+    assert_same_numbers(inside, plain, within=1e-5)  # the versions differ, and tables are rounded
     assert NO_HOME not in printed
