@@ -6,7 +6,7 @@ dependencies:
   - cdsapi>=0.7.7
   - cf-units>=3.3
   - cftime>=1.6.4
-  - netcdf4>=1.7.1
-  - numpy>=2.0
+  - netcdf4>=1.7.4
+  - numpy>=2.3.2
   - requests>=2.32
   - tqdm>=4.66

@@ -7,8 +7,8 @@ dependencies:
   - cartopy>=0.24
   - jinja2>=3.1
   - matplotlib-base>=3.10
-  - netcdf4>=1.7.1
-  - numpy>=2.0
+  - netcdf4>=1.7.4
+  - numpy>=2.3.2
   - pandas>=2.2.2
   - pillow>=10.1
   - pyyaml>=6.0

@@ -6,7 +6,7 @@ dependencies:
   - basemap-data>=2.0
   - cf-units>=3.3
   - cftime>=1.6.4
-  - netcdf4>=1.7.1
-  - numpy>=2.0
+  - netcdf4>=1.7.4
+  - numpy>=2.3.2
   - pandas>=2.2.2
   - xarray>=2025.6
