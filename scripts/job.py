@@ -20,6 +20,18 @@ gc.disable()  # imports make many objects and no garbage
 snakemake: Any = sys.modules["__main__"].snakemake  # Snakemake defines it at the top of the script
 
 
+def _settle() -> None:
+    """Snakemake lends a job its own libraries. In an environment that it built they may be another Python's."""
+    from truespread import caches  # before the path changes, as the library may be installed beside Snakemake
+
+    caches.ensure_writable()
+    if Path(f"{sys.prefix}.env_setup_done").exists():
+        sys.path[:] = [folder for folder in sys.path if Path(folder).is_relative_to(sys.prefix)]
+
+
+_settle()
+
+
 @contextmanager
 def job() -> Iterator[None]:
     """Keeps the log and the lineage, and turns a user's mistake into a message that is left for the end of the run."""

@@ -8,6 +8,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+NO_HOME = "/proc/no-home"  # a node's home folder, which not even root can make
 COMMANDS = {
     "pbs": ("qsub", "qstat", "qdel", "pbsnodes"),
     "lsf": ("bsub", "bjobs", "bkill"),
@@ -51,7 +52,8 @@ def submit(kind, folder, options):
     script.write_text(sys.stdin.read())
     with Path(options[options.index("-o") + 1]).open("w") as log:
         command = ["sh", "-c", 'sh "$0"; touch "$1"', script, folder / f"{number}.over"]
-        process = subprocess.Popen(command, cwd="/", stdout=log, stderr=log, start_new_session=True)
+        node = os.environ | {"HOME": NO_HOME}
+        process = subprocess.Popen(command, cwd="/", env=node, stdout=log, stderr=log, start_new_session=True)
     (folder / f"{number}.job").write_text(json.dumps({"options": options, "pid": process.pid}))
     wordy = kind == "sge" and "-terse" not in options
     print(f'Your job {number} ("STDIN") has been submitted' if wordy else ACCEPTED[kind].format(number))

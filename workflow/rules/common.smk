@@ -10,6 +10,7 @@ from snakemake.utils import min_version
 min_version("9.27")
 sys.path.insert(0, str(Path(str(workflow.current_basedir)).parents[1] / "scripts"))
 
+from truespread.caches import leave_home
 from truespread.errors import plainly
 from truespread.methods import METHODS
 from truespread.planning import hooks
@@ -53,6 +54,7 @@ wildcard_constraints:
 
 onstart:
     if workflow.non_local_exec:
+        leave_home()
         with plainly():
             require_submittable(
                 plan, workflow.config_settings.config_args or [], workflow.config_settings.configfiles

@@ -1,14 +1,12 @@
 """Keeping a folder of results consistent from one run to the next."""
 
-import fcntl
-import os
 import secrets
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from truespread.errors import UserError
 from truespread.files import read_json, write_text
+from truespread.planning.lock import hold as hold  # a part of this module's interface
 
 RECORDS = Path(".snakemake")
 
@@ -19,18 +17,6 @@ def records_id() -> str:
     if not path.exists():
         write_text(path, secrets.token_hex(8))
     return path.read_text()
-
-
-def hold(folder: Path) -> None:
-    """Keep other runs out for as long as this process lives. So a killed run leaves no lock behind."""
-    (folder / "logs").mkdir(parents=True, exist_ok=True)
-    try:
-        fcntl.flock(os.open(folder / "logs" / ".lock", os.O_RDWR | os.O_CREAT, 0o666), fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        raise UserError(folder, "another run is writing here", "Wait for it, or choose another `results`.") from None
-    except OSError as error:
-        if error.filename:  # otherwise the file system cannot lock, as many shared ones cannot
-            raise
 
 
 def drop_dead_listings(folder: Path) -> None:

@@ -13,7 +13,8 @@ from truespread.console import fit_to_terminal
 from truespread.errors import UserError, UserErrors, from_system, plainly
 from truespread.files import read_json
 from truespread.lineage import Lineage
-from truespread.planning.folder import drop_dead_listings, hold, job_errors, leftovers
+from truespread.planning.folder import drop_dead_listings, job_errors, leftovers
+from truespread.planning.lock import hold
 from truespread.planning.plan import Plan
 from truespread.terminal import closing_lines, warning_lines
 

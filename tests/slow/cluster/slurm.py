@@ -15,6 +15,8 @@ from typing import NamedTuple
 import psutil
 import pytest
 
+from tests.cluster.standin import NO_HOME
+
 CONF = Path("/etc/slurm/slurm.conf")  # the executor plugin drops SLURM_CONF, so it can be nowhere else
 MARK = "# Written by truespread's `make test-slurm`, which removes it again."
 PACKAGES = {"slurmctld": "slurmctld", "slurmd": "slurmd", "sbatch": "slurm-client", "munged": "munge"}
@@ -32,6 +34,7 @@ SlurmctldPidFile={folder}/slurmctld.pid
 SlurmdPidFile={folder}/slurmd.pid
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
+TaskProlog={folder}/prolog
 MpiDefault=none
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU_Memory
@@ -88,6 +91,8 @@ def one_node():
         folder.chmod(0o755)  # munge insists that everyone can reach its socket
         CONF.write_text(SETTINGS.format(mark=MARK, host=host.split(".")[0], address=address, folder=folder))
         stack.callback(CONF.unlink)
+        (folder / "prolog").write_text(f"#!/bin/sh\necho export HOME={NO_HOME}\n")
+        (folder / "prolog").chmod(0o755)
         (folder / "munge.key-file").touch(0o600)
         (folder / "munge.key-file").write_bytes(secrets.token_bytes(128))
         places = [f"--{name}={folder}/munge.{name}" for name in ("socket", "key-file", "pid-file", "seed-file")]
