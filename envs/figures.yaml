@@ -12,4 +12,5 @@ dependencies:
   - pandas>=2.2.2
   - pillow>=10.1
   - pyyaml>=6.0
+  - scipy>=1.15
   - xarray>=2025.6

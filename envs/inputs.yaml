@@ -9,4 +9,5 @@ dependencies:
   - netcdf4>=1.7.4
   - numpy>=2.3.2
   - pandas>=2.2.2
+  - scipy>=1.15
   - xarray>=2025.6
