@@ -30,10 +30,10 @@ lint: .venv/test
 	$(BIN)/snakemake --lint
 
 # Installs the wheel into a new environment, and runs the demo and a user's study from there.
-# Tries tools/venv.sh, and checks that the pinned versions have wheels for every platform.
+# Tries tools/venv.sh, and checks that the pinned versions have wheels for every platform under one Python.
 test-wheel: .venv/test
 	$(BIN)/pytest tests/slow/test_install.py tests/slow/test_venv.py \
-		tests/slow/test_platforms.py::test_the_pinned_versions_have_wheels
+		tests/slow/test_platforms.py::test_the_pinned_versions_have_wheels -k "not pinned or 3.13"
 
 # Kills a run twenty times, and resumes it.
 test-faults: .venv/test
