@@ -1,13 +1,18 @@
 """The IOOS compliance checker, which ships its own table of standard names."""
 
 import warnings
+from importlib.util import find_spec
 
-from compliance_checker.base import BaseCheck
-from compliance_checker.suite import CheckSuite
+from tests.conftest import unavailable
 
 
 def assert_follows_cf(paths):
     """No requirement of CF 1.11 is broken."""
+    if not find_spec("compliance_checker"):
+        unavailable("compliance-checker is installed only on x86-64 Linux")
+    from compliance_checker.base import BaseCheck
+    from compliance_checker.suite import CheckSuite
+
     with warnings.catch_warnings(action="ignore"):
         suite, checked = CheckSuite(), 0
         suite.load_all_available_checkers()
