@@ -39,7 +39,7 @@ def test_the_worked_example_runs_from_the_wheel(programs, tmp_path):
 
 
 def test_the_demo_draws_maps_from_a_git_address(programs, tmp_path):
-    """Of the last commit. One figure stands for all, which `make test` draws."""
+    """Of the last commit. One figure stands for all, which `make run` draws."""
     command(tmp_path, programs / "python", *PIP, "install", "--no-deps", "--force-reinstall", f"git+{ROOT.as_uri()}")
     assert command(tmp_path, programs / "truespread", "--version") == f"truespread {__version__}\n"
     settings = ["variables=tas", "use_references=ncep-like", "weightings=avg", "methods=rmse"]
