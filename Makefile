@@ -6,7 +6,8 @@ PINNED := $(PIP) --constraint constraints.txt
 # connection-pool is pure Python, and has no wheel.
 WHEELS := --only-binary :all: --no-binary connection-pool --no-binary truespread
 TEST_EXTRAS := test,cluster
-WHOLE_RUNS := tests/pipeline tests/cluster tests/archives/test_studies.py tests/tables/test_whole_run.py
+LONG_TESTS := tests/pipeline tests/cluster tests/archives/test_studies.py tests/tables/test_whole_run.py \
+	tests/conformal/test_real.py tests/plots/test_maps.py tests/regrid/test_against_cdo.py tests/stages/test_blocks.py
 UV := $(BIN)/uv --quiet --no-python-downloads
 
 # Installs $(2) into $(1): the tested versions, or else the newest that have wheels for this machine.
@@ -15,19 +16,19 @@ install = $(1)/bin/python $(PINNED) $(WHEELS) --editable '$(2)' 2>$(1)/pinned.lo
 	$(1)/bin/python $(PIP) --prefer-binary --editable '$(2)'; }
 
 .PHONY: run test lint test-wheel test-faults test-slurm test-conda test-envs test-platforms test-newest test-lowest
-.PHONY: test-runs test-all bench results always
+.PHONY: test-long test-all bench results always
 
 run: .venv/run
 	$(BIN)/truespread run --cores $(CORES)
 
 test: .venv/test
-	$(BIN)/pytest --numprocesses auto --dist loadfile $(addprefix --ignore=,$(WHOLE_RUNS))
+	$(BIN)/pytest --numprocesses auto --dist loadfile $(addprefix --ignore=,$(LONG_TESTS))
 
-# Whole studies, through Snakemake.
-test-runs: .venv/test
-	$(BIN)/pytest --numprocesses auto --dist loadfile $(WHOLE_RUNS)
+# Whole studies through Snakemake, and the slowest of the other tests.
+test-long: .venv/test
+	$(BIN)/pytest --numprocesses auto --dist loadfile $(LONG_TESTS)
 
-test-all: test test-runs
+test-all: test test-long
 
 lint: .venv/test
 	$(BIN)/ruff check
