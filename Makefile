@@ -16,7 +16,7 @@ install = $(1)/bin/python $(PINNED) $(WHEELS) --editable '$(2)' 2>$(1)/pinned.lo
 	$(1)/bin/python $(PIP) --prefer-binary --editable '$(2)'; }
 
 .PHONY: run test lint test-wheel test-faults test-slurm test-conda test-envs test-platforms test-newest test-lowest
-.PHONY: test-long test-all bench results always
+.PHONY: test-rehearsal test-long test-all bench results always
 
 run: .venv/run
 	$(BIN)/truespread run --cores $(CORES)
@@ -42,6 +42,10 @@ lint: .venv/test
 test-wheel: .venv/test
 	$(BIN)/pytest tests/slow/test_install.py tests/slow/test_venv.py \
 		tests/slow/test_platforms.py::test_the_pinned_versions_have_wheels -k "not pinned or 3.13"
+
+# The paper's study from stand-ins of its archives to all its figures.
+test-rehearsal: .venv/test
+	$(BIN)/pytest tests/slow/test_rehearsal.py
 
 # Kills a run twenty times, and resumes it.
 test-faults: .venv/test

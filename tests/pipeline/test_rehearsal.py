@@ -8,6 +8,7 @@ import shutil
 
 import pytest
 import yaml
+from PIL import Image
 
 from tests.archives import rehearsal
 from tests.archives.samples import DECADAL
@@ -16,7 +17,7 @@ from tests.archives.servers.base import Trap
 from tests.archives.servers.esgf import Index, record
 from tests.archives.servers.files import FileServer
 from tests.archives.servers.globus import Globus
-from tests.running import BIN, command, planned, rows_of, small_study, snakemake, write_study
+from tests.running import BIN, command, planned, small_study, snakemake, write_study
 from truespread.periods import Period
 from truespread.synthetic.cmip import write_model
 
@@ -25,14 +26,15 @@ from truespread.synthetic.cmip import write_model
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("rehearsal")
     with rehearsal.rehearsal(folder, shrink=24) as stage:
-        run = rehearsal.snakemake(stage, folder)
+        run = rehearsal.snakemake(stage, folder, options=("fig1", "results/paper/manifest.json", "--cores", "2"))
     assert run.returncode == 0, run.stderr
     return folder
 
 
-def test_it_goes_from_the_archives_to_every_figure(folder):
-    assert len(list((folder / "results/paper/figures").glob("*.png"))) == 21
-    assert {row["data"] for row in rows_of(folder / "results/paper/summary.csv")} == {"synthetic"}
+def test_it_goes_from_the_archives_to_every_ensemble_and_a_figure(folder):
+    """`make test-rehearsal` goes on to all 21."""
+    with Image.open(folder / "results/paper/figures/fig1.png") as image:
+        assert image.info["Title"].endswith("(synthetic data)")
     sources = json.loads((folder / "results/paper/manifest.json").read_text())["sources"]
     assert len(sources) == 5 + 8 + 7 + 8
     assert all(file["address"] and file["size"] and file["sha256"] for each in sources for file in each["files"])
