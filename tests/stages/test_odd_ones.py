@@ -8,7 +8,10 @@ import xarray as xr
 
 from tests.conformal.real import against_w5e5, regions
 from tests.stages.cases import Case, grid, months, sites
+from truespread.origin import Origin
 from truespread.periods import Period
+from truespread.stages.correct import write_ensemble
+from truespread.stages.regrid import write_members, write_reference
 from truespread.store.reader import Reader
 
 LATE = slice(12 * 15, None)  # after learning and validation
@@ -120,3 +123,19 @@ def test_of_29_real_models_only_the_one_whose_months_slip_is_named(data, tmp_pat
     warnings, [suspect] = said(case, tmp_path)
     assert runs["model"][int(suspect[1:]) - 1] == "CMCC-CMS"
     assert "out of step in 2010 to 2016: its seasons come 3 months early" in warnings[-1]
+
+
+def test_among_real_mountain_stations_gaps_and_offsets_are_named_and_no_model_is_blamed(data, tmp_path):
+    def origin(role, path, **options):
+        return Origin(role, path.stem, "tas", [{"path": str(path)}], **options)
+
+    folder, observed, members = data / "cmip5_georgia", tmp_path / "observed.nc", []
+    stations = origin("reference", folder / "obs_stations_tas_monthly.csv", units="degC")
+    write_reference(stations, Period("1961", "1989"), "bilinear", None, None, observed)
+    for path in sorted(folder.glob("*.nc")):
+        write_members(origin("model", path), observed, tmp_path / path.name)
+        members.append(tmp_path / path.name)
+    write_ensemble(members, observed, Period("1961", "1974"), "climatology", None, tmp_path / "ensemble.nc")
+    with Reader(tmp_path / "ensemble.nc") as file:
+        thin, offset = file.provenance.warnings
+    assert "Only 12 of the 48 members reach 1 site (370500)" in thin and "by up to 6.9 degC" in offset

@@ -117,10 +117,11 @@ class Screen:
         count = len(self.members) - len(self.absent)
         if (thin := (self.serving >= 2) & (self.serving <= SERVED * count)).any():
             fewest, most = self.serving[thin].min(), self.serving[thin].max()
-            some = f"{fewest} to {most}" if fewest < most else fewest
-            yield Doubt(
-                f"Only {some} of the {count} members reach {self._places(thin)}; the ranges there rest on them."
+            others = (
+                f", and at most {most} reach {self._places(thin & (self.serving > fewest))}" if fewest < most else ""
             )
+            text = f"Only {fewest} of the {count} members reach {self._places(self.serving == fewest)}{others}"
+            yield Doubt(f"{text}; the ranges there rest on them.")
 
     def _offsets(self, units: str) -> Iterator[Doubt]:
         """Places where the members agree on another climate, as a coarse model does at a mountain station."""

@@ -22,6 +22,7 @@ OUT_OF_STEP = 3.0  # times the usual squared misfit of a year's seasons, and tha
 UNLIKE = 3.5  # times the usual root-mean-square misfit of a year's seasons or map
 DETAILED = 1.5  # by which a reference may exceed that, as it has detail that no model resolves
 DISTINCT = 0.2  # of the pattern's own standard deviation, below which a misfit is no matter
+ORDINARY_RELIEF = {"degC": 2.5}  # the misfit of a map that a coarse model's mountains explain
 JUMP = 9.0  # standard deviations of the changes from one stretch to the next
 FEWEST_PLACES = 4  # that make a map
 FEWEST_CONSTANT = 10  # equal values that make a constant
@@ -102,11 +103,13 @@ class Comparison:
             maps = months.mean(axis=2)
         usual_map = _median(maps) + 0 * maps
         misfit, pattern = self._deviation(maps - usual_map), self._deviation(usual_map)
-        usual = np.nanmedian(self._deviation(maps[:-1] - np.roll(maps[:-1], 1, axis=0))) / np.sqrt(2)
-        usual = min(usual, 2 * np.nanmedian(np.where(misfit > 0, misfit, np.nan)))
-        unlike = (misfit > UNLIKE * usual) & (misfit > DISTINCT * pattern) & (pattern > UNLIKE / 2 * usual)
-        unlike &= np.isfinite(maps).sum(axis=-1) >= FEWEST_PLACES
-        unlike[-1] &= misfit[-1] > (DETAILED * UNLIKE * usual if self._per_year <= 12 else pattern[-1])
+        misfit[np.isfinite(usual_map).sum(axis=-1) < FEWEST_PLACES] = np.nan
+        typical = np.nanmedian(np.where(misfit > 0, misfit, np.nan))  # too small among few, as one is the median
+        paired = np.nanmedian(self._deviation(maps[:-1] - np.roll(maps[:-1], 1, axis=0))) / np.sqrt(2)
+        usual = np.clip(paired, typical, 2 * typical)
+        limit = max(UNLIKE * usual, ORDINARY_RELIEF.get(self.units, 0))
+        unlike = (misfit > limit) & (misfit > DISTINCT * pattern) & (pattern > UNLIKE / 2 * usual)
+        unlike[-1] &= misfit[-1] > (DETAILED * limit if self._per_year <= 12 else pattern[-1])
         unlike = _lasting(unlike, unlike & (misfit > 2 * UNLIKE * usual))
         for series in np.flatnonzero(unlike.any(axis=1)).tolist():
             by = f"{np.median(misfit[series, unlike[series]]):.2g} {self.units}, where they differ by {usual:.2g}"
