@@ -8,6 +8,6 @@ dependencies:
   - netcdf4>=1.7.4
   - numba>=0.62,<0.69
   - numpy>=2.3.2
-  - pandas>=2.2.2
+  - pandas>=2.2.3
   - scipy>=1.15
   - xarray>=2025.6

@@ -8,6 +8,6 @@ dependencies:
   - cftime>=1.6.4
   - netcdf4>=1.7.4
   - numpy>=2.3.2
-  - pandas>=2.2.2
+  - pandas>=2.2.3
   - requests>=2.32
   - tqdm>=4.66

@@ -9,7 +9,7 @@ dependencies:
   - matplotlib-base>=3.10
   - netcdf4>=1.7.4
   - numpy>=2.3.2
-  - pandas>=2.2.2
+  - pandas>=2.2.3
   - pillow>=10.1
   - pyyaml>=6.0
   - scipy>=1.15
