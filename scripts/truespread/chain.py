@@ -94,7 +94,9 @@ def learn_weights(data: Dataset, recipe: Recipe) -> Dataset:
     def fit(known: Dataset, _: np.datetime64 | None = None) -> Dataset:
         return recipe.weigh(known["forecast"], known["observed"])
 
-    return _sliding(data, recipe.window, fit) if recipe.window else fit(_learning(data, recipe))
+    if recipe.window is None:
+        return fit(_learning(data, recipe))
+    return _sliding(data, _pasts(data, recipe.window), recipe.window.size, fit)
 
 
 def learn_calibration(
@@ -116,7 +118,7 @@ def learn_calibration(
         common = None if shared is None else trimmed(_on(shared, date))
         return learn(Training(known["forecast"], known["observed"], _on(weight, date), common, corrected_on), options)
 
-    return _sliding(data, recipe.window, fit)
+    return _sliding(data, pasts, recipe.window.size, fit)
 
 
 def predict(
@@ -179,9 +181,11 @@ def _pasts(data: Dataset, window: Window) -> dict[int, Indices]:
     return pasts
 
 
-def _sliding(data: Dataset, window: Window, fit: Callable[[Dataset, np.datetime64], Dataset]) -> Dataset:
-    time, pasts = data["time"].values, _pasts(data, window)
-    fits = [fit(data.isel(time=known[-window.size :]), time[date]) for date, known in pasts.items()]
+def _sliding(
+    data: Dataset, pasts: Mapping[int, Indices], size: int, fit: Callable[[Dataset, np.datetime64], Dataset]
+) -> Dataset:
+    time = data["time"].values
+    fits = [fit(data.isel(time=known[-size:]), time[date]) for date, known in pasts.items()]
     return stacked(fits, DataArray(time[list(pasts)], dims="time", name="time"))
 
 

@@ -12,6 +12,7 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
+from truespread.aggregation import calendar_month
 from truespread.periods import Times
 from truespread.screening.doubts import Doubt
 from truespread.space import Floats
@@ -177,7 +178,7 @@ class Comparison:
 
     @cached_property
     def _month(self) -> NDArray[np.int64]:
-        return self.time.astype("datetime64[M]").astype(np.int64) % 12
+        return calendar_month(self.time) - 1
 
     @cached_property
     def _per_year(self) -> int:
