@@ -16,10 +16,10 @@ import numpy as np
 import xarray as xr
 from xarray import DataArray
 
-from truespread.correction import climatology_offset, corrected
 from truespread.methods import method_named
 from truespread.methods.base import Options, Training
 from truespread.methods.conformal.settings import Settings
+from truespread.prepare.correction import climatology_offset, corrected
 from truespread.scores.intervals import coverage, interval_score
 
 CONFIDENCE = 0.9

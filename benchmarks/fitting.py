@@ -10,10 +10,10 @@ import numpy as np
 from benchmarks.measure import Line, best_of
 from tests.fitting import reference
 from tests.fitting.samples import ensemble, rain
+from truespread.core.arrays import Floats
+from truespread.distributions.moments import centre_and_spread
 from truespread.methods import bma, emos
 from truespread.methods.base import Options, Training
-from truespread.moments import centre_and_spread
-from truespread.space import Floats
 from truespread.weights import ega
 
 CELLS, MONTHS, MEMBERS = 10_512, 120, 8

@@ -14,8 +14,8 @@ from tempfile import TemporaryDirectory
 import yaml
 
 from benchmarks.measure import Line
-from truespread.layout import SNAKEFILE
-from truespread.periods import Period
+from truespread.core.layout import SNAKEFILE
+from truespread.core.periods import Period
 from truespread.synthetic.cmip import write_model
 from truespread.synthetic.reanalysis import write_reanalysis
 

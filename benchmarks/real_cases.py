@@ -14,14 +14,14 @@ import numpy as np
 import xarray as xr
 import yaml
 
-from truespread.advice import run_of
 from truespread.chain import Recipe, calibrated
-from truespread.files import read_json, write_text
-from truespread.layout import ROOT, SNAKEFILE
+from truespread.core.files import read_json, write_text
+from truespread.core.layout import ROOT, SNAKEFILE
+from truespread.core.periods import Period
+from truespread.evaluation.recommendation import run_of
 from truespread.methods import METHODS
-from truespread.periods import Period
-from truespread.runs import Case, Run
-from truespread.scores.tally import case_scores
+from truespread.scores.block_sums import case_scores
+from truespread.study.runs import Case, Run
 from truespread.weights import WEIGHTINGS
 
 DATA = (ROOT / os.environ.get("TRUESPREAD_TEST_DATA", "../shared/data")).resolve()

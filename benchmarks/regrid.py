@@ -14,10 +14,10 @@ import numpy as np
 import truespread
 from benchmarks.measure import Line, best_of
 from tests.regrid.cdo import OPERATORS, remap_command
-from truespread.origin import Origin
-from truespread.periods import Period
-from truespread.space import Grid, regular_grid
+from truespread.core.periods import Period
+from truespread.core.space import Grid, regular_grid
 from truespread.stages.regrid import write_reference
+from truespread.stages.source_files import Origin
 
 ROWS, COLUMNS, MONTHS = 320, 640, 360
 SPAN = Period("1981", "2010")
@@ -25,7 +25,7 @@ STORAGE = {"uncompressed": 0, "deflated": 1}  # as CMIP5 and CMIP6 mostly are
 TOLERANCE = 1e-4  # K: cdo writes float32
 JOB = """
 import sys
-from truespread.origin import Origin
+from truespread.stages.source_files import Origin
 from truespread.stages.regrid import write_members
 write_members(Origin("model", "synthetic", "tas", [{"path": sys.argv[1]}]), *sys.argv[2:])
 """

@@ -11,8 +11,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks.measure import Line
+from truespread.core.variables import variable_named
 from truespread.inputs.tables.ensemble import read_table
-from truespread.variables import variable_named
 
 ROWS, SITES = 1_000_000, 100
 TARGET = 1.5

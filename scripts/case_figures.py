@@ -1,7 +1,7 @@
 from job import job, snakemake
-from truespread.periods import Period
-from truespread.runs import Run
+from truespread.core.periods import Period
 from truespread.stages.case_figures import CaseFiles, write_case_figures
+from truespread.study.runs import Run
 
 files, params = snakemake.input, snakemake.params
 with job():

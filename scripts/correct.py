@@ -1,5 +1,5 @@
 from job import job, snakemake
-from truespread.periods import Period
+from truespread.core.periods import Period
 from truespread.stages.correct import write_ensemble
 
 files, params = snakemake.input, snakemake.params

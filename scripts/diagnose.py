@@ -1,5 +1,5 @@
 from job import job, snakemake
-from truespread.periods import Period
+from truespread.core.periods import Period
 from truespread.stages.diagnose import write_diagnostics
 
 files, params, output = snakemake.input, snakemake.params, snakemake.output

@@ -2,9 +2,9 @@ from pathlib import Path
 
 from job import job, snakemake
 from truespread.archives.health import NOTES
-from truespread.origin import Origin
-from truespread.periods import Period
+from truespread.core.periods import Period
 from truespread.stages.download import write_listing
+from truespread.stages.source_files import Origin
 
 request = snakemake.params.request
 with job():

@@ -1,6 +1,6 @@
 from job import job, snakemake
-from truespread.runs import Run
 from truespread.stages.fan import write_fan
+from truespread.study.runs import Run
 
 files, params = snakemake.input, snakemake.params
 with job():

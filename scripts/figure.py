@@ -1,6 +1,6 @@
 from job import job, snakemake
-from truespread.figures import Figure
 from truespread.stages.figure import write_figure
+from truespread.study.figures import Figure
 
 files, figure = snakemake.input, Figure(**snakemake.params.figure)
 with job():

@@ -22,7 +22,7 @@ snakemake: Any = sys.modules["__main__"].snakemake  # Snakemake defines it at th
 
 def _settle() -> None:
     """Snakemake lends a job its own libraries. In an environment that it built they may be another Python's."""
-    from truespread import caches  # before the path changes, as the library may be installed beside Snakemake
+    from truespread.core import caches  # before the path changes, as the library may be installed beside Snakemake
 
     caches.ensure_writable()
     if Path(f"{sys.prefix}.env_setup_done").exists():
@@ -37,7 +37,7 @@ def job() -> Iterator[None]:
     """Keeps the log and the lineage, and turns a user's mistake into a message that is left for the end of the run."""
     import numpy as np
 
-    from truespread.errors import UserError, from_system
+    from truespread.core.errors import UserError, from_system
 
     log = Path(snakemake.log[0])
     gc.freeze()
@@ -63,8 +63,8 @@ def job() -> Iterator[None]:
 
 
 def _record(log: Path, warned: list[str]) -> None:
-    from truespread.lineage import Job, Lineage
-    from truespread.software import loaded_versions
+    from truespread.store.lineage import Job, Lineage
+    from truespread.store.software import loaded_versions
 
     job = Job(dict(snakemake.params.items()), list(snakemake.input), list(snakemake.output))
     folder = Path(os.path.commonpath([log, *job.outputs]))  # no result lies among the logs

@@ -1,7 +1,7 @@
 from job import job, snakemake
-from truespread.origin import Origin
-from truespread.periods import Period
+from truespread.core.periods import Period
 from truespread.stages.regrid import write_reference
+from truespread.stages.source_files import Origin
 
 params = snakemake.params
 with job():

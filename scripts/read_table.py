@@ -1,7 +1,7 @@
 from job import job, snakemake
-from truespread.origin import Origin
-from truespread.periods import Period
+from truespread.core.periods import Period
 from truespread.stages.read_table import write_table
+from truespread.stages.source_files import Origin
 
 params, output = snakemake.params, snakemake.output
 with job():

@@ -1,6 +1,6 @@
 from job import job, snakemake
-from truespread.origin import Origin
 from truespread.stages.regrid import write_members
+from truespread.stages.source_files import Origin
 
 with job():
     origin = Origin(**snakemake.params.origin).listed_in(snakemake.input.listing)

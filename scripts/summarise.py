@@ -1,6 +1,6 @@
 from job import job, snakemake
-from truespread.runs import Run
 from truespread.stages.summarise import write_summary
+from truespread.study.runs import Run
 
 files, runs = snakemake.input, {key: [Run(*run) for run in listed] for key, listed in snakemake.params.runs.items()}
 with job():

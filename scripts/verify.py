@@ -1,5 +1,5 @@
 from job import job, snakemake
-from truespread.periods import Period
+from truespread.core.periods import Period
 from truespread.stages.verify import write_ranges
 from truespread.store.blocks import Tile
 

@@ -4,7 +4,7 @@ import os
 import re
 
 from tests.running import BIN, command
-from truespread.layout import ROOT
+from truespread.core.layout import ROOT
 
 
 def examples(page):

@@ -9,8 +9,8 @@ from pathlib import Path
 import xarray as xr
 import yaml
 
-from truespread.layout import ROOT
-from truespread.periods import Period
+from truespread.core.layout import ROOT
+from truespread.core.periods import Period
 from truespread.synthetic.cmip import write_model
 from truespread.synthetic.reanalysis import write_reanalysis
 

@@ -3,7 +3,7 @@
 import ast
 from graphlib import TopologicalSorter
 
-from truespread.layout import PACKAGE, ROOT
+from truespread.core.layout import PACKAGE, ROOT
 from truespread.planning.fingerprint import reached
 
 

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from tests.manual import examples
-from truespread.layout import ROOT
+from truespread.core.layout import ROOT
 from truespread.study.schema import study_schema
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from tests.archives.servers.cds import zipped
 from tests.archives.servers.esgf import record
-from truespread.periods import Period
+from truespread.core.periods import Period
 from truespread.synthetic.cmip import write_model
 from truespread.synthetic.reanalysis import write_reanalysis
 

@@ -24,8 +24,8 @@ from tests.archives.servers.files import FileServer
 from tests.archives.servers.globus import Globus
 from tests.archives.servers.stac import Stac
 from tests.running import write_study
-from truespread.layout import SNAKEFILE, STUDIES
-from truespread.periods import Period
+from truespread.core.layout import SNAKEFILE, STUDIES
+from truespread.core.periods import Period
 from truespread.study.yamlfile import read_yaml
 
 RUNS = {"paper": holdings.decadal_runs, "cmip6": holdings.projections}

@@ -7,7 +7,7 @@ from pathlib import Path
 from tests.archives.servers.cds import DATASETS
 from truespread.archives import web
 from truespread.archives.sources import Request
-from truespread.periods import Period
+from truespread.core.periods import Period
 
 DECADAL = {"project": "CMIP5", "experiment": "decadal1980", "ensemble": "r1i1p1"}
 

@@ -16,7 +16,7 @@ from tests.running import write_study
 from truespread.archives.health import NOTES, Health
 from truespread.cli import check, locate, parser
 from truespread.cli.run import snakemake_options
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 from truespread.planning.availability import require_available
 from truespread.planning.commands import as_given, with_names
 from truespread.planning.plan import Plan

@@ -14,7 +14,7 @@ from tests.archives.samples import DATA, OTHER, SHA256, contents, manifest, name
 from tests.conftest import ROOT
 from truespread.archives import transfer, web
 from truespread.archives.fetch import fetch
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 
 
 @pytest.mark.parametrize("damage", [DATA[:100], OTHER], ids=["shortened", "overwritten"])

@@ -10,7 +10,7 @@ from truespread.archives import web
 from truespread.archives.credentials import missing_credentials
 from truespread.archives.fetch import fetch
 from truespread.archives.locate import locate
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 
 INTERIM = {"cds": {"dataset": DATASETS[0], "request": {"grid": "2.5/2.5"}, "variables": {"tas": {"param": "167.128"}}}}
 

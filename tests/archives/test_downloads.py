@@ -14,7 +14,7 @@ from tests.archives.servers.cds import zipped
 from truespread.archives import web
 from truespread.archives.fetch import fetch
 from truespread.archives.locate import Located, locate
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 
 
 def test_a_download_is_recorded(air, node, archives):

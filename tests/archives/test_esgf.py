@@ -11,8 +11,8 @@ from tests.archives.servers.esgf import Index, moved, record
 from tests.archives.servers.files import FileServer
 from truespread.archives.fetch import fetch
 from truespread.archives.locate import locate
-from truespread.errors import UserError
-from truespread.periods import Period
+from truespread.core.errors import UserError
+from truespread.core.periods import Period
 
 
 def asking(archives, *endpoints):

@@ -15,11 +15,11 @@ from truespread.archives import packing, web
 from truespread.archives.fetch import fetch
 from truespread.archives.locate import locate
 from truespread.archives.settings import Archives
-from truespread.errors import UserError
-from truespread.files import read_json
-from truespread.origin import Origin
-from truespread.periods import Period
+from truespread.core.errors import UserError
+from truespread.core.files import read_json
+from truespread.core.periods import Period
 from truespread.stages.download import write_listing
+from truespread.stages.source_files import Origin
 
 TABLE = b"date,tas (degC)\n" + "".join(f"1981-{month:02},{month / 2}\n" for month in range(1, 13)).encode()
 PACKINGS = {

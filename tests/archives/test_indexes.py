@@ -19,7 +19,7 @@ from truespread.archives.health import Health, Sitting
 from truespread.archives.kinds import kind_of
 from truespread.archives.locate import locate
 from truespread.archives.settings import ESGF_INDEXES, Archives
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 
 WHOLE = {"solr": Index, "bridge": lambda: Index(bridge=True), "globus": Globus}
 KINDS = WHOLE | {"east": Stac, "west": lambda: Stac(west=True)}

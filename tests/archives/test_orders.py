@@ -14,7 +14,7 @@ from tests.archives.servers.base import Reply
 from tests.archives.servers.cds import KEY, QUEUE_IS_FULL
 from tests.conftest import ROOT
 from truespread.archives.fetch import fetch
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 
 pytestmark = pytest.mark.usefixtures("store")
 

@@ -8,9 +8,9 @@ import pytest
 
 from tests.archives.samples import DECADAL
 from tests.running import write_study
-from truespread.errors import UserError
-from truespread.layout import ROOT
-from truespread.periods import Period
+from truespread.core.errors import UserError
+from truespread.core.layout import ROOT
+from truespread.core.periods import Period
 from truespread.planning.plan import Plan
 from truespread.stages.download import write_listing
 from truespread.study.ready import ready_references

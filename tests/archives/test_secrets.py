@@ -10,7 +10,7 @@ from truespread.archives.fetch import fetch
 from truespread.archives.locate import locate
 from truespread.archives.redaction import redacted
 from truespread.archives.settings import Archives
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 
 SECRET = "hunter2"
 

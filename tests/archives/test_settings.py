@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from truespread.archives.settings import ESGF_INDEXES, Archives
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 from truespread.study.load import configured, load_study
 
 

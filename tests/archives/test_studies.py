@@ -14,11 +14,11 @@ from truespread.archives.fetch import fetch
 from truespread.archives.locate import locate
 from truespread.archives.settings import Archives
 from truespread.archives.sources import Request
+from truespread.core.periods import Period
+from truespread.core.variables import variable_named
 from truespread.inputs import open_field
-from truespread.periods import Period
 from truespread.planning.plan import Plan
 from truespread.study.load import configured, load_study
-from truespread.variables import variable_named
 
 
 def requests_of(name="paper", **settings):

@@ -2,8 +2,8 @@ import netCDF4
 import pytest
 
 from truespread.cli import init, parser
-from truespread.errors import UserError
-from truespread.periods import Period
+from truespread.core.errors import UserError
+from truespread.core.periods import Period
 from truespread.planning.check import inspected
 from truespread.planning.plan import Plan
 from truespread.synthetic.cmip import write_model

@@ -6,7 +6,7 @@ from tests.running import command, truespread
 from truespread import __version__
 from truespread.cli import parser
 from truespread.cli.run import snakemake_options
-from truespread.layout import PROFILES
+from truespread.core.layout import PROFILES
 
 
 @pytest.mark.parametrize(

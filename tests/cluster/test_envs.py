@@ -9,7 +9,7 @@ import yaml
 from packaging.requirements import Requirement
 
 from tests.cluster.environments import ROOT, requirements, rules
-from truespread.layout import PACKAGE
+from truespread.core.layout import PACKAGE
 from truespread.planning.fingerprint import reached
 
 FILES = {path.stem: path for path in sorted((ROOT / "envs").glob("*.yaml"))}

@@ -5,7 +5,7 @@ import os
 import pytest
 
 from tests.cluster.workflow import run, study_in
-from truespread import caches
+from truespread.core import caches
 
 VARIABLES = ("XDG_CACHE_HOME", "XDG_CONFIG_HOME", "MPLCONFIGDIR")
 

@@ -12,7 +12,7 @@ from tests.conftest import ROOT
 # Takes the folder when it reads a line, says so, and ends at the next. `flock` is "works", "local" or an error's name.
 RUN = """
 import errno, fcntl, os, pathlib, sys
-from truespread.errors import plainly
+from truespread.core.errors import plainly
 from truespread.planning import lock
 
 folder, flock, host, lapse = sys.argv[1:]

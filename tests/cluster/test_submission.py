@@ -2,7 +2,7 @@ import pytest
 
 from tests.cluster.standin import StandIn
 from tests.cluster.workflow import SMALL, run, study_in
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 from truespread.planning.plan import Plan
 from truespread.planning.submission import require_submittable
 

@@ -4,8 +4,8 @@ import numpy as np
 from xarray import Dataset
 
 from truespread.chain import Recipe, learn_calibration, learn_weights, predict
-from truespread.correction import climatology_offset, corrected
-from truespread.periods import Period, mid_month
+from truespread.core.periods import Period, mid_month
+from truespread.prepare.correction import climatology_offset, corrected
 from truespread.scores.intervals import coverage, interval_score
 
 LEARNING = Period("1981", "1990")

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from tests.conformal.samples import RECIPE, cases, climate, months, prepared, rain, ranges
 from truespread.chain import Recipe, learn_calibration, predict
-from truespread.periods import Period
+from truespread.core.periods import Period
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

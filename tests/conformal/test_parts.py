@@ -7,10 +7,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from tests.conformal.samples import months
 from truespread.methods.conformal import centre, scale, shape
 from truespread.methods.conformal.arithmetic import mean, ratio, shrunk
-from truespread.methods.conformal.calendar import Calendar, blurred, without_each
-from truespread.methods.conformal.drift import Drift
 from truespread.methods.conformal.ensemble import Baseline, Ensemble
+from truespread.methods.conformal.folds import Calendar, blurred, without_each
 from truespread.methods.conformal.settings import Settings
+from truespread.methods.conformal.slow_change import Drift
 from truespread.methods.conformal.trend import Trend
 
 NAN = np.nan

@@ -7,7 +7,7 @@ import pytest
 
 from tests.conformal.samples import RECIPE, cases, climate, elapsed, months, prepared, rain, ranges, scored
 from truespread.chain import Recipe, Window, learn_calibration
-from truespread.periods import Period
+from truespread.core.periods import Period
 
 BEST = 4.1254  # the interval score at c = 0.9 of a known normal distribution with σ = 1
 DAYS = np.arange("2004-01-01", "2004-03-01", dtype="datetime64[D]").astype("datetime64[s]")

@@ -7,7 +7,7 @@ import xarray as xr
 from tests.conformal.real import EIGHT, against_w5e5, amazon, innsbruck, regions, uwme
 from tests.conformal.samples import ranges, scored
 from truespread.chain import Recipe, Window
-from truespread.periods import Period
+from truespread.core.periods import Period
 
 
 def reaches(coverage, score):

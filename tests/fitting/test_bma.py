@@ -9,7 +9,7 @@ from scipy import optimize
 
 from tests.fitting import reference
 from tests.fitting.samples import as_sample, ensemble, labelled, rain, with_gaps
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 from truespread.methods import bma
 from truespread.methods.base import Options, Training
 

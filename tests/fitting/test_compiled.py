@@ -9,10 +9,10 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.special import ndtr
 
-from truespread import compiled
-from truespread.kernels.lanes import in_lanes
+from truespread.core.layout import PACKAGE
+from truespread.kernels import compiled
+from truespread.kernels.simd import in_lanes
 from truespread.kernels.special import exp, normal
-from truespread.layout import PACKAGE
 
 
 @numba.njit
@@ -35,11 +35,11 @@ def test_the_exponential_and_the_normal_are_as_accurate_as_they_say():
 def locked(tmp_path):
     """An install and a home in which no folder can be made, not even by root, and the environment that uses them."""
     install = tmp_path / "install/truespread"
-    (install / "kernels").mkdir(parents=True)
-    for name in ("__init__.py", "caches.py", "compiled.py", "layout.py"):
-        shutil.copy(PACKAGE / name, install)
+    for name in ("core", "kernels", "released"):
+        shutil.copytree(PACKAGE / name, install / name, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copy(PACKAGE / "__init__.py", install)
     (install / "kernels/double.py").write_text(
-        "from truespread.compiled import kernel\n@kernel\ndef double(x):\n    return 2 * x\n"
+        "from truespread.kernels.compiled import kernel\n@kernel\ndef double(x):\n    return 2 * x\n"
     )
     for blocked in (install / "__pycache__", install / "kernels/__pycache__", tmp_path / "home"):
         blocked.touch()

@@ -5,9 +5,9 @@ from numpy.testing import assert_allclose
 
 from tests.fitting import reference
 from tests.fitting.samples import ensemble, labelled, rain
+from truespread.distributions.moments import centre_and_spread
 from truespread.methods import emos
 from truespread.methods.base import Options, Training
-from truespread.moments import centre_and_spread
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from xarray import Dataset
 
-from truespread.errors import UserError
+from truespread.core.errors import UserError
+from truespread.core.variables import variable_named
 from truespread.inputs import open_field
-from truespread.variables import variable_named
 
 DIMS = ("time", "lat", "lon")
 MONTHS = np.arange("1980-01", "1982-01", dtype="datetime64[M]")

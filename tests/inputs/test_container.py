@@ -12,7 +12,7 @@ import pytest
 
 from tests.conftest import ROOT
 from tests.inputs.files import VALUES, assert_reads, assert_refused, assert_refused_on_reading, clean, opened, save
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 
 FORMATS = ["NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET", "NETCDF3_64BIT_DATA", "NETCDF4_CLASSIC", "NETCDF4"]
 
@@ -83,8 +83,8 @@ def test_a_job_reads_a_locked_file_without_heavy_imports():
     job = """
 import sys
 from truespread.inputs import open_field
-from truespread.regrid.stream import read_regridded
-from truespread.variables import KNOWN
+from truespread.inputs.regridded import read_regridded
+from truespread.core.variables import KNOWN
 field = open_field(["model.nc"], KNOWN["tas"], owner="M")
 [(_, values)] = read_regridded(field, field.months, field.space, "bilinear")
 print(values.sum(), *{"xarray", "pandas", "scipy", "numba", "cf_units"} & set(sys.modules))

@@ -24,7 +24,7 @@ from tests.inputs.files import (
     timed,
     warned,
 )
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 
 
 def cdo(operators, data):

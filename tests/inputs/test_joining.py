@@ -20,8 +20,8 @@ from tests.inputs.files import (
     repairs,
     timed,
 )
-from truespread.errors import UserError
-from truespread.periods import Period
+from truespread.core.errors import UserError
+from truespread.core.periods import Period
 
 
 def halves(overlap=0, values=VALUES):

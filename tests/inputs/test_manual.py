@@ -3,7 +3,7 @@
 import re
 
 from tests.conftest import ROOT
-from truespread import limits
+from truespread.core import limits
 
 MANUAL = (ROOT / "docs/inputs.md").read_text(encoding="utf-8")
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from tests.inputs.files import DAYS, LAT, LON, MONTHS, VALUES, assert_reads, clean, opened, packed, warned
-from truespread.regrid.stream import read_regridded
-from truespread.space import Grid
+from truespread.core.space import Grid
+from truespread.inputs.regridded import read_regridded
 
 LAND = np.broadcast_to(np.arange(6) >= 4, VALUES.shape)
 NOW_AND_THEN = (VALUES < 2) & (np.arange(24) > 5)[:, None, None]

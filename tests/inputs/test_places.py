@@ -5,8 +5,8 @@ import pytest
 from xarray import Dataset
 
 from tests.inputs.files import LAT, LON, VALUES, assert_reads, assert_refused, clean, opened, repairs
-from truespread.regrid import regridder
-from truespread.space import regular_grid
+from truespread.core.space import regular_grid
+from truespread.prepare.regrid import regridder
 
 
 def two_dimensional(tilt=0.0):

@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 from tests.inputs.files import assert_reads, assert_refused, opened, repairs
-from truespread.regrid import regridder
+from truespread.prepare.regrid import regridder
 
 
 def by_xarray(path, name):

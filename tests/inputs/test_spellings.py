@@ -16,10 +16,10 @@ from tests.inputs.files import (
     clean,
     save,
 )
-from truespread.errors import UserError
+from truespread.core.errors import UserError
+from truespread.core.variables import variable_named
 from truespread.inputs import open_field
 from truespread.inputs.units import conversion
-from truespread.variables import variable_named
 
 
 @pytest.fixture

@@ -9,14 +9,14 @@ import yaml
 
 from tests.inputs.files import MONTHS, VALUES, clean, save
 from tests.stages.conftest import recipe
-from truespread.origin import Origin
-from truespread.periods import Period
+from truespread.core.periods import Period
 from truespread.planning.check import inspected
 from truespread.planning.plan import Plan
 from truespread.stages.calibrate import write_calibration
 from truespread.stages.correct import write_ensemble
 from truespread.stages.new_members import write_new_members
 from truespread.stages.regrid import write_members, write_reference
+from truespread.stages.source_files import Origin
 from truespread.stages.weigh import write_weights
 from truespread.store.calibration import Calibration
 

@@ -18,8 +18,8 @@ from tests.inputs.files import (
     repairs,
     timed,
 )
+from truespread.core.variables import KNOWN
 from truespread.inputs.units import conversion
-from truespread.variables import KNOWN
 
 SPELLINGS = [
     ("tas", 293.15, 20, "K|degK|deg_K|Kelvin|degrees_K|degrees Kelvin"),

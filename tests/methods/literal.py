@@ -3,9 +3,9 @@
 import numpy as np
 from xarray import DataArray
 
+from truespread.core.periods import mid_month
 from truespread.methods import method_named
 from truespread.methods.base import Options, Training
-from truespread.periods import mid_month
 
 
 def monthly(values, every=1, start="1981-01"):

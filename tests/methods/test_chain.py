@@ -7,9 +7,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from tests.fitting.samples import ensemble, with_gaps
 from tests.methods.literal import calibrated, monthly, pair
 from truespread.chain import Recipe, Window, learn_calibration, learn_weights, predict, verified_dates
-from truespread.correction import climatology_offset, corrected
-from truespread.errors import UserError
-from truespread.periods import Period
+from truespread.core.errors import UserError
+from truespread.core.periods import Period
+from truespread.prepare.correction import climatology_offset, corrected
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

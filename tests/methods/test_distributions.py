@@ -10,11 +10,11 @@ from scipy import stats
 from xarray import DataArray
 
 from tests.methods.literal import monthly
+from truespread.core.errors import UserError
 from truespread.distributions import casewise
 from truespread.distributions.empirical import Empirical, Grouped, ranked
 from truespread.distributions.normal import Normal
-from truespread.errors import UserError
-from truespread.kernels.mills import standard_normal
+from truespread.kernels.normal_polynomial import standard_normal
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

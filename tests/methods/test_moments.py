@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from xarray import DataArray
 
 from tests.methods.literal import members, monthly
-from truespread.correction import climatology_offset, corrected
-from truespread.moments import centre_and_spread
+from truespread.distributions.moments import centre_and_spread
+from truespread.prepare.correction import climatology_offset, corrected
 from truespread.weights import avg, weighting_named
 
 

@@ -6,9 +6,9 @@ import xarray as xr
 
 from tests.conformal.samples import RECIPE, climate, months
 from truespread.chain import Recipe, Window, calibrated
-from truespread.errors import UserError
+from truespread.core.errors import UserError
+from truespread.core.periods import Period
 from truespread.methods import METHODS
-from truespread.periods import Period
 
 DATA = climate(months(12), members=4, sites=3)
 FORECAST, OBSERVED = DATA["forecast"], DATA["observed"]

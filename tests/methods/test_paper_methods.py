@@ -10,8 +10,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from tests.conftest import ROOT
 from tests.methods.literal import calibrated, monthly, pair
 from truespread.chain import Recipe, learn_calibration, learn_weights, predict
-from truespread.correction import climatology_offset, corrected
-from truespread.periods import Period
+from truespread.core.periods import Period
+from truespread.prepare.correction import climatology_offset, corrected
 from truespread.scores.intervals import coverage, interval_score
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

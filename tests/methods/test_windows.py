@@ -7,7 +7,7 @@ import xarray as xr
 from tests.conformal.samples import cases, months, scored
 from tests.stages.cases import Case, sites
 from truespread.chain import Recipe, Window, calibrated
-from truespread.periods import Period
+from truespread.core.periods import Period
 from truespread.store.calibration import Calibration
 from truespread.store.reader import Reader
 

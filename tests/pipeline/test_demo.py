@@ -7,8 +7,8 @@ from PIL import Image
 
 from tests.archives.servers.base import Trap
 from tests.running import BIN, command, rows_of
-from truespread.layout import ROOT, SNAKEFILE
-from truespread.report.claims import VERDICTS
+from truespread.core.layout import ROOT, SNAKEFILE
+from truespread.evaluation.claims import VERDICTS
 
 FIGURES = [f"fig{number}" for number in (1, 2, 3)] + [f"figS{number}" for number in range(1, 19)]
 

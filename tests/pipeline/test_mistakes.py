@@ -4,8 +4,8 @@ import netCDF4
 import pytest
 
 from tests.running import small_study, snakemake, truespread
-from truespread.errors import UserError
-from truespread.planning.folder import hold
+from truespread.core.errors import UserError
+from truespread.planning.lock import hold
 
 
 def refusal(folder, study, *settings, **options):

@@ -1,5 +1,5 @@
 from tests.running import BIN, command, rows_of, small_study
-from truespread.layout import SNAKEFILE
+from truespread.core.layout import SNAKEFILE
 
 OUTER = """
 module ranges:

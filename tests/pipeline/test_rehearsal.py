@@ -18,7 +18,7 @@ from tests.archives.servers.esgf import Index, record
 from tests.archives.servers.files import FileServer
 from tests.archives.servers.globus import Globus
 from tests.running import BIN, command, planned, small_study, snakemake, write_study
-from truespread.periods import Period
+from truespread.core.periods import Period
 from truespread.synthetic.cmip import write_model
 
 

@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 from tests.running import assert_same_results, planned, small_study, snakemake
-from truespread.layout import ROOT
+from truespread.core.layout import ROOT
 
 DRAWN = {"figure": 1}
 TARGETS = ["results/small/summary.csv", "fig3"]

@@ -8,10 +8,10 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_rgba
 from xarray import DataArray
 
-from truespread.coastlines import coastlines
+from truespread.core.coastlines import coastlines
+from truespread.core.space import Grid, Sites
 from truespread.plots.maps import MISSING, cells_at, colour_scale, map_panels
 from truespread.plots.views import Box, view_of
-from truespread.space import Grid, Sites
 
 GLOBE = Grid.around(np.arange(-90.0, 91, 30), np.arange(0.0, 360, 30))
 GEORGIA = Grid.around(np.arange(30.5, 35), np.arange(274.5, 280))

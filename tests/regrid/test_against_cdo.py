@@ -9,10 +9,10 @@ import pytest
 
 from tests.conftest import unavailable
 from tests.regrid.cdo import OPERATORS, remap_command
+from truespread.core.space import Grid, regular_grid
+from truespread.core.variables import KNOWN
 from truespread.inputs import open_field
-from truespread.regrid.stream import read_regridded
-from truespread.space import Grid, regular_grid
-from truespread.variables import KNOWN
+from truespread.inputs.regridded import read_regridded
 
 SOURCES = {
     "CanESM2": ("tas_Amon_CanESM2_rcp85_r1i1p1_200701-200712.nc", "tas"),

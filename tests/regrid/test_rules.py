@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from truespread.regrid import METHODS, Mismatch, regridder
-from truespread.space import Grid, Sites, regular_grid
+from truespread.core.space import Grid, Sites, regular_grid
+from truespread.prepare.regrid import METHODS, SpaceMismatch, regridder
 
 NAN = np.nan
 
@@ -132,7 +132,7 @@ def test_two_single_series_belong_together():
     ],
 )
 def test_spaces_that_do_not_meet(source, target, cause):
-    with pytest.raises(Mismatch, match=cause):
+    with pytest.raises(SpaceMismatch, match=cause):
         regridder(source, target, "bilinear")
 
 

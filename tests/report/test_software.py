@@ -1,6 +1,6 @@
 import numpy as np
 
-from truespread.software import loaded_versions, versions_by_rule
+from truespread.store.software import loaded_versions, versions_by_rule
 
 
 def test_a_rule_whose_jobs_ran_on_different_versions_is_listed_under_each():

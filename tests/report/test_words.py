@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 
-from truespread.advice import advice
-from truespread.report.claims import tested_claims as claims_of
-from truespread.runs import Case
+from truespread.evaluation.claims import tested_claims as claims_of
+from truespread.evaluation.recommendation import advice
+from truespread.study.runs import Case
 
 LEVELS = np.append(np.arange(20) / 20, [0.99, 1])
 

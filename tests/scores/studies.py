@@ -8,8 +8,8 @@ import xarray as xr
 from tests.scores.samples import dataset, synthetic
 from truespread.diagnostics.diagnose import diagnose
 from truespread.distributions.empirical import Empirical, ranked
+from truespread.distributions.moments import centre_and_spread
 from truespread.distributions.normal import Normal
-from truespread.moments import centre_and_spread
 
 EVENTS = {"warm": {"tercile": "upper"}, "never": {"above": 99}}
 

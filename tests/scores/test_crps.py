@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from xarray import DataArray
 
 from tests.scores.samples import literal, synthetic
+from truespread.core.errors import UserError
 from truespread.distributions.normal import Normal
-from truespread.errors import UserError
 from truespread.kernels.ensemble_scores import TILE, TILES_PER_TASK, sorting_network
 from truespread.scores.crps import crps
 from truespread.scores.events import Event, brier, reliability

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from xarray import DataArray
 
 from tests.scores.samples import literal, series, synthetic
-from truespread.diagnostics.climate import Climate
+from truespread.core.errors import UserError
+from truespread.diagnostics.climate import Climatology
 from truespread.distributions.normal import Normal
-from truespread.errors import UserError
 from truespread.scores.events import Event, brier, reliability
 
 NAN = np.nan
@@ -94,31 +94,31 @@ def dated(values, start="1981-01-01", step="MS"):
 def test_terciles_are_those_of_the_calendar_month():
     past = dated(np.random.default_rng(0).normal(size=125) + 10 * (np.arange(125) % 12), "1961-01-01")
     past[13] = NAN
-    event, frequency = Climate.of(past, dated([0, 0], "2001-02-01").time).event_and_frequency({"tercile": "middle"})
+    event, frequency = Climatology.of(past, dated([0, 0], "2001-02-01").time).event_and_frequency({"tercile": "middle"})
     expected = [np.nanquantile(past[month::12], [1 / 3, 2 / 3], method="weibull") for month in (1, 2)]
     np.testing.assert_allclose(np.transpose([event.above, event.below]), expected)
     np.testing.assert_allclose(frequency, [4 / 10, 5 / 11])
 
 
 def test_a_short_record_has_no_seasons():
-    climate = Climate.of(dated([1, 2, 3, 4], step="D"), dated([0], "1981-07-01").time)
+    climate = Climatology.of(dated([1, 2, 3, 4], step="D"), dated([0], "1981-07-01").time)
     assert climate.event_and_frequency({"above": 3})[1] == 0.25
 
 
 @pytest.mark.parametrize("past", [[0, 0, 0, 0, 0], [0, 0, 0, 1, 2], [0.1, 0.7, 1, 2, 3]], ids=["desert", "dry", "wet"])
 def test_every_value_lies_in_one_tercile(past):
     values = dated([0, 0.1, 0.7, 1, 2, 9])
-    climate = Climate.of(dated(past, step="D"), values.time)
+    climate = Climatology.of(dated(past, step="D"), values.time)
     outcomes = [climate.event_and_frequency({"tercile": name})[0].outcome(values) for name in TERCILES]
     np.testing.assert_array_equal(sum(outcomes), 1)
 
 
 @pytest.mark.parametrize("past", [[], [1, 2], [1, 2, NAN, NAN]])
 def test_too_few_observations_make_no_climate(past):
-    event, frequency = Climate.of(dated(past), dated([0]).time).event_and_frequency({"tercile": "upper"})
+    event, frequency = Climatology.of(dated(past), dated([0]).time).event_and_frequency({"tercile": "upper"})
     assert event.above.isnull() and frequency.isnull()
 
 
 def test_an_unknown_tercile_is_refused():
     with pytest.raises(UserError, match="no tercile 'top'"):
-        Climate.of(dated([1]), dated([0]).time).event_and_frequency({"tercile": "top"})
+        Climatology.of(dated([1]), dated([0]).time).event_and_frequency({"tercile": "top"})

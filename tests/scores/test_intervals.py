@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 from tests.scores.samples import series
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 from truespread.scores.bootstrap import Bootstrap, with_interval
 from truespread.scores.intervals import coverage, interval_score, tails
 

@@ -4,9 +4,9 @@ from scipy import stats
 from xarray import DataArray
 
 from tests.scores.samples import literal, series, synthetic
+from truespread.core.errors import UserError
 from truespread.distributions.empirical import Empirical, ranked
 from truespread.distributions.normal import Normal
-from truespread.errors import UserError
 from truespread.scores.flatness import flatness
 from truespread.scores.ranks import rank_histogram
 

@@ -6,11 +6,11 @@ from scipy import stats
 from xarray import DataArray
 
 from tests.scores.samples import dataset, literal, series, synthetic
+from truespread.core.errors import UserError
 from truespread.distributions.base import Distribution
 from truespread.distributions.empirical import Empirical, Grouped, ranked
 from truespread.distributions.mixture import Mixture
 from truespread.distributions.normal import Normal
-from truespread.errors import UserError
 from truespread.scores.members import mean_against_members
 from truespread.scores.predictive import mean_and_variance
 from truespread.scores.spread import spread_skill, spread_skill_bins

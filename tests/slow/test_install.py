@@ -7,7 +7,7 @@ import pytest
 from tests.manual import follow
 from tests.running import command, rows_of
 from truespread import __version__
-from truespread.layout import ROOT
+from truespread.core.layout import ROOT
 
 PIP = ("-m", "pip", "--quiet", "--disable-pip-version-check")
 

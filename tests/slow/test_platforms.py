@@ -5,7 +5,7 @@ import os
 import pytest
 
 from tests.running import BIN, command
-from truespread.layout import ROOT
+from truespread.core.layout import ROOT
 
 PLATFORMS = ["x86_64-manylinux_2_28", "aarch64-manylinux_2_28", "x86_64-apple-darwin", "aarch64-apple-darwin"]
 PYTHONS = ["3.11", "3.12", "3.13"]

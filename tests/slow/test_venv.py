@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from truespread.layout import ROOT
+from truespread.core.layout import ROOT
 
 FITTING = Path(sys._base_executable).resolve()
 OLD = f"""#!/bin/sh

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
-from truespread.periods import Period, hull, mid_month
-from truespread.space import Grid, Sites, Space
+from truespread.core.periods import Period, hull, mid_month
+from truespread.core.space import Grid, Sites, Space
+from truespread.core.variables import described
 from truespread.stages.calibrate import write_calibration
 from truespread.stages.correct import write_ensemble
 from truespread.stages.merge import write_merged
@@ -15,7 +16,6 @@ from truespread.stages.weigh import write_weights
 from truespread.store.blocks import Tile
 from truespread.store.provenance import Provenance
 from truespread.store.writer import writing
-from truespread.variables import described
 
 
 def months(years, first="1961-01"):

@@ -7,11 +7,11 @@ import netCDF4
 import numpy as np
 import pytest
 
-from truespread.origin import Origin
-from truespread.periods import Period
+from truespread.core.periods import Period
 from truespread.stages.calibrate import write_calibration
 from truespread.stages.correct import write_ensemble
 from truespread.stages.regrid import write_members, write_reference
+from truespread.stages.source_files import Origin
 from truespread.stages.verify import write_ranges
 from truespread.stages.weigh import write_weights
 from truespread.synthetic.cmip import write_model

@@ -8,12 +8,12 @@ import xarray as xr
 
 from tests.stages.conftest import recipe
 from truespread.cli import apply, parser
-from truespread.errors import UserError
-from truespread.origin import Origin
-from truespread.periods import Period
+from truespread.core.errors import UserError
+from truespread.core.periods import Period
 from truespread.stages.calibrate import write_calibration
 from truespread.stages.correct import write_ensemble
 from truespread.stages.read_table import write_table
+from truespread.stages.source_files import Origin
 from truespread.synthetic.cmip import write_model
 
 

@@ -1,7 +1,7 @@
 import pytest
 import xarray as xr
 
-from truespread.stacking import trimmed
+from truespread.core.stacking import trimmed
 from truespread.store import blocks
 
 WINDOW = {"size": 60, "lag": "1 month", "periods": [["1989-01", "1989-03"]]}

@@ -10,8 +10,8 @@ import xarray as xr
 from scipy import stats
 
 from tests.stages.cases import Case, grid, months
+from truespread.core.periods import Period
 from truespread.methods import METHODS
-from truespread.periods import Period
 from truespread.store import blocks
 
 OPTIONS = {

@@ -8,9 +8,9 @@ import pytest
 import xarray as xr
 
 from tests.stages.cases import Case, grid, months, sites
-from truespread.errors import UserError
-from truespread.files import read_json
-from truespread.periods import Period
+from truespread.core.errors import UserError
+from truespread.core.files import read_json
+from truespread.core.periods import Period
 from truespread.stages.apply import _doubts
 from truespread.stages.export import write_range_table
 from truespread.stages.perfect_model import write_perfect_model

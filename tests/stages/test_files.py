@@ -3,14 +3,14 @@ import sys
 import pytest
 
 from tests.running import command
-from truespread.files import atomic, write_text
+from truespread.core.files import atomic, write_text
 
 OVERFLOW = """
 import resource, sys
 import numpy as np
-from truespread.errors import plainly
-from truespread.files import write_text
-from truespread.space import regular_grid
+from truespread.core.errors import plainly
+from truespread.core.files import write_text
+from truespread.core.space import regular_grid
 from truespread.store.provenance import Provenance
 from truespread.store.writer import writing
 

@@ -3,9 +3,9 @@ import pytest
 import xarray as xr
 
 from truespread.chain import Recipe
-from truespread.correction import climatology_offset
-from truespread.perfect_model import with_member_as_truth
-from truespread.periods import Period
+from truespread.core.periods import Period
+from truespread.evaluation.perfect_model import with_member_as_truth
+from truespread.prepare.correction import climatology_offset
 
 
 def members(time, names):

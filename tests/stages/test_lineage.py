@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from truespread.lineage import Job, Lineage
+from truespread.store.lineage import Job, Lineage
 
 
 def made(folder, year=1990):

@@ -8,10 +8,10 @@ import xarray as xr
 
 from tests.conformal.real import against_w5e5, regions
 from tests.stages.cases import Case, grid, months, sites
-from truespread.origin import Origin
-from truespread.periods import Period
+from truespread.core.periods import Period
 from truespread.stages.correct import write_ensemble
 from truespread.stages.regrid import write_members, write_reference
+from truespread.stages.source_files import Origin
 from truespread.store.reader import Reader
 
 LATE = slice(12 * 15, None)  # after learning and validation

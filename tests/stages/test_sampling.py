@@ -9,15 +9,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.stages.cases import Case, grid, months, sites
-from truespread.files import read_json
-from truespread.periods import Period
-from truespread.runs import Run
+from truespread.core.files import read_json
+from truespread.core.periods import Period
+from truespread.evaluation.summary import summary_rows
 from truespread.stages.perfect_model import write_perfect_model
 from truespread.store import blocks
 from truespread.store.reader import Reader
 from truespread.store.sampling import sample_among
 from truespread.store.scores import Scores
-from truespread.summary import summary_rows
+from truespread.study.runs import Run
 
 LEARNING, VALIDATION = Period("1961", "1970"), Period("1971", "1974")
 

@@ -1,12 +1,12 @@
 import numpy as np
 import xarray as xr
 
-from truespread.origin import Origin
-from truespread.periods import Period
-from truespread.screening import Screen
-from truespread.space import Sites
+from truespread.core.periods import Period
+from truespread.core.space import Sites
+from truespread.prepare.screening import Screen
 from truespread.stages.correct import write_ensemble
 from truespread.stages.regrid import write_members, write_reference
+from truespread.stages.source_files import Origin
 from truespread.store.provenance import Provenance
 
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from truespread.periods import Period, earlier, mid_month, within
+from truespread.core.periods import Period, earlier, mid_month, within
 
 
 def times(*texts):

@@ -3,8 +3,8 @@ import json
 import pytest
 
 from tests.running import small_study
-from truespread.errors import UserError
-from truespread.layout import STUDIES
+from truespread.core.errors import UserError
+from truespread.core.layout import STUDIES
 from truespread.planning.catalogue import CATALOGUE
 from truespread.planning.folder import drop_dead_listings, leftovers
 from truespread.planning.plan import Plan

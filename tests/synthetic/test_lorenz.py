@@ -6,13 +6,13 @@ import xarray as xr
 from scipy.integrate import solve_ivp
 
 from truespread.chain import Recipe, learn_calibration, learn_weights, predict
-from truespread.errors import UserError
+from truespread.core.errors import UserError
+from truespread.core.layout import ROOT
+from truespread.core.periods import Period
+from truespread.core.variables import variable_named
 from truespread.inputs.tables.ensemble import read_table
-from truespread.layout import ROOT
-from truespread.periods import Period
 from truespread.study.load import configured, load_study
 from truespread.synthetic import lorenz
-from truespread.variables import variable_named
 
 STUDY = load_study(configured({"study": "lorenz"}))
 LEARNING, VALIDATION = Period.of(STUDY["learning"]), Period.of(STUDY["validation"])

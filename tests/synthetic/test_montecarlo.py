@@ -7,9 +7,9 @@ import pytest
 import xarray as xr
 from scipy import stats
 
-from truespread.errors import UserError
-from truespread.layout import ROOT
-from truespread.montecarlo import monte_carlo
+from truespread.core.errors import UserError
+from truespread.core.layout import ROOT
+from truespread.synthetic.montecarlo import monte_carlo
 
 
 def line(state, slope=0.0, unused=None):

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from truespread.errors import UserError
+from truespread.core.errors import UserError
+from truespread.core.periods import Period
+from truespread.core.variables import variable_named
 from truespread.inputs import open_field
-from truespread.periods import Period
 from truespread.study.load import configured, load_study
 from truespread.synthetic.cmip import write_model
 from truespread.synthetic.reanalysis import write_reanalysis
-from truespread.variables import variable_named
 
 YEAR = Period("1981", "1981")
 

@@ -3,14 +3,14 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from truespread.core.periods import Period
+from truespread.core.variables import variable_named
 from truespread.inputs.tables.ensemble import read_table
 from truespread.inputs.tables.series import open_series
-from truespread.origin import Origin
-from truespread.periods import Period
 from truespread.stages.read_table import write_table
 from truespread.stages.regrid import write_reference
+from truespread.stages.source_files import Origin
 from truespread.store.reader import Reader
-from truespread.variables import variable_named
 
 
 def saved(path, content):

@@ -4,7 +4,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 
 NAN = float("nan")
 CLEAN = """\

@@ -6,9 +6,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.tables.samples import refused, repairs
+from truespread.core.variables import variable_named
 from truespread.inputs import open_field
 from truespread.inputs.tables.ensemble import read_table
-from truespread.variables import variable_named
 
 MEMBERS = ["CMCG", "ETA", "GASP", "GFS", "JMA", "NGPS", "TCWB", "UKMO"]
 UWME = {"time": "date", "site": "station", "observed": "observation", "members": MEMBERS, "units": "K"}

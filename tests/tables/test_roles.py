@@ -6,10 +6,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.tables.conftest import saved
 from tests.tables.samples import refused, repairs, warnings
+from truespread.core.variables import variable_named
 from truespread.inputs import open_field
 from truespread.inputs.tables.layouts import is_series_header, layout_of
 from truespread.inputs.tables.sheet import read_sheet
-from truespread.variables import variable_named
 
 MONTHS = np.arange("2004-01", "2005-01", dtype="datetime64[M]")
 VALUES = [step + 0.5 for step in range(12)]

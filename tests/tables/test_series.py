@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.tables.samples import NAN, refused, repairs
-from truespread.errors import UserError
-from truespread.periods import Period
+from truespread.core.errors import UserError
+from truespread.core.periods import Period
 
 MONTHS = np.arange("1980-01", "1980-04", dtype="datetime64[M]")
 YEAR = "Year,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec,Annual\n"

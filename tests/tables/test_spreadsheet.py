@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.conftest import ROOT
-from truespread.spreadsheet import write_csv
+from truespread.store.spreadsheet import write_csv
 
 
 @pytest.fixture(params=[list, pd.DataFrame], scope="module")

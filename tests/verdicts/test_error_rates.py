@@ -5,12 +5,12 @@ import pytest
 from xarray import DataArray, Dataset
 
 from tests.verdicts.worlds import CASE, ENOUGH, FEW, World, share
-from truespread.advice import advice
 from truespread.diagnostics import verdicts
 from truespread.diagnostics.diagnose import diagnose
 from truespread.distributions.normal import Normal
-from truespread.report.claims import tested_claims as claims_of
-from truespread.runs import Case
+from truespread.evaluation.claims import tested_claims as claims_of
+from truespread.evaluation.recommendation import advice
+from truespread.study.runs import Case
 
 RISK = 0.05
 PAPER = [CASE.run(weighting, method) for weighting in ("avg", "ega") for method in ("gaussian", "rmse", "asymmetric")]

@@ -6,9 +6,9 @@ import pytest
 
 from tests.report.test_words import findings, row
 from tests.verdicts.worlds import CASE
-from truespread.advice import advice, verdict
 from truespread.diagnostics import verdicts
-from truespread.report.claims import tested_claims as claims_of
+from truespread.evaluation.claims import tested_claims as claims_of
+from truespread.evaluation.recommendation import advice, verdict
 
 
 def judged(below, above, cases, confidence=0.9, **others):

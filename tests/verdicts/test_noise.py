@@ -8,9 +8,9 @@ from scipy import linalg, stats
 from xarray import DataArray
 
 from tests.verdicts.worlds import CASE, Plain, World, findings_of, held, stamps
+from truespread.evaluation.summary import coverage_rows, record_of
 from truespread.scores import noise
 from truespread.scores.noise import Dependence, Estimate, Jackknife
-from truespread.summary import coverage_rows, record_of
 
 RMSE, EMOS = CASE.run("avg", "rmse"), CASE.run("avg", "emos")
 YEARS = np.array([1.0, 4, 2, 8, 5, 3, 3, 9, 0, 6])

@@ -7,16 +7,16 @@ import pytest
 from xarray import DataArray, Dataset
 
 from tests.verdicts.worlds import CASE, World
+from truespread.core.files import read_json, write_json
+from truespread.core.space import Sites
 from truespread.distributions.normal import Normal
-from truespread.files import read_json, write_json
-from truespread.notices import notices
+from truespread.evaluation.notices import notices
+from truespread.planning.terminal import closing_lines, warning_lines
 from truespread.report.page import write_report
-from truespread.scores.tally import tally
-from truespread.space import Sites
+from truespread.scores.block_sums import tally
 from truespread.stages.summarise import write_summary
 from truespread.store.provenance import Provenance
 from truespread.store.writer import writing
-from truespread.terminal import closing_lines, warning_lines
 
 RUN = CASE.run("avg", "rmse")
 

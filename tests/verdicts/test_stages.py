@@ -5,8 +5,8 @@ import pytest
 
 from tests.stages.cases import Case, grid, months
 from tests.verdicts.worlds import CASE
-from truespread.files import read_json, write_json
-from truespread.periods import Period
+from truespread.core.files import read_json, write_json
+from truespread.core.periods import Period
 from truespread.stages import diagnose, fan
 
 VALIDATION, RUN = Period("1971", "1974"), CASE.run("avg", "rmse")

@@ -5,10 +5,10 @@ import pytest
 from xarray import DataArray
 
 from tests.verdicts.worlds import CASE, World, findings_of, held, stamps
-from truespread.advice import advice, verdict
+from truespread.core.space import Grid
 from truespread.distributions.normal import Normal
-from truespread.space import Grid
-from truespread.summary import coverage_rows
+from truespread.evaluation.recommendation import advice, verdict
+from truespread.evaluation.summary import coverage_rows
 
 RMSE, EMOS = CASE.run("avg", "rmse"), CASE.run("avg", "emos")
 HALF = 1.6448536  # of the standard normal's 90% range

@@ -8,13 +8,13 @@ import numpy as np
 from scipy.special import ndtri
 from xarray import DataArray
 
-from truespread.advice import verdict
+from truespread.core.space import Sites
 from truespread.distributions.normal import Normal
-from truespread.runs import Case
-from truespread.scores.tally import LEVELS, tally
-from truespread.space import Sites
+from truespread.evaluation.recommendation import verdict
+from truespread.evaluation.summary import curves, gaps, record_of, summary_rows
+from truespread.scores.block_sums import LEVELS, tally
 from truespread.store.scores import Scores
-from truespread.summary import curves, gaps, record_of, summary_rows
+from truespread.study.runs import Case
 
 CASE = Case("tas", "obs")
 

@@ -10,8 +10,8 @@ from snakemake.utils import min_version
 min_version("9.27")
 sys.path.insert(0, str(Path(str(workflow.current_basedir)).parents[1] / "scripts"))
 
-from truespread.caches import leave_home
-from truespread.errors import plainly
+from truespread.core.caches import leave_home
+from truespread.core.errors import plainly
 from truespread.methods import METHODS
 from truespread.planning import hooks
 from truespread.planning.submission import require_submittable

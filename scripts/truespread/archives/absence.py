@@ -10,7 +10,7 @@ from truespread.archives.index import Listing, search
 from truespread.archives.months import described, months_of
 from truespread.archives.settings import Archives
 from truespread.archives.sources import Request
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 
 SHOWN = 30  # members
 

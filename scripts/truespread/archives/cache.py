@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from truespread.archives.progress import say
-from truespread.files import checksum, read_json, write_json
+from truespread.core.files import checksum, read_json, write_json
 
 Record = dict[str, Any]
 FIELDS = ("name", "address", "version", "size", "sha256")

@@ -7,7 +7,7 @@ from truespread.archives.account import HOW_TO_GET_A_KEY, Account
 from truespread.archives.cache import recorded
 from truespread.archives.settings import Archives
 from truespread.archives.sources import Request
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 
 
 def missing_credentials(

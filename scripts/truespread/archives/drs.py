@@ -9,7 +9,7 @@ from typing import Self
 from truespread.archives.months import SPAN, months_between
 from truespread.archives.sources import Request
 from truespread.archives.wanted import PLAIN_NAME, Copy
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 
 # CMIP5 models that the index spells otherwise than their files and folders do.
 INDEX_SPELLING = {

@@ -17,8 +17,8 @@ from truespread.archives.settings import Archives
 from truespread.archives.sources import Request
 from truespread.archives.transfer import Mismatch, Transfer
 from truespread.archives.wanted import Copy, Wanted
-from truespread.errors import UserError
-from truespread.files import checksum
+from truespread.core.errors import UserError
+from truespread.core.files import checksum
 
 _WITHOUT_MANIFEST = "Point `downloads` at the cache of the earlier run, or run without `manifest` to take today's file."
 

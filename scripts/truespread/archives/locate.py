@@ -14,7 +14,7 @@ from truespread.archives.retry import Attempts, Exhausted, Failure, first_succes
 from truespread.archives.settings import Archives
 from truespread.archives.sources import Request
 from truespread.archives.wanted import Copy, Wanted
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 
 
 @dataclass(frozen=True)

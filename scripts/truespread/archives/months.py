@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from itertools import groupby
 
-from truespread.periods import Period
+from truespread.core.periods import Period
 
 SPAN = r"(?P<first>\d{4}(?:0[1-9]|1[0-2]))\d*-(?P<last>\d{4}(?:0[1-9]|1[0-2]))\d*"  # days and hours may follow
 

@@ -20,7 +20,7 @@ from truespread.archives.settings import Archives
 from truespread.archives.sources import Request
 from truespread.archives.ticket import Ticket
 from truespread.archives.wanted import Copy
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 
 LONGEST_POLL = 60  # seconds
 ORDERS_PER_RETRY = 10  # a full queue takes hours to clear, where other failures take seconds

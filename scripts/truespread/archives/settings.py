@@ -9,8 +9,7 @@ from typing import Any, Self
 
 from truespread.archives.health import Health
 from truespread.archives.redaction import redacted
-from truespread.errors import UserError
-from truespread.suggestions import suggestion
+from truespread.core.errors import UserError, suggestion
 
 ESGF_INDEXES = (
     "https://search.api.globus.org/v1/index/a8ef4320-9e5a-4793-837b-c45161ca1845/search",

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from truespread.periods import Period
+from truespread.core.periods import Period
 
 KINDS = ("esgf", "url", "cds")
 

@@ -8,7 +8,7 @@ from truespread.archives.absence import Gone, Unanswered
 from truespread.archives.plan import files_of
 from truespread.archives.settings import Archives
 from truespread.archives.sources import Request
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 
 
 @dataclass

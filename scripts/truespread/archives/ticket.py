@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from truespread.files import read_json, write_json
+from truespread.core.files import read_json, write_json
 
 
 @dataclass(frozen=True)

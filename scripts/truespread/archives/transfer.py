@@ -11,7 +11,7 @@ from truespread.archives.content import refuse_page
 from truespread.archives.progress import watched
 from truespread.archives.retry import Failure
 from truespread.archives.wanted import Copy, fingerprint
-from truespread.files import checksum
+from truespread.core.files import checksum
 
 
 class Mismatch(Failure):

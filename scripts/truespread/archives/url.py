@@ -11,7 +11,7 @@ from truespread.archives.months import months_of
 from truespread.archives.settings import Archives
 from truespread.archives.sources import Request
 from truespread.archives.wanted import Copy, Pin, Wanted, fingerprint, unpinned
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 
 YEAR = "{year}"
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from truespread.archives.sources import Request
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 
 PLAIN_NAME = r"[A-Za-z0-9_][A-Za-z0-9_.+-]{0,199}"  # can neither leave a folder nor hide in it
 

@@ -6,8 +6,8 @@ from importlib import import_module
 from pathlib import Path
 
 from truespread import __version__
-from truespread.console import fit_to_terminal
-from truespread.errors import plainly
+from truespread.core.console import fit_to_terminal
+from truespread.core.errors import plainly
 
 
 def main() -> None:

@@ -9,11 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from truespread.errors import UserError
+from truespread.core.errors import UserError, suggestion
 from truespread.stages.apply import write_applied
 from truespread.store.calibration import Calibration
 from truespread.study.sources import matching
-from truespread.suggestions import suggestion
 
 
 def main(arguments: Namespace) -> None:

@@ -3,10 +3,10 @@
 from argparse import Namespace
 
 from truespread.cli.settings import config_of
-from truespread.errors import UserErrors
+from truespread.core.errors import UserErrors
 from truespread.planning.check import inspected
 from truespread.planning.plan import Plan
-from truespread.terminal import aligned
+from truespread.planning.terminal import aligned
 
 
 def main(arguments: Namespace) -> None:

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 from glob import escape
 from pathlib import Path
 
-from truespread.errors import UserError
-from truespread.files import write_text
+from truespread.core.errors import UserError
+from truespread.core.files import write_text
 from truespread.inputs.field import Field
+from truespread.inputs.inventory import Dataset, Inventory, surveyed
 from truespread.study.sources import matching
-from truespread.survey import Dataset, Survey, surveyed
 
 HEAD = """\
 # A truespread study. Look it over with `truespread check`, and start it with `truespread run`.
@@ -44,7 +44,7 @@ def main(arguments: Namespace) -> None:
         raise UserError(output, "it exists already", "Choose another name with --output.")
     if folder and not folder.is_dir():
         raise UserError(folder, "there is no such folder", "Give a folder of NetCDF files, or none.")
-    survey = surveyed(folder) if folder else Survey([], [])
+    survey = surveyed(folder) if folder else Inventory([], [])
     if folder and not survey.datasets:
         raise (
             survey.skipped[0]
@@ -56,7 +56,7 @@ def main(arguments: Namespace) -> None:
     print(f"Wrote {output}" + f" ({counts})" * bool(folder) + f". Look it over, then run: truespread check {output}")
 
 
-def study_text(survey: Survey, home: Path) -> str:
+def study_text(survey: Inventory, home: Path) -> str:
     references, models, ensembles = (survey.with_role(role) for role in ("reference", "model", "ensemble"))
     members = ensembles[:1] if len(models) < 2 and ensembles else models
     held = list(dict.fromkeys(variable for dataset in members or references for variable in dataset.fields))

@@ -10,10 +10,10 @@ from truespread.archives.progress import megabytes
 from truespread.archives.sources import Request
 from truespread.archives.survey import Survey
 from truespread.cli.settings import config_of
-from truespread.errors import UserError, UserErrors
+from truespread.core.errors import UserError, UserErrors
 from truespread.planning.availability import explained
 from truespread.planning.plan import Plan
-from truespread.terminal import aligned
+from truespread.planning.terminal import aligned
 
 
 def main(arguments: Namespace) -> None:

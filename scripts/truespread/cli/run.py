@@ -5,8 +5,8 @@ import os
 import sys
 from argparse import Namespace
 
-from truespread import caches
-from truespread.layout import PROFILES, SNAKEFILE, STUDIES
+from truespread.core import caches
+from truespread.core.layout import PROFILES, SNAKEFILE, STUDIES
 
 
 def main(arguments: Namespace) -> None:

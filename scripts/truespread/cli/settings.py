@@ -5,7 +5,7 @@ from typing import Any
 
 import yaml
 
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 from truespread.study.yamlfile import read_yaml
 
 

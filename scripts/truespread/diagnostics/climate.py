@@ -8,23 +8,23 @@ import numpy as np
 import xarray as xr
 from xarray import DataArray
 
-from truespread.errors import UserError
+from truespread.core.arrays import Floats
+from truespread.core.errors import UserError
+from truespread.core.periods import shows_seasons
 from truespread.scores.events import Event
-from truespread.space import Floats
 
 FEWEST = 3  # observations that make a climate
-SEASONAL = np.timedelta64(2 * 365 - 31, "D")  # a shorter record shows no season, and all its months count as one
 
 
 @dataclass(frozen=True)
-class Climate:
+class Climatology:
     sample: DataArray  # the past observations along `season` and `case`, padded with missing values
     season: DataArray  # of each time that is scored
 
     @classmethod
     def of(cls, past: DataArray, time: DataArray) -> Self:
         known = past["time"].values
-        seasons = 12 if len(known) and np.ptp(known) >= SEASONAL else 1
+        seasons = 12 if shows_seasons(known) else 1
         then, now = (dates.astype("datetime64[M]").astype(int) % seasons for dates in (known, time.values))
         sizes = np.bincount(then, minlength=seasons)
         filled = DataArray(np.arange(sizes.max()) < sizes[:, None], dims=("season", "case"))

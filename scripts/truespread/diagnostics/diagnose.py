@@ -6,14 +6,14 @@ from typing import Any
 
 from xarray import DataArray, Dataset
 
-from truespread.diagnostics.climate import Climate
+from truespread.diagnostics.climate import Climatology
 from truespread.diagnostics.luck import Luck
 from truespread.distributions.base import Distribution
-from truespread.scores.cases import Cases, Forecast
 from truespread.scores.crps import crps
 from truespread.scores.events import Outcomes
 from truespread.scores.flatness import flatness
 from truespread.scores.members import mean_against_members
+from truespread.scores.pairs import Forecast, Pairs
 from truespread.scores.spread import Errors
 
 BINS = 10
@@ -35,11 +35,11 @@ def diagnose(
     `{"tercile": "lower" | "middle" | "upper"}`. Only an ensemble has `members` and a `fair_crps`. None of the
     `suspects` among its members is named the best.
     """
-    cases = Cases.of(forecast, observed, None, weights)
+    cases = Pairs.of(forecast, observed, None, weights)
     if not isinstance(forecast, Distribution):
         observed = observed.where(forecast.count("model") >= 2)  # the cases for which the methods give a range
-        cases = Cases.of(forecast, observed, None, weights)
-    errors, climate = Errors.of(forecast, cases), Climate.of(past["observed"], observed["time"])
+        cases = Pairs.of(forecast, observed, None, weights)
+    errors, climate = Errors.of(forecast, cases), Climatology.of(past["observed"], observed["time"])
     luck, spread = Luck(errors), _plain(errors.overall())
     ranks, by_case = _plain(flatness(forecast, observed, weights=weights, bins=BINS)), crps(forecast, observed, dim=())
     result = {
@@ -63,7 +63,7 @@ def diagnose(
     }
 
 
-def _event_scores(forecast: Forecast, luck: Luck, climate: Climate, named: Mapping[str, Any]) -> dict[str, Any]:
+def _event_scores(forecast: Forecast, luck: Luck, climate: Climatology, named: Mapping[str, Any]) -> dict[str, Any]:
     event, climatology = climate.event_and_frequency(named)
     outcomes = Outcomes.of(forecast, luck.errors.cases, event, BINS)
     gain = (outcomes.o - climatology) ** 2 - (outcomes.o - outcomes.p) ** 2

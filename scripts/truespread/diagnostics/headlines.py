@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from truespread.diagnostics import verdicts
 from truespread.diagnostics.verdicts import Results
-from truespread.judgement import TOO_FEW
+from truespread.evaluation.judgement import TOO_FEW
 
 UNKNOWN = " cannot be judged"
 

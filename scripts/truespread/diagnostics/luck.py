@@ -8,9 +8,9 @@ import numpy as np
 from scipy.special import chdtrc, chdtri
 from xarray import DataArray
 
+from truespread.core.arrays import Floats
 from truespread.scores.noise import LEVEL, Dependence, Jackknife, position_in
 from truespread.scores.spread import Errors
-from truespread.space import Floats
 
 REACH = 1.645  # standard deviations: `position_in` takes the errors in units of half a 90% range
 

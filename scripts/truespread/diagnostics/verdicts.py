@@ -6,7 +6,7 @@ from typing import Any
 
 from scipy.special import chdtri
 
-from truespread.judgement import TOO_FEW
+from truespread.evaluation.judgement import TOO_FEW
 from truespread.scores.noise import difference_by_blocks
 
 Scores = Mapping[str, Any]

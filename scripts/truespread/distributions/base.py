@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 from xarray import DataArray
 
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from truespread.space import Floats
+from truespread.core.arrays import Floats
 
 RUN = 2**13  # cases at a time: a dozen intermediate results of this length fit in a megabyte
 

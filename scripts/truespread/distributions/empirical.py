@@ -9,9 +9,9 @@ import numpy as np
 import xarray as xr
 from xarray import DataArray
 
+from truespread.core.arrays import Floats, Indices
 from truespread.distributions.base import Distribution
 from truespread.distributions.casewise import casewise, stretched
-from truespread.space import Floats, Indices
 
 GUARD = 1 - 1e-13  # ceil(120 × 0.95) must be 114, whichever way the product rounds
 

@@ -11,12 +11,12 @@ import numpy as np
 import xarray as xr
 from xarray import DataArray
 
+from truespread.core.arrays import Floats
 from truespread.distributions.base import Distribution
+from truespread.distributions.moments import centre_and_spread
 from truespread.kernels import mixture as kernels
 from truespread.kernels.blocks import BLOCK_VALUES, threaded
-from truespread.kernels.lanes import WIDTH, padded
-from truespread.moments import centre_and_spread
-from truespread.space import Floats
+from truespread.kernels.simd import WIDTH, padded
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ import numpy as np
 import xarray as xr
 from xarray import DataArray
 
+from truespread.core.arrays import Floats
 from truespread.distributions.base import Distribution
 from truespread.distributions.casewise import casewise, stretched
-from truespread.kernels.mills import standard_normal
-from truespread.space import Floats
+from truespread.kernels.normal_polynomial import standard_normal
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from truespread.errors import UserError
-from truespread.text import NETCDF_SIGNATURES, as_text
-from truespread.variables import Variable
+from truespread.core.errors import UserError
+from truespread.core.text import NETCDF_SIGNATURES, as_text
+from truespread.core.variables import Variable
 
 if TYPE_CHECKING:
     from truespread.inputs.field import Field

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from truespread.periods import Times
-from truespread.space import Floats
+from truespread.core.arrays import Floats, Times
 
 CALENDARS = {
     **dict.fromkeys(["standard", "gregorian"], "standard"),

@@ -7,9 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from truespread.errors import UserError
-from truespread.periods import Period, Times
-from truespread.space import Cells, Floats, Space, at_cells
+from truespread.core.arrays import Floats, Times
+from truespread.core.errors import UserError
+from truespread.core.periods import Period
+from truespread.core.space import Cells, Space, at_cells
 
 
 @dataclass(frozen=True)

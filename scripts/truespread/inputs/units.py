@@ -6,12 +6,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from truespread.errors import UserError
+from truespread.core.arrays import Floats, Times
+from truespread.core.errors import UserError
+from truespread.core.variables import Variable
 from truespread.inputs.calendars import days_in
 from truespread.inputs.measures import Measure, measure
-from truespread.periods import Times
-from truespread.space import Floats
-from truespread.variables import Variable
 
 RAIN = "mm day-1"
 CURE = "State the true units with `units:` beside `files:` in the study."

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numba
 import numpy as np
 
-from truespread.space import Floats
+from truespread.core.arrays import Floats
 
 BLOCK_VALUES = 2**16  # half a megabyte: a block stays in the processor's cache between its copy and its use
 

@@ -12,10 +12,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from truespread.compiled import allocating, inlined, kernel
-from truespread.kernels.lanes import WIDTH, Lanes, anywhere, in_lanes, scratch, splat, total, where
+from truespread.core.arrays import Floats
+from truespread.kernels.compiled import allocating, inlined, kernel
+from truespread.kernels.simd import WIDTH, Lanes, anywhere, in_lanes, scratch, splat, total, where
 from truespread.kernels.special import exp
-from truespread.space import Floats
 
 Labels = NDArray[np.intp]
 

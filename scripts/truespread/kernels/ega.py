@@ -7,10 +7,10 @@ import math
 
 import numpy as np
 
-from truespread.compiled import allocating, inlined, kernel
-from truespread.kernels.lanes import WIDTH, Lanes, anywhere, floor, in_lanes, scratch, splat, where
+from truespread.core.arrays import Floats
+from truespread.kernels.compiled import allocating, inlined, kernel
+from truespread.kernels.simd import WIDTH, Lanes, anywhere, floor, in_lanes, scratch, splat, where
 from truespread.kernels.special import NEAR, exp, exp_near_zero
-from truespread.space import Floats
 
 LIGHTEST = 1e-6
 STEPS = np.array([10, 1, 0.1, 0.01])  # between the trial rates of each pass of the search

@@ -9,10 +9,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from truespread.compiled import allocating, inlined, kernel
-from truespread.kernels.lanes import WIDTH, Lanes, in_lanes, scratch, splat, total
+from truespread.core.arrays import Floats
+from truespread.kernels.compiled import allocating, inlined, kernel
+from truespread.kernels.simd import WIDTH, Lanes, in_lanes, scratch, splat, total
 from truespread.kernels.special import normal
-from truespread.space import Floats
 
 LOWEST = np.array([-np.inf, -np.inf, math.log(1e-12), 0.0])  # c stays above zero, for the cases without spread
 STRIDE = 1.5  # the most that one step may change log c

@@ -7,8 +7,8 @@ import numpy as np
 from numba import prange
 from numpy.typing import NDArray
 
-from truespread.compiled import kernel
-from truespread.space import Floats
+from truespread.core.arrays import Floats
+from truespread.kernels.compiled import kernel
 
 Indices = NDArray[np.intp]
 

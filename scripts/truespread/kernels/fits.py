@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 from xarray import DataArray
 
-from truespread.space import Floats
+from truespread.core.arrays import Floats
 
 
 @dataclass(frozen=True)

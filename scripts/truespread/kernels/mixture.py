@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from truespread.compiled import inlined, kernel
-from truespread.kernels.lanes import Lanes, anywhere, in_lanes, splat, where
+from truespread.core.arrays import Floats
+from truespread.kernels.compiled import inlined, kernel
+from truespread.kernels.simd import Lanes, anywhere, in_lanes, splat, where
 from truespread.kernels.special import normal
-from truespread.space import Floats
 
 WEIGHT, MEAN, SCALE = range(3)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from truespread.space import Floats
+from truespread.core.arrays import Floats
 
 FEWEST_CASES = 5  # with fewer, nothing is fitted
 FLAT = 1e-3  # a predictor that varies this little beside the observations says nothing about a slope

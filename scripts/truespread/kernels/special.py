@@ -4,10 +4,10 @@ import math
 
 from numpy.polynomial import Chebyshev, Polynomial
 
-from truespread.compiled import inlined
-from truespread.kernels.lanes import Lanes, as_exponent, splat, where
-from truespread.kernels.mills import BEND, FAR, mills_coefficients
-from truespread.space import Floats
+from truespread.core.arrays import Floats
+from truespread.kernels.compiled import inlined
+from truespread.kernels.normal_polynomial import BEND, FAR, mills_coefficients
+from truespread.kernels.simd import Lanes, as_exponent, splat, where
 
 _ROUNDER = 1.5 * 2**52 + 1023  # adding it leaves the nearest integer, plus the exponent's bias, in the lowest bits
 _LN2 = math.log(2)

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Entry:
+class MethodEntry:
     title: str
     weighted: bool = True  # False: it needs no weighting, and runs once
     pooling: str = "optional"  # whether it learns across sites: "optional" (with `pool`), "always" or "never"
@@ -21,17 +21,17 @@ class Entry:
 
 
 METHODS = {
-    "gaussian": Entry("Gaussian", pooling="never"),
-    "rmse": Entry("RMSE-corrected"),
-    "asymmetric": Entry("asymmetric"),
-    "conformal": Entry("conformal", pooling="always", context=60),
-    "emos": Entry("EMOS"),
-    "bma": Entry("BMA", weighted=False),
-    "climatology": Entry("climatology", weighted=False, pooling="never", seasonal=True),
+    "gaussian": MethodEntry("Gaussian", pooling="never"),
+    "rmse": MethodEntry("RMSE-corrected"),
+    "asymmetric": MethodEntry("asymmetric"),
+    "conformal": MethodEntry("conformal", pooling="always", context=60),
+    "emos": MethodEntry("EMOS"),
+    "bma": MethodEntry("BMA", weighted=False),
+    "climatology": MethodEntry("climatology", weighted=False, pooling="never", seasonal=True),
 }
 
 
-def entry_named(name: str) -> Entry:
+def entry_named(name: str) -> MethodEntry:
     if name not in METHODS:
         raise ValueError(f"unknown method {name!r}; choose from {', '.join(METHODS)}")
     return METHODS[name]

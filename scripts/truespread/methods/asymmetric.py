@@ -3,8 +3,8 @@
 from xarray import DataArray, Dataset
 
 from truespread.distributions.empirical import Empirical, ranked
+from truespread.distributions.moments import centre_and_spread
 from truespread.methods.base import Options, Training
-from truespread.moments import centre_and_spread
 
 NEGLIGIBLE = 1e-6  # of the cell's largest spread: what models leave of a dry month, such as 1e-20 mm
 

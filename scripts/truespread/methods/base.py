@@ -7,8 +7,8 @@ from typing import Any, Protocol
 
 from xarray import DataArray, Dataset
 
+from truespread.core.periods import Period
 from truespread.distributions.base import Distribution
-from truespread.periods import Period
 
 
 @dataclass(frozen=True)

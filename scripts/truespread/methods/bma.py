@@ -12,16 +12,15 @@ import numpy as np
 import xarray as xr
 from xarray import DataArray, Dataset
 
+from truespread.core.arrays import Floats
+from truespread.core.errors import UserError, suggestion
 from truespread.distributions.mixture import Mixture
-from truespread.errors import UserError
 from truespread.kernels.blocks import in_blocks
 from truespread.kernels.bma import Labels, maximise_likelihood
 from truespread.kernels.fits import Fits, warn_unless_converged
-from truespread.kernels.lanes import padded
 from truespread.kernels.regression import FEWEST_CASES, line, mean, resolution
+from truespread.kernels.simd import padded
 from truespread.methods.base import Options, Training
-from truespread.space import Floats
-from truespread.suggestions import suggestion
 
 CHOICES = {"bias": ("regression", "additive", "none"), "sigma": ("common", "member")}  # the default comes first
 CYCLES = 3000  # of three EM steps each

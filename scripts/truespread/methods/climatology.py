@@ -4,11 +4,10 @@ import numpy as np
 import xarray as xr
 from xarray import DataArray, Dataset
 
+from truespread.core.periods import shows_seasons
+from truespread.core.stacking import stacked
 from truespread.distributions.empirical import Grouped, ranked
 from truespread.methods.base import Options, Training
-from truespread.periods import TWO_YEARS as TWO_YEARS
-from truespread.periods import shows_seasons
-from truespread.stacking import stacked
 
 MONTHS = np.arange(1, 13)
 

@@ -9,15 +9,15 @@ import numpy as np
 import xarray as xr
 from xarray import DataArray, Dataset
 
+from truespread.core.arrays import Floats
+from truespread.distributions.moments import centre_and_spread
 from truespread.distributions.normal import Normal
 from truespread.kernels.blocks import in_blocks
 from truespread.kernels.emos import minimise_crps
 from truespread.kernels.fits import Fits, warn_unless_converged
-from truespread.kernels.lanes import padded
 from truespread.kernels.regression import FEWEST_CASES, FLAT, line, mean, resolution
+from truespread.kernels.simd import padded
 from truespread.methods.base import Options, Training
-from truespread.moments import centre_and_spread
-from truespread.space import Floats
 
 STEPS = 1000
 

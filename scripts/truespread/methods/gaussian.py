@@ -2,9 +2,9 @@
 
 from xarray import DataArray, Dataset
 
+from truespread.distributions.moments import centre_and_spread
 from truespread.distributions.normal import Normal
 from truespread.methods.base import Options, Training
-from truespread.moments import centre_and_spread
 
 
 def learn(training: Training, options: Options) -> Dataset:

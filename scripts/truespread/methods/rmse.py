@@ -3,9 +3,9 @@
 import xarray as xr
 from xarray import DataArray, Dataset
 
+from truespread.distributions.moments import centre_and_spread
 from truespread.distributions.normal import Normal
 from truespread.methods.base import Options, Training
-from truespread.moments import centre_and_spread
 
 
 def rmse_factor(

@@ -9,7 +9,7 @@ from truespread.archives.health import NOTES, Sitting
 from truespread.archives.progress import say
 from truespread.archives.sources import Request
 from truespread.archives.survey import Survey, surveyed
-from truespread.errors import UserError, UserErrors
+from truespread.core.errors import UserError, UserErrors
 from truespread.planning.commands import as_given, with_names
 from truespread.planning.plan import Plan
 

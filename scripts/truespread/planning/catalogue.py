@@ -3,16 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from truespread.errors import UserError, UserErrors
-from truespread.figures import Figure
+from truespread.core.errors import UserError, UserErrors, suggestion
 from truespread.planning.extent import Extent
-from truespread.runs import RAW, Case
+from truespread.study.figures import Figure
 from truespread.study.model import Study
-from truespread.suggestions import suggestion
+from truespread.study.runs import RAW, Case
 
 
 @dataclass(frozen=True)
-class Entry:
+class FigureEntry:
     kind: str
     variable: str | None = None  # None: the study's main variable
     reference: int = 0  # by position in the study
@@ -21,13 +20,13 @@ class Entry:
 
 _MAIN = ("width_ratio", "coverage_error", "reliability")
 CATALOGUE = {
-    **{f"fig{n}": Entry(kind) for n, kind in enumerate(_MAIN, 1)},
-    **{f"figS{n}": Entry("series", latitude=lat) for n, lat in enumerate((60, 30, 0, -30, -60), 1)},
-    **{f"figS{n}": Entry(kind, "uas") for n, kind in enumerate(_MAIN, 6)},
-    **{f"figS{n}": Entry(kind, "pr") for n, kind in enumerate(_MAIN, 9)},
-    **{f"figS{n}": Entry("outside", variable) for n, variable in enumerate((None, "uas", "pr"), 12)},
-    **{f"figS{n}": Entry("reliability", reference=position) for n, position in ((15, 1), (16, 2))},
-    **{f"figS{n}": Entry("intervals", variable) for n, variable in ((17, None), (18, "uas"))},
+    **{f"fig{n}": FigureEntry(kind) for n, kind in enumerate(_MAIN, 1)},
+    **{f"figS{n}": FigureEntry("series", latitude=lat) for n, lat in enumerate((60, 30, 0, -30, -60), 1)},
+    **{f"figS{n}": FigureEntry(kind, "uas") for n, kind in enumerate(_MAIN, 6)},
+    **{f"figS{n}": FigureEntry(kind, "pr") for n, kind in enumerate(_MAIN, 9)},
+    **{f"figS{n}": FigureEntry("outside", variable) for n, variable in enumerate((None, "uas", "pr"), 12)},
+    **{f"figS{n}": FigureEntry("reliability", reference=position) for n, position in ((15, 1), (16, 2))},
+    **{f"figS{n}": FigureEntry("intervals", variable) for n, variable in ((17, None), (18, "uas"))},
 }
 
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 from truespread.archives.credentials import missing_credentials
 from truespread.archives.sources import Request
-from truespread.errors import UserError, UserErrors
+from truespread.core.errors import UserError, UserErrors
+from truespread.core.space import regular_grid
 from truespread.inputs.field import Field, Repair
 from truespread.planning.plan import Plan
-from truespread.space import regular_grid
 from truespread.stages.regrid import area_cells, require_fit
 from truespread.study.sources import Source
 

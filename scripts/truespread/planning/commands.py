@@ -6,7 +6,7 @@ import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
-from truespread.layout import PROFILES, SNAKEFILE
+from truespread.core.layout import PROFILES, SNAKEFILE
 
 _CONFIG = ("--config", "-C")
 _ADDED_BY_RUN = (f"--snakefile={SNAKEFILE}", f"--workflow-profile={PROFILES / 'default'}")

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from truespread.figures import subject
 from truespread.planning.plan import Plan
+from truespread.study.figures import subject
 
 
 def contents(plan: Plan) -> dict[str, Any]:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from truespread.archives.settings import Archives
 from truespread.archives.url import gives_table
-from truespread.planning.origins import Origins
-from truespread.runs import Case
-from truespread.space import Grid
+from truespread.core.space import Grid
+from truespread.planning.source_files import Origins
+from truespread.study.runs import Case
 from truespread.study.sources import Source
 
 GLOBE = (-90.0, 90.0)

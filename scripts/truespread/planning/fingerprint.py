@@ -5,7 +5,7 @@ import re
 from functools import cache
 from pathlib import Path
 
-from truespread.layout import PACKAGE, ROOT
+from truespread.core.layout import PACKAGE, ROOT
 
 _IMPORT = re.compile(r"^\s*(?:from (truespread[\w.]*) import (\([^)]*\)|.*)|import (truespread[\w.]*))", re.MULTILINE)
 
@@ -42,6 +42,8 @@ def _source(path: Path) -> str:
 
 @cache
 def _imported(path: Path) -> list[Path]:
+    if path == PACKAGE / "__init__.py":  # the package's face, which every import passes and no job uses
+        return []
     modules = []
     for package, names, module in _IMPORT.findall(_source(path)):
         modules += [package or module, *(f"{package}.{name}" for name in re.findall(r"\w+", names))]

@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from truespread.files import read_json, write_text
-from truespread.planning.lock import hold as hold  # a part of this module's interface
+from truespread.core.files import read_json, write_text
 
 RECORDS = Path(".snakemake")
 

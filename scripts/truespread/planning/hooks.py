@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from truespread.archives.sources import Request
-from truespread.console import fit_to_terminal
-from truespread.errors import UserError, UserErrors, from_system, plainly
-from truespread.files import read_json
-from truespread.lineage import Lineage
+from truespread.core.console import fit_to_terminal
+from truespread.core.errors import UserError, UserErrors, from_system, plainly
+from truespread.core.files import read_json
 from truespread.planning.folder import drop_dead_listings, job_errors, leftovers
 from truespread.planning.lock import hold
 from truespread.planning.plan import Plan
-from truespread.terminal import closing_lines, warning_lines
+from truespread.planning.terminal import closing_lines, warning_lines
+from truespread.store.lineage import Lineage
 
 SHOWN = 5
 FULL_BYTES = 10**7

@@ -19,7 +19,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 
 BEAT_SECONDS = 5.0  # between two touches of a claim
 LAPSE_SECONDS = 120.0  # a claim from another machine is over when it has not been touched for so long

@@ -10,16 +10,16 @@ from typing import Any
 
 from truespread.archives.settings import Archives
 from truespread.archives.sources import Request
-from truespread.errors import UserError
-from truespread.figures import Figure
-from truespread.periods import Period, hull
+from truespread.core.errors import UserError
+from truespread.core.periods import Period, hull
+from truespread.core.variables import variable_named
 from truespread.planning.catalogue import chosen_figures, figure_named
 from truespread.planning.extent import Extent, extent_of
-from truespread.planning.origins import Origins
-from truespread.runs import Case, Run
+from truespread.planning.source_files import Origins
+from truespread.study.figures import Figure
 from truespread.study.load import configured, load_study
+from truespread.study.runs import Case, Run
 from truespread.study.sources import Source
-from truespread.variables import variable_named
 
 Plain = dict[str, Any]
 

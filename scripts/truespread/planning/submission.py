@@ -8,8 +8,8 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from truespread.errors import UserError, UserErrors
-from truespread.layout import ROOT
+from truespread.core.errors import UserError, UserErrors
+from truespread.core.layout import ROOT
 from truespread.planning.plan import Plan
 
 IN_ARGUMENTS = "'\\"

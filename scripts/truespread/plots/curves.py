@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 from pandas import DataFrame, concat
 
+from truespread.core.arrays import Floats
 from truespread.plots.style import GUIDE, Drawing, colour, date_axis, lettered, panels, percent_axis, quantity
-from truespread.space import Floats
 
 IDEAL: dict[str, Any] = {"color": GUIDE, "linestyle": "--", "linewidth": 0.7, "zorder": 1}
 

@@ -15,11 +15,11 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.typing import ColorType
 from pandas import DataFrame
 
+from truespread.core.arrays import Floats
 from truespread.diagnostics import headlines, verdicts
 from truespread.diagnostics.verdicts import Results, Scores
 from truespread.plots.multiples import HEADLINE, Multiples, headline_font, shortened
 from truespread.plots.style import GUIDE, PALETTE, WIDTH, Drawing, colour, lettered, quantity
-from truespread.space import Floats
 
 RAW, METHOD, LEARNING, MEMBER = PALETTE[1], PALETTE[0], PALETTE[2], "#BBBBBB"
 IDEAL: dict[str, Any] = {"color": GUIDE, "linestyle": "--", "linewidth": 0.7}

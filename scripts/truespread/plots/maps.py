@@ -16,10 +16,11 @@ from numpy.typing import NDArray
 from pandas import DataFrame
 from xarray import DataArray
 
+from truespread.core.arrays import Floats, Indices
+from truespread.core.space import Grid, Sites, Space
 from truespread.plots.sites import Page, dot_plots, draw_marks, name_marks
 from truespread.plots.style import DIVERGING, WIDTH, Drawing, lettered, panels
 from truespread.plots.views import SEAM, Box, View, view_of
-from truespread.space import Floats, Grid, Indices, Sites, Space
 
 MISSING = "#b0b0b0"
 FEW_SITES = 72  # up to here a dot plot, which names every site, says more than a map

@@ -6,10 +6,10 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from truespread import __version__
-from truespread.files import atomic
+from truespread.core.files import atomic
 from truespread.plots.style import PALETTE, Drawing
-from truespread.spreadsheet import write_csv
 from truespread.store.provenance import Provenance
+from truespread.store.spreadsheet import write_csv
 
 
 def save(drawing: Drawing, title: str, provenance: Provenance, png: Path) -> None:

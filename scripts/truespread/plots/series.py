@@ -10,10 +10,9 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 from pandas import DataFrame, concat
 
-from truespread.figures import percent
-from truespread.periods import Times
+from truespread.core.arrays import Floats, Times
 from truespread.plots.style import GUIDE, Drawing, colour, date_axis, lettered, panels
-from truespread.space import Floats
+from truespread.study.figures import percent
 
 OBSERVED: dict[str, Any] = {
     "color": "black",

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 
+from truespread.core.arrays import Floats
 from truespread.plots.style import GUIDE, WIDTH, panels
 from truespread.plots.views import View
-from truespread.space import Floats
 
 _NAMES_ACROSS = 72  # upright names that fit the width of the page
 _NAME_SIZE = 5.5  # points, on a map

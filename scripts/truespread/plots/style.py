@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 from pandas import DataFrame
 
-from truespread.figures import percent, unit_label
+from truespread.study.figures import percent, unit_label
 
 WIDTH = 7.5  # inches: two columns of a journal page
 DIVERGING = "RdBu_r"  # ColorBrewer; safe for the common kinds of colour blindness

@@ -10,8 +10,8 @@ from cartopy.mpl.geoaxes import GeoAxes
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
-from truespread.coastlines import Resolution, coastlines
-from truespread.space import Floats
+from truespread.core.arrays import Floats
+from truespread.core.coastlines import Resolution, coastlines
 
 SEAM = 0.01  # degrees: a smaller gap between cells is the rounding of their bounds
 _SHAPES = (1 / 8, 1.7)  # the least and the greatest ratio of a regional map's height to its width

@@ -15,17 +15,17 @@ import yaml
 from PIL import Image
 
 from truespread import __version__
-from truespread.advice import condemned, holds, run_of, verdict
+from truespread.core.files import PathLike, read_json, write_text
 from truespread.diagnostics.tables import tables
-from truespread.figures import percent, unit_label
-from truespread.files import PathLike, read_json, write_text
-from truespread.judgement import MATERIAL, TOLERANCE, Trial
-from truespread.lineage import Lineage
-from truespread.notices import notices
-from truespread.report.claims import tested_claims
-from truespread.runs import Case
+from truespread.evaluation.claims import tested_claims
+from truespread.evaluation.judgement import MATERIAL, TOLERANCE, Trial
+from truespread.evaluation.notices import notices
+from truespread.evaluation.recommendation import condemned, holds, run_of, verdict
 from truespread.scores.noise import binomial_interval
-from truespread.software import versions_by_rule
+from truespread.store.lineage import Lineage
+from truespread.store.software import versions_by_rule
+from truespread.study.figures import percent, unit_label
+from truespread.study.runs import Case
 
 PACKAGES = ("snakemake", "numpy", "xarray", "netCDF4", "numba", "scipy", "pandas", "matplotlib", "cartopy")
 

@@ -6,8 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from truespread.periods import Times
-from truespread.space import Floats
+from truespread.core.arrays import Floats, Times
 
 DRAWS = 2000
 LEVEL = 0.95

@@ -4,7 +4,7 @@ from xarray import DataArray
 
 from truespread.distributions.base import Distribution
 from truespread.kernels.ensemble_scores import ensemble_crps
-from truespread.scores.cases import Cases, Dims, Forecast
+from truespread.scores.pairs import Dims, Forecast, Pairs
 
 
 def crps(
@@ -15,7 +15,7 @@ def crps(
     For the m members present that is Σ|x − y| / m − ΣΣ|x − x′| / 2m². With `fair`, m² becomes m (m − 1): the score
     that endless members of the same kind would reach (Ferro 2014). A distribution's score is fair as it stands.
     """
-    cases = Cases.of(forecast, observed, dim, weights)
+    cases = Pairs.of(forecast, observed, dim, weights)
     if isinstance(forecast, Distribution):
         score = forecast.crps(cases.observed)
     else:

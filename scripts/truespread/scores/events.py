@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 from xarray import DataArray, Dataset
 
+from truespread.core.errors import UserError
 from truespread.distributions.base import Distribution
-from truespread.errors import UserError
-from truespread.scores.cases import Cases, Dims, Forecast, checked_bins
+from truespread.scores.pairs import Dims, Forecast, Pairs, checked_bins
 
 SINGLE = 2.0**-24  # the relative rounding error of single precision, in which 0.1 is a little above 0.1
 
@@ -67,13 +67,13 @@ class Event:
 class Outcomes:
     """Probabilities p and outcomes o, paired and sorted into classes once for both of the functions below."""
 
-    cases: Cases
+    cases: Pairs
     p: DataArray
     o: DataArray
     classes: Dataset
 
     @classmethod
-    def of(cls, forecast: Forecast, cases: Cases, event: Event, bins: int) -> Self:
+    def of(cls, forecast: Forecast, cases: Pairs, event: Event, bins: int) -> Self:
         bins = checked_bins(bins)
         p, o = event.probability(forecast), event.outcome(cases.observed)
         p, o = p + 0 * o, o + 0 * p  # each is missing where the other is
@@ -123,7 +123,7 @@ def reliability(
 
     A class holds its lower edge, and the last holds 1 too.
     """
-    return Outcomes.of(forecast, Cases.of(forecast, observed, dim, weights), event, bins).reliability()
+    return Outcomes.of(forecast, Pairs.of(forecast, observed, dim, weights), event, bins).reliability()
 
 
 def brier(
@@ -144,4 +144,4 @@ def brier(
     `climatology` is the probability to beat; by default the event's `frequency` in these very cases. Skill is taken
     over the cases that have one, and is missing if climatology makes no error.
     """
-    return Outcomes.of(forecast, Cases.of(forecast, observed, dim, weights), event, bins).brier(climatology)
+    return Outcomes.of(forecast, Pairs.of(forecast, observed, dim, weights), event, bins).brier(climatology)

@@ -12,9 +12,9 @@ import xarray as xr
 from scipy.special import chdtrc, fdtrc, kolmogorov, ndtri, stdtrit
 from xarray import DataArray, Dataset
 
-from truespread.scores.cases import Cases, Dims, Forecast
+from truespread.core.arrays import Floats
+from truespread.scores.pairs import Dims, Forecast, Pairs
 from truespread.scores.ranks import Ranks
-from truespread.space import Floats
 
 LEVEL = 0.05  # of the test behind `shape`; the band holds the rest
 FEWEST_BLOCKS = 5  # with fewer their scatter says too little, and the cases are taken as independent
@@ -43,7 +43,7 @@ def flatness(
     shape: "flat" unless chi2_p < 0.05. Then "U" if both ends are too full, "dome" if both too empty, else "skewed";
         "irregular" if the fault lies between the ends. Empty without cases.
     """
-    cases = Cases.of(forecast, observed, dim, weights)
+    cases = Pairs.of(forecast, observed, dim, weights)
     ranks = Ranks.of(forecast, cases, bins)
     blocks = _block_sums(ranks, serial)
     weight = cases.weight(ranks.first)

@@ -5,7 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 
 Array = TypeVar("Array", bound=Any)
 

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 from xarray import DataArray, Dataset
 
-from truespread.scores.cases import Cases, Dims
+from truespread.scores.pairs import Dims, Pairs
 
 
 def mean_against_members(
@@ -24,7 +24,7 @@ def mean_against_members(
     `best_in_learning` marks the one that was lowest in `past`, a dataset with an earlier `forecast` and `observed`.
     Neither marks a member that is `barred`.
     """
-    cases = Cases.of(forecast, observed, dim, weights)
+    cases = Pairs.of(forecast, observed, dim, weights)
     members = forecast.astype(float, copy=False)
     error = (members - cases.observed) ** 2
     of_mean = (members.sum("model") / members.count("model") - cases.observed) ** 2

@@ -14,8 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betaincinv, ndtri, owens_t, stdtr, stdtrit
 
-from truespread.periods import Times
-from truespread.space import Floats, Indices
+from truespread.core.arrays import Floats, Indices, Times
 
 LEVEL = 0.95
 BLOCKS = 10  # up to 100 times; from there on the root of their number

@@ -8,11 +8,11 @@ import xarray as xr
 from scipy.special import ndtr
 from xarray import DataArray
 
+from truespread.core.arrays import Floats
 from truespread.distributions.base import Distribution
 from truespread.distributions.empirical import Grouped, Sampled
 from truespread.distributions.mixture import Mixture
 from truespread.distributions.normal import Normal
-from truespread.space import Floats
 
 NORMAL_SCORES = np.linspace(-6, 6, 61)
 FAR = 8  # standard deviations, beyond which a bound is as good as infinitely far

@@ -9,20 +9,20 @@ from xarray import DataArray
 from truespread.distributions.base import Distribution
 from truespread.distributions.empirical import Sampled
 from truespread.kernels.ensemble_scores import rank_spans, shared_counts
-from truespread.scores.cases import Cases, Dims, Forecast, checked_bins
+from truespread.scores.pairs import Dims, Forecast, Pairs, checked_bins
 
 
 @dataclass(frozen=True)
 class Ranks:
     """For each case the stretch of the axis 0 … bins on which its observation lies, anywhere with equal chance."""
 
-    cases: Cases
+    cases: Pairs
     first: DataArray
     last: DataArray
     bins: int
 
     @classmethod
-    def of(cls, forecast: Forecast, cases: Cases, bins: int) -> Self:
+    def of(cls, forecast: Forecast, cases: Pairs, bins: int) -> Self:
         """An ensemble of M members has M + 1 bins, whatever `bins` says."""
         if isinstance(forecast, Distribution):
             bins = checked_bins(bins)
@@ -49,7 +49,7 @@ def rank_histogram(
     places that it could take (Czado et al. 2009), so nothing is random. A case with members missing is ranked among
     the others and shared among the bins that this rank overlaps. Weighted counts still sum to the number of cases.
     """
-    ranks = Ranks.of(forecast, Cases.of(forecast, observed, dim, weights), bins)
+    ranks = Ranks.of(forecast, Pairs.of(forecast, observed, dim, weights), bins)
     sums = ranks.sums()
     if weights is not None:
         sums = (sums * ranks.cases.count(ranks.first) / sums.sum("bin")).fillna(0.0)

@@ -6,9 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from truespread.periods import Times
+from truespread.core.arrays import Floats, Times
 from truespread.scores.noise import Dependence, Jackknife, binomial_interval, effective_cases
-from truespread.space import Floats
 
 SHARES = {"coverage": "covered", "below": "below", "above": "above"}  # by cell, and by case
 POSITIONS = ("position", "distance", "squared_position")

@@ -8,23 +8,23 @@ import numpy as np
 import xarray as xr
 from xarray import DataArray, Dataset
 
+from truespread.core.arrays import Floats
+from truespread.core.errors import UserError
 from truespread.distributions.base import Distribution
-from truespread.errors import UserError
-from truespread.moments import centre_and_spread
-from truespread.scores.cases import Cases, Dims, Forecast, checked_bins
+from truespread.distributions.moments import centre_and_spread
+from truespread.scores.pairs import Dims, Forecast, Pairs, checked_bins
 from truespread.scores.predictive import mean_and_variance
-from truespread.space import Floats
 
 
 @dataclass(frozen=True)
 class Errors:
     """Per case: the `error` of the mean, its `square`, the `variance`, and the square `expected` if calibrated."""
 
-    cases: Cases
+    cases: Pairs
     terms: dict[str, DataArray]
 
     @classmethod
-    def of(cls, forecast: Forecast, cases: Cases, ddof: int = 1) -> Self:
+    def of(cls, forecast: Forecast, cases: Pairs, ddof: int = 1) -> Self:
         if isinstance(forecast, Distribution):
             mean, variance = mean_and_variance(forecast)
             expected = variance
@@ -60,7 +60,7 @@ def spread_skill(
     `calibrated_ratio` is what a faultless forecast gives: 1 for a distribution, and for M members √((M + 1)/M) with
     `ddof=1`, √((M + 1)/(M − 1)) with `ddof=0` (Fortin et al. 2014). Without any spread both ratios are missing.
     """
-    return Errors.of(forecast, Cases.of(forecast, observed, dim, weights), ddof).overall()
+    return Errors.of(forecast, Pairs.of(forecast, observed, dim, weights), ddof).overall()
 
 
 def spread_skill_bins(
@@ -73,7 +73,7 @@ def spread_skill_bins(
     bins: int = 10,
 ) -> Dataset:
     """`spread_skill` in classes of spread that hold equally many cases. Cases of equal spread stay together."""
-    return Errors.of(forecast, Cases.of(forecast, observed, dim, weights), ddof).by_spread(bins)
+    return Errors.of(forecast, Pairs.of(forecast, observed, dim, weights), ddof).by_spread(bins)
 
 
 def _ensemble_moments(members: DataArray, ddof: int) -> tuple[DataArray, DataArray, DataArray]:

@@ -7,12 +7,14 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from truespread.aggregation import TimeMeans
-from truespread.correction import corrected
-from truespread.errors import UserError
+from truespread.core.arrays import Floats
+from truespread.core.console import progress
+from truespread.core.errors import UserError
+from truespread.core.space import Grid
+from truespread.core.variables import described
 from truespread.methods import METHODS
-from truespread.progress import progress
-from truespread.space import Floats, Grid
+from truespread.prepare.aggregation import TimeMeans
+from truespread.prepare.correction import corrected
 from truespread.stages.correct import joined_members
 from truespread.stages.export import write_range_table
 from truespread.stages.new_members import write_new_members
@@ -22,7 +24,6 @@ from truespread.store.calibration import OFFSET, Calibration
 from truespread.store.provenance import Provenance
 from truespread.store.reader import Reader
 from truespread.store.writer import writing
-from truespread.variables import described
 
 FAR = 2  # standard deviations of the observations, which a short forecast may owe to its season
 COOLING, WARMING = 3.0, 10.0  # °C beyond that: an eruption, and a century of high emissions over land

@@ -7,10 +7,10 @@ import numpy as np
 from xarray import DataArray, Dataset
 
 from truespread.chain import CASES, Recipe, learn_calibration
-from truespread.files import PathLike
+from truespread.core.console import progress
+from truespread.core.files import PathLike
+from truespread.core.periods import shows_seasons, within
 from truespread.methods import METHODS
-from truespread.periods import shows_seasons, within
-from truespread.progress import progress
 from truespread.store.blocks import WHOLE, Selection, Tile, blocks, whole
 from truespread.store.calibration import FORMAT_VERSION, OFFSET, WEIGHT
 from truespread.store.reader import CELL, Reader

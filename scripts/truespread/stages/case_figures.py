@@ -8,20 +8,21 @@ from typing import Any
 import numpy as np
 from pandas import DataFrame, to_numeric
 
-from truespread.advice import run_of
-from truespread.aggregation import SEASONS, calendar_month
+from truespread.core.arrays import Times
+from truespread.core.files import PathLike, read_json, write_json
+from truespread.core.periods import Period, calendar_month
+from truespread.core.variables import variable_named
 from truespread.diagnostics.tables import CAPTIONS
-from truespread.figures import percent, subject
-from truespread.files import PathLike, read_json, write_json
-from truespread.periods import Period, Times
+from truespread.evaluation.recommendation import run_of
 from truespread.plots import evidence, series
 from truespread.plots.diagnostics import DIAGNOSTIC_FIGURES
 from truespread.plots.saving import save
 from truespread.plots.style import Drawing, quantity
-from truespread.runs import Case, Run
+from truespread.prepare.aggregation import SEASONS
 from truespread.store.reader import Reader
 from truespread.store.sampling import sample_of
-from truespread.variables import variable_named
+from truespread.study.figures import percent, subject
+from truespread.study.runs import Case, Run
 from truespread.weights import WEIGHTINGS
 
 Drawn = Iterator[tuple[str, Drawing, str]]  # name, drawing and caption

@@ -6,20 +6,20 @@ from contextlib import ExitStack
 import numpy as np
 from xarray import DataArray, Dataset
 
-from truespread.aggregation import TimeMeans, calendar_month
-from truespread.correction import climatology_offset, corrected
-from truespread.errors import UserError
-from truespread.files import PathLike
-from truespread.periods import Period, Times, hull
-from truespread.progress import progress
-from truespread.screening import Screen
-from truespread.space import Indices
+from truespread.core.arrays import Indices, Times
+from truespread.core.console import progress
+from truespread.core.errors import UserError
+from truespread.core.files import PathLike
+from truespread.core.periods import Period, calendar_month, hull
+from truespread.core.variables import described, variable_named
+from truespread.prepare.aggregation import TimeMeans
+from truespread.prepare.correction import climatology_offset, corrected
+from truespread.prepare.screening import Screen
 from truespread.stages.screen import screened
 from truespread.store.blocks import Block, blocks
 from truespread.store.provenance import Provenance
 from truespread.store.reader import Reader
 from truespread.store.writer import writing
-from truespread.variables import described, variable_named
 
 FEW_YEARS = 8
 

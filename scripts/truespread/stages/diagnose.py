@@ -5,17 +5,17 @@ from typing import Any
 
 from xarray import DataArray
 
+from truespread.core.console import progress
+from truespread.core.files import PathLike, write_json
+from truespread.core.periods import Period
 from truespread.diagnostics.diagnose import diagnose
 from truespread.diagnostics.tables import tables
-from truespread.files import PathLike, write_json
-from truespread.periods import Period
-from truespread.progress import progress
-from truespread.spreadsheet import write_csv
 from truespread.stages.verify import during
 from truespread.store.calibration import Calibration
 from truespread.store.provenance import Provenance
 from truespread.store.reader import Reader
 from truespread.store.sampling import area_of, sample_of
+from truespread.store.spreadsheet import write_csv
 
 CASES = 300_000
 RAW = "raw ensemble"

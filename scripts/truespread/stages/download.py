@@ -9,9 +9,9 @@ from truespread.archives.fetch import fetch
 from truespread.archives.health import Health
 from truespread.archives.settings import Archives
 from truespread.archives.sources import Request
-from truespread.files import PathLike, write_json
-from truespread.origin import Origin
-from truespread.periods import Period
+from truespread.core.files import PathLike, write_json
+from truespread.core.periods import Period
+from truespread.stages.source_files import Origin
 
 
 def write_listing(

@@ -3,9 +3,9 @@
 import numpy as np
 from pandas import DataFrame
 
-from truespread.files import PathLike
-from truespread.spreadsheet import write_csv
+from truespread.core.files import PathLike
 from truespread.store.reader import Reader
+from truespread.store.spreadsheet import write_csv
 
 
 def write_range_table(ranges: PathLike, output: PathLike, ensemble: PathLike | None = None) -> None:

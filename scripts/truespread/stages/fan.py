@@ -5,14 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 from xarray import DataArray
 
-from truespread.advice import run_of
-from truespread.files import PathLike, read_json, write_json
-from truespread.runs import Run
-from truespread.space import Floats
+from truespread.core.arrays import Floats
+from truespread.core.files import PathLike, read_json, write_json
+from truespread.evaluation.recommendation import run_of
 from truespread.store.blocks import evenly, place_name
 from truespread.store.calibration import Calibration
 from truespread.store.reader import Reader
 from truespread.store.sampling import sample_of
+from truespread.study.runs import Run
 
 PLACES = 4
 CANDIDATES = 200

@@ -7,21 +7,22 @@ from pathlib import Path
 
 import numpy as np
 
-from truespread.errors import UserError
-from truespread.figures import Figure
-from truespread.files import PathLike
+from truespread.core.arrays import Floats
+from truespread.core.errors import UserError
+from truespread.core.files import PathLike
+from truespread.core.space import Grid
+from truespread.core.variables import variable_named
 from truespread.methods import METHODS
 from truespread.plots import curves, series
 from truespread.plots.curves import Curve
 from truespread.plots.saving import save
 from truespread.plots.style import Drawing, quantity
-from truespread.runs import RAW, Run
-from truespread.space import Floats, Grid
 from truespread.store.blocks import Block, evenly, place_name
 from truespread.store.provenance import Provenance
 from truespread.store.reader import Reader
 from truespread.store.scores import Scores
-from truespread.variables import variable_named
+from truespread.study.figures import Figure
+from truespread.study.runs import RAW, Run
 from truespread.weights import WEIGHTINGS
 
 SHOWN_TIMES = 24

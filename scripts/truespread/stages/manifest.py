@@ -6,7 +6,7 @@ from typing import Any
 
 from truespread import __version__
 from truespread.archives.redaction import redacted
-from truespread.files import PathLike, write_json
+from truespread.core.files import PathLike, write_json
 from truespread.store.provenance import Provenance
 from truespread.store.reader import Reader
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import ExitStack
 
-from truespread.files import PathLike
+from truespread.core.files import PathLike
 from truespread.store.blocks import Tile, blocks
 from truespread.store.coordinates import OF_SPACE
 from truespread.store.provenance import Provenance

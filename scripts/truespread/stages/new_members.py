@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from truespread.errors import UserError
+from truespread.core.errors import UserError
+from truespread.core.space import Grid, Sites
+from truespread.core.variables import described, variable_named
 from truespread.inputs.tables.ensemble import read_table
-from truespread.origin import Origin
-from truespread.space import Grid, Sites
 from truespread.stages.regrid import write_members
+from truespread.stages.source_files import Origin
 from truespread.store.calibration import Calibration
 from truespread.store.writer import writing
-from truespread.variables import described, variable_named
 
 
 def write_new_members(stored: Calibration, files: Mapping[str, Sequence[Path]], folder: Path) -> list[Path]:

@@ -4,11 +4,11 @@ import warnings
 from typing import Any
 
 from truespread.chain import Recipe
-from truespread.correction import corrected
-from truespread.errors import UserError
-from truespread.files import PathLike, write_json
-from truespread.perfect_model import area_sums, by_year, with_member_as_truth
-from truespread.progress import progress
+from truespread.core.console import progress
+from truespread.core.errors import UserError
+from truespread.core.files import PathLike, write_json
+from truespread.evaluation.perfect_model import area_sums, by_year, with_member_as_truth
+from truespread.prepare.correction import corrected
 from truespread.store.reader import Reader
 from truespread.store.sampling import area_of, sample_of
 

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from truespread.errors import UserError
-from truespread.files import PathLike
+from truespread.core.errors import UserError
+from truespread.core.files import PathLike
+from truespread.core.periods import Period
+from truespread.core.variables import described, variable_named
 from truespread.inputs.tables.ensemble import Table, read_table
-from truespread.origin import Origin
-from truespread.periods import Period
+from truespread.stages.source_files import Origin
 from truespread.store.writer import writing
-from truespread.variables import described, variable_named
 
 
 def opened_table(origin: Origin, settings: dict[str, Any]) -> Table:

@@ -5,21 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from truespread.aggregation import AreaMeans, Mask, cells_in
-from truespread.errors import UserError, UserErrors
-from truespread.files import PathLike
+from truespread.core.arrays import Floats, Times
+from truespread.core.console import progress
+from truespread.core.errors import UserError, UserErrors, suggestion
+from truespread.core.files import PathLike
+from truespread.core.periods import Period, mid_month
+from truespread.core.space import Sites, Space, regular_grid
+from truespread.core.variables import described
 from truespread.inputs.field import Field
-from truespread.origin import Origin
-from truespread.periods import Period, Times, mid_month
-from truespread.progress import progress
-from truespread.regrid import Mismatch, regridder
-from truespread.regrid.stream import read_regridded
-from truespread.space import Floats, Sites, Space, regular_grid
+from truespread.inputs.regridded import read_regridded
+from truespread.prepare.aggregation import AreaMeans, Mask, cells_in
+from truespread.prepare.regrid import SpaceMismatch, regridder
+from truespread.stages.source_files import Origin
 from truespread.store.provenance import Provenance
 from truespread.store.reader import Reader
 from truespread.store.writer import writing
-from truespread.suggestions import suggestion
-from truespread.variables import described
 
 
 def write_reference(
@@ -72,7 +72,7 @@ def require_same_units(origin: Origin, found: str, wanted: str) -> None:
 def require_fit(origin: Origin, source: Space, target: Space, method: str) -> None:
     try:
         regridder(source, target, method)
-    except Mismatch as error:
+    except SpaceMismatch as error:
         raise UserError(origin.where, error.cause, error.cure) from None
 
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from truespread.screening import Screen
-from truespread.screening.comparison import Comparison
-from truespread.screening.doubts import Doubt
+from truespread.prepare.screening import Screen
+from truespread.prepare.screening.crosscheck import CrossCheck
+from truespread.prepare.screening.doubts import Doubt
 from truespread.store.reader import Reader
 from truespread.store.sampling import area_of, sample_among
 
@@ -20,5 +20,5 @@ def screened(screen: Screen, reference: Reader, sources: Sequence[Reader]) -> li
     series = [*(source.values("forecast", cells) for source in sources), reference.values("observed", cells)[None]]
     values, area = np.concatenate(series).reshape(len(screen.members) + 1, len(time), -1), area_of(space, cells).ravel()
     doubts = list(screen.doubts(units))
-    closer = Comparison(screen.members, values, time, area, units, screen.bound).doubts()
+    closer = CrossCheck(screen.members, values, time, area, units, screen.bound).doubts()
     return doubts + [doubt for doubt in closer if not any(doubt.repeats(other) for other in doubts)]

@@ -5,14 +5,14 @@ from contextlib import ExitStack
 from typing import Any
 
 from truespread import __version__
-from truespread.advice import advice, gap_words
-from truespread.files import PathLike, read_json, write_json
-from truespread.runs import Run
-from truespread.spreadsheet import write_csv
+from truespread.core.files import PathLike, read_json, write_json
+from truespread.evaluation.recommendation import advice, gap_words
+from truespread.evaluation.summary import HEADLINE, Row, coverage_rows, curves, gaps, summary_rows
 from truespread.store.provenance import Provenance
 from truespread.store.reader import Reader
 from truespread.store.scores import Scores
-from truespread.summary import HEADLINE, Row, coverage_rows, curves, gaps, summary_rows
+from truespread.store.spreadsheet import write_csv
+from truespread.study.runs import Run
 
 
 def write_summary(

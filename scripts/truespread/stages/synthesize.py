@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from truespread.files import PathLike, write_json
-from truespread.periods import Period
-from truespread.progress import progress
+from truespread.core.console import progress
+from truespread.core.files import PathLike, write_json
+from truespread.core.periods import Period
 
 
 def write_synthetic(sources: Sequence[Mapping[str, Any]], span: Period, listings: Sequence[PathLike]) -> None:

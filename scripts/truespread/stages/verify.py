@@ -6,12 +6,12 @@ from typing import Any
 
 from xarray import Dataset
 
+from truespread.core.console import progress
+from truespread.core.errors import UserError
+from truespread.core.files import PathLike
+from truespread.core.periods import Period, within
 from truespread.distributions.base import Distribution
-from truespread.errors import UserError
-from truespread.files import PathLike
-from truespread.periods import Period, within
-from truespread.progress import progress
-from truespread.scores.tally import tally
+from truespread.scores.block_sums import tally
 from truespread.store.blocks import WHOLE, Tile, blocks
 from truespread.store.calibration import Calibration
 from truespread.store.reader import Reader

@@ -3,8 +3,8 @@
 from typing import Any
 
 from truespread.chain import CASES, Recipe, learn_weights
-from truespread.files import PathLike
-from truespread.progress import progress
+from truespread.core.console import progress
+from truespread.core.files import PathLike
 from truespread.store.blocks import WHOLE, Tile, blocks
 from truespread.store.reader import Reader
 from truespread.store.sampling import pooling_sample

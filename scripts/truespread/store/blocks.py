@@ -4,7 +4,8 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from truespread.space import Indices, Sites, Space
+from truespread.core.arrays import Indices
+from truespread.core.space import Sites, Space
 
 Block = dict[str, slice]
 Selection = Mapping[str, slice | Indices]  # a block, or single cells by their position along each dimension of space

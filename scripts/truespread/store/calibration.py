@@ -6,10 +6,10 @@ from functools import cached_property
 from xarray import DataArray, Dataset
 
 from truespread.chain import Recipe, predict
+from truespread.core.errors import UserError
+from truespread.core.files import PathLike
+from truespread.core.stacking import trimmed
 from truespread.distributions.base import Distribution
-from truespread.errors import UserError
-from truespread.files import PathLike
-from truespread.stacking import trimmed
 from truespread.store.blocks import Selection
 from truespread.store.provenance import Record
 from truespread.store.reader import Reader

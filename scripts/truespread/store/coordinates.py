@@ -6,7 +6,7 @@ import netCDF4
 import numpy as np
 from numpy.typing import NDArray
 
-from truespread.space import Grid, Sites, Space
+from truespread.core.space import Grid, Sites, Space
 
 _ATTRIBUTES = {
     "lat": {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"},

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self
 
 from truespread import __version__
-from truespread.files import plain
+from truespread.core.files import plain
 
 Record = dict[str, Any]
 

@@ -8,8 +8,9 @@ import netCDF4
 import numpy as np
 from numpy.typing import NDArray
 
-from truespread.files import PathLike
-from truespread.space import Floats, Space
+from truespread.core.arrays import Floats
+from truespread.core.files import PathLike
+from truespread.core.space import Space
 from truespread.store.blocks import BLOCK_VALUES, Selection
 from truespread.store.coordinates import OF_SPACE, read_coordinate, read_space
 from truespread.store.provenance import Provenance

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from truespread.periods import Period
-from truespread.space import Floats, Indices, Space
+from truespread.core.arrays import Floats, Indices
+from truespread.core.periods import Period
+from truespread.core.space import Space
 from truespread.store import blocks
 from truespread.store.blocks import Selection
 from truespread.store.reader import Reader

@@ -1,11 +1,11 @@
-"""scores.nc: the sums that `truespread.scores.tally` leaves, and the means that follow from them."""
+"""scores.nc: the sums that `truespread.scores.block_sums` leaves, and the means that follow from them."""
 
 from functools import cached_property
 
 import numpy as np
 
-from truespread.errors import UserError
-from truespread.space import Floats
+from truespread.core.arrays import Floats
+from truespread.core.errors import UserError
 from truespread.store.reader import Reader
 
 

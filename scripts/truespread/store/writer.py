@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from truespread import __version__
-from truespread.files import PathLike, atomic
-from truespread.space import Floats, Space
+from truespread.core.arrays import Floats
+from truespread.core.files import PathLike, atomic
+from truespread.core.space import Space
 from truespread.store.blocks import Block
 from truespread.store.coordinates import write_coordinate, write_space
 from truespread.store.provenance import Provenance

@@ -6,13 +6,12 @@ import sys
 from collections.abc import Iterable, Iterator
 from itertools import combinations
 
-from truespread.errors import UserError
-from truespread.limits import MAX_MONTHS
+from truespread.core.errors import UserError, suggestion
+from truespread.core.limits import MAX_MONTHS
+from truespread.core.periods import Period
 from truespread.methods import METHODS
-from truespread.periods import Period
 from truespread.study.model import PERIODS, TABLE, Study
 from truespread.study.schema import study_schema
-from truespread.suggestions import suggestion
 from truespread.weights import WEIGHTINGS
 
 Faults = Iterator[tuple[str, str]]

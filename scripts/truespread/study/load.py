@@ -4,14 +4,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from truespread.errors import UserError, UserErrors
-from truespread.layout import CONFIG, STUDIES
+from truespread.core.errors import UserError, UserErrors, suggestion
+from truespread.core.layout import CONFIG, STUDIES
 from truespread.study.consistency import inconsistencies
 from truespread.study.model import Study
 from truespread.study.ready import spelt_out
 from truespread.study.schema import faults, study_schema, typed
 from truespread.study.yamlfile import read_yaml
-from truespread.suggestions import suggestion
 
 ARCHIVE_KEYS = ("downloads", "mirrors", "endpoints", "retries", "backoff", "offline", "unpack_limit")
 RUN_KEYS = ("study", "results", "defaults", "manifest", *ARCHIVE_KEYS)

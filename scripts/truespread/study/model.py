@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from truespread.periods import Period, earlier, hull
+from truespread.core.periods import Period, earlier, hull
+from truespread.core.variables import variable_named
 from truespread.study.sources import Source, matching
-from truespread.variables import variable_named
 
 TABLE = "table"  # the reference's name in a study that reads a table
 PERIODS = ("learning", "validation", "prediction")

@@ -5,11 +5,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from truespread.errors import UserError
-from truespread.layout import ROOT
+from truespread.core.errors import UserError, suggestion
+from truespread.core.layout import ROOT
 from truespread.study.sources import REMOTE
 from truespread.study.yamlfile import read_yaml
-from truespread.suggestions import suggestion
 
 REFERENCES = ROOT / "workflow" / "references.yaml"
 

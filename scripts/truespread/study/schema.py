@@ -13,10 +13,9 @@ import yaml
 from jsonschema import Draft202012Validator, ValidationError, validators
 
 from truespread.archives.redaction import redacted
-from truespread.errors import UserError
-from truespread.layout import SCHEMAS
+from truespread.core.errors import UserError, suggestion
+from truespread.core.layout import SCHEMAS
 from truespread.study.yamlfile import LOADER, MAX_FAULTS, Keys, read_with_lines
-from truespread.suggestions import suggestion
 
 Schema = dict[str, Any]
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}

@@ -12,8 +12,8 @@ from typing import Any
 
 import yaml
 
-from truespread.errors import UserError, UserErrors
-from truespread.text import UNDECODED, read_text, undecoded
+from truespread.core.errors import UserError, UserErrors
+from truespread.core.text import UNDECODED, read_text, undecoded
 
 Keys = tuple[str | int, ...]  # the way to a value, from the top of a document
 

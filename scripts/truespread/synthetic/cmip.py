@@ -6,9 +6,9 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 
-from truespread.files import PathLike
-from truespread.periods import Period, Times
-from truespread.space import Floats
+from truespread.core.arrays import Floats, Times
+from truespread.core.files import PathLike
+from truespread.core.periods import Period
 from truespread.synthetic.rawfile import (
     add_variable,
     fill,

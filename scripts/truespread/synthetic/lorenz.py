@@ -12,10 +12,10 @@ from itertools import islice
 import numpy as np
 from xarray import DataArray, Dataset
 
-from truespread.errors import UserError
-from truespread.files import PathLike, atomic
-from truespread.montecarlo import monte_carlo
-from truespread.space import Floats
+from truespread.core.arrays import Floats
+from truespread.core.errors import UserError
+from truespread.core.files import PathLike, atomic
+from truespread.synthetic.montecarlo import monte_carlo
 
 SIZE = 40
 FORCING = 8.0

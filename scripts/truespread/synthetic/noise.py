@@ -4,7 +4,7 @@ import hashlib
 
 import numpy as np
 
-from truespread.space import Floats
+from truespread.core.arrays import Floats
 
 DEGREE = 16  # of the finest spherical harmonic: a wavelength of about 2500 km
 _DEGREES = np.arange(DEGREE + 1)

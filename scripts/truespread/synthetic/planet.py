@@ -6,9 +6,9 @@ from functools import cache
 
 import numpy as np
 
-from truespread.coastlines import land_mask
-from truespread.errors import UserError
-from truespread.space import Floats
+from truespread.core.arrays import Floats
+from truespread.core.coastlines import land_mask
+from truespread.core.errors import UserError
 
 _SEASON = np.cos(2 * np.pi * (np.arange(12) - 6.2) / 12)[:, None, None]  # 1 in July, −1 in January
 _LAND_STEP = 3  # degrees over which the coast is smoothed

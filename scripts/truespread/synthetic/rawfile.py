@@ -10,9 +10,8 @@ import netCDF4
 import numpy as np
 from numpy.typing import ArrayLike
 
-from truespread.files import atomic
-from truespread.periods import Times
-from truespread.space import Floats
+from truespread.core.arrays import Floats, Times
+from truespread.core.files import atomic
 from truespread.synthetic.weather import Years
 
 

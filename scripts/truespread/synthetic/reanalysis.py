@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from truespread.errors import UserError
-from truespread.files import PathLike
-from truespread.periods import Period, Times
-from truespread.space import Floats
+from truespread.core.arrays import Floats, Times
+from truespread.core.errors import UserError
+from truespread.core.files import PathLike
+from truespread.core.periods import Period
 from truespread.synthetic.rawfile import (
     add_variable,
     fill,

@@ -14,7 +14,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from truespread.space import Floats
+from truespread.core.arrays import Floats
 from truespread.synthetic.noise import Harmonics, generator, spectra
 from truespread.synthetic.planet import Climate, climate_of
 

@@ -7,7 +7,7 @@ from tests.cluster.environments import rules
 from tests.cluster.standin import NO_HOME
 from tests.cluster.workflow import SMALL, assert_same_numbers, run, study_in
 from tests.slow.cluster import conda
-from truespread.periods import Period
+from truespread.core.periods import Period
 from truespread.synthetic.cmip import write_model
 
 

@@ -1,7 +1,7 @@
 # The files that a job reads and writes.
 
-from truespread.errors import plainly
-from truespread.runs import Case
+from truespread.core.errors import plainly
+from truespread.study.runs import Case
 
 
 def log_of(rule, job):

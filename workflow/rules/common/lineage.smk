@@ -3,7 +3,7 @@
 from snakemake.dag import DAG
 from snakemake.settings.enums import RerunTrigger
 
-from truespread.lineage import Job, Lineage
+from truespread.store.lineage import Job, Lineage
 
 
 def is_stale(job, dag):

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from truespread.errors import UserError
+from truespread.core.arrays import Floats, Indices
+from truespread.core.errors import UserError
 from truespread.inputs.netcdf.records import Records
-from truespread.space import Floats, Indices
 
 MOST_RECORDS = 1_600  # over two months of hours
 NOISE = 1e-4  # of the largest value in a record: GRIB packs each on its own

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from truespread.core.limits import MAX_MEMBERS
 from truespread.inputs.netcdf.header import Array, Header, dims_of, is_numeric, text
-from truespread.limits import MAX_MEMBERS
 
 _TIME = ("time", "valid_time", "date", "t", "times", "time_counter")
 _NOT_THE_TIME = ("forecast_reference_time", "forecast_period")

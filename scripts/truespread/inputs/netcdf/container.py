@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 import netCDF4
 
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 
 AGAIN = "Download or copy it again."
 IMPOSTORS = {

@@ -7,7 +7,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from truespread.errors import UserError
+from truespread.core.arrays import Floats
+from truespread.core.errors import UserError
+from truespread.core.space import Cells
+from truespread.core.variables import Variable
 from truespread.inputs.field import Repair, file_names
 from truespread.inputs.netcdf.accumulation import check_not_accumulated
 from truespread.inputs.netcdf.container import opened
@@ -17,8 +20,6 @@ from truespread.inputs.netcdf.masks import Quantity, constant_cells
 from truespread.inputs.netcdf.part import Part
 from truespread.inputs.netcdf.records import Records
 from truespread.inputs.units import Conversion, check_not_running_total, check_on_scale, check_plausible
-from truespread.space import Cells, Floats
-from truespread.variables import Variable
 
 SAMPLE_VALUES = 100_000  # by which the units and the valid range of a file are judged
 SAMPLE_RECORDS = 24

@@ -6,8 +6,8 @@ from typing import Self
 import netCDF4
 import numpy as np
 
+from truespread.core.arrays import Floats
 from truespread.inputs.netcdf.header import Array, numbers, text
-from truespread.space import Floats
 
 HUGE = 9e18  # 1e20, 1e33 and 9.97e36 stand for "missing", declared or not
 CUSTOMARY_FILLS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0, -999999.0)

@@ -9,10 +9,10 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from truespread.errors import UserError
+from truespread.core.arrays import Floats
+from truespread.core.errors import UserError
+from truespread.core.limits import MAX_LETTERS
 from truespread.inputs.field import Repair
-from truespread.limits import MAX_LETTERS
-from truespread.space import Floats
 
 Array = Any  # a netCDF4.Variable
 

@@ -9,20 +9,19 @@ from pathlib import Path
 
 import numpy as np
 
-from truespread.errors import UserError
+from truespread.core.arrays import Floats, Times
+from truespread.core.errors import UserError, suggestion
+from truespread.core.limits import MAX_MEMBERS, MAX_MONTHS
+from truespread.core.space import Cells
+from truespread.core.variables import Variable
 from truespread.inputs.field import Field, Repair, file_names, slices, spans
-from truespread.inputs.netcdf.lineage import ONE_RUN, Claim, joints, run_by_name
 from truespread.inputs.netcdf.part import Part, read_part
-from truespread.inputs.netcdf.reading import BLOCK_VALUES, Reader
+from truespread.inputs.netcdf.reading import BLOCK_VALUES, MemberReader
 from truespread.inputs.netcdf.records import Records, common_step, join_records, step_name
+from truespread.inputs.netcdf.simulation import ONE_RUN, Identity, joints, run_by_name
 from truespread.inputs.netcdf.stamps import with_end_stamps_moved
 from truespread.inputs.netcdf.statistic import Meaning
 from truespread.inputs.units import Conversion, conversion
-from truespread.limits import MAX_MEMBERS, MAX_MONTHS
-from truespread.periods import Times
-from truespread.space import Cells, Floats
-from truespread.suggestions import suggestion
-from truespread.variables import Variable
 
 
 @dataclass(kw_only=True)
@@ -46,13 +45,13 @@ class NetcdfField(Field):
         records = records[np.isin(records.months, records.complete_months(self.step, self.calendar))]
         cells = cells or tuple(map(np.arange, self.space.shape))
         with ExitStack() as files:
-            reader = Reader(
+            reader = MemberReader(
                 self.parts, self.conversions, self.variable, member, cells, self._note, files, records, self.step
             )
             for place in slices(len(months), size):
                 yield place, self._batch(reader, records, months[place])
 
-    def _batch(self, reader: Reader, records: Records, months: Times) -> Floats:
+    def _batch(self, reader: MemberReader, records: Records, months: Times) -> Floats:
         held = records.between(months.min(), months.max())
         if self.step is None and np.array_equal(held.months, months) and (np.diff(held.slot) > 0).all():
             return reader.values(held)
@@ -153,7 +152,7 @@ def _check_one_run(parts: Sequence[Part]) -> None:
         if one.members and not set(one.members) & set(other.members):
             continue
         months = [np.concatenate([part.timeline.months for part in run]) for run in (ones, others)]
-        claims = [Claim(part.path, part.run, run_by_name(part.path)) for part in (one, other)]
+        claims = [Identity(part.path, part.run, run_by_name(part.path)) for part in (one, other)]
         overlap = len(np.intersect1d(months[0], months[1])) > 0
         found = list(joints(claims[0], claims[1], overlap=overlap, of_members=bool(one.members)))
         if not any(repair.name == "runs joined" for repair in other.repairs):

@@ -7,8 +7,8 @@ from typing import Self
 
 import numpy as np
 
+from truespread.core.arrays import Floats
 from truespread.inputs.units import is_temperature
-from truespread.space import Floats
 
 _NINES = (9, 9.9, 9.99, 99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 9999999)
 _ROUND = (888, 8888, 9998, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e15, 327.67, 327.68, 3276.7, 3276.8, 32767, 32768)

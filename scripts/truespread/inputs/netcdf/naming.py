@@ -4,11 +4,10 @@ from pathlib import Path
 
 import netCDF4
 
-from truespread.errors import UserError
+from truespread.core.errors import UserError, suggestion
+from truespread.core.variables import KNOWN, Variable
 from truespread.inputs.netcdf.header import Array, Header, is_numeric, text
 from truespread.inputs.netcdf.statistic import ANOMALY
-from truespread.suggestions import suggestion
-from truespread.variables import KNOWN, Variable
 
 _COORDINATES = {"time", "valid_time", "date", "lat", "latitude", "lon", "longitude", "height", "expver", "crs"}
 

@@ -6,19 +6,19 @@ from pathlib import Path
 
 import numpy as np
 
+from truespread.core.space import Cells, at_cells
+from truespread.core.variables import Variable
 from truespread.inputs.field import Repair
 from truespread.inputs.netcdf.axes import find_axes, labels_along
 from truespread.inputs.netcdf.container import opened
 from truespread.inputs.netcdf.encoding import Encoding
 from truespread.inputs.netcdf.filename import checked_by_name
 from truespread.inputs.netcdf.header import Array, dims_of, text
-from truespread.inputs.netcdf.lineage import Run, run_by_attributes
 from truespread.inputs.netcdf.naming import find_array
 from truespread.inputs.netcdf.places import Placement, find_placement
+from truespread.inputs.netcdf.simulation import Simulation, run_by_attributes
 from truespread.inputs.netcdf.statistic import Statistic
 from truespread.inputs.netcdf.timeline import Timeline, read_timeline
-from truespread.space import Cells, at_cells
-from truespread.variables import Variable
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,7 @@ class Part:
     timeline: Timeline
     placement: Placement
     encoding: Encoding
-    run: Run
+    run: Simulation
     time_dim: str | None
     member_dim: str | None
     members: tuple[str, ...]

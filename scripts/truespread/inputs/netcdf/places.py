@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from truespread.core.arrays import Floats, Indices
+from truespread.core.limits import MAX_AXIS, MAX_CELLS, MAX_SITES
+from truespread.core.space import PRINTED, ROUNDING, Grid, Sites, Space, is_periodic, turned
 from truespread.inputs.netcdf.axes import Axes, labels_along
 from truespread.inputs.netcdf.header import Array, Header, coordinate_values, text
-from truespread.limits import MAX_AXIS, MAX_CELLS, MAX_SITES
-from truespread.space import PRINTED, ROUNDING, Floats, Grid, Indices, Sites, Space, is_periodic, turned
 
 REMAP = "Put it on a latitude-longitude grid first: cdo remapcon,r360x180 IN.nc OUT.nc"
 LONE_SITE = "series"

@@ -8,20 +8,19 @@ from itertools import groupby
 
 import numpy as np
 
-from truespread.errors import UserError
+from truespread.core.arrays import Floats, Times
+from truespread.core.errors import UserError
 from truespread.inputs.field import Repair, slices
 from truespread.inputs.netcdf.decoding import CHUNK_CACHE_BYTES, SAMPLE_RECORDS, SAMPLE_VALUES, WETTEST_MONTH, Decoder
 from truespread.inputs.netcdf.records import Records, is_leap_day
-from truespread.periods import Times
-from truespread.space import Floats
 
-__all__ = ["BLOCK_VALUES", "CHUNK_CACHE_BYTES", "SAMPLE_RECORDS", "SAMPLE_VALUES", "WETTEST_MONTH", "Reader"]
+__all__ = ["BLOCK_VALUES", "CHUNK_CACHE_BYTES", "SAMPLE_RECORDS", "SAMPLE_VALUES", "WETTEST_MONTH", "MemberReader"]
 
 BLOCK_VALUES = 4_000_000  # read at once
 
 
 @dataclass
-class Reader(Decoder):
+class MemberReader(Decoder):
     """Records of all the files, by slot or by month."""
 
     @property

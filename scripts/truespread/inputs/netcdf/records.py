@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from truespread.errors import UserError
+from truespread.core.arrays import Floats, Indices, Times
+from truespread.core.errors import UserError
 from truespread.inputs.calendars import days_in
 from truespread.inputs.field import file_names
 from truespread.inputs.netcdf.part import Part
 from truespread.inputs.netcdf.timeline import LONGEST_MONTH, SHORTEST_MONTH, Timeline
-from truespread.periods import Times
-from truespread.space import Floats, Indices
 
 _SLOTS = 32 * 1440  # minutes: more than any month has
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
-from truespread.errors import UserError
+from truespread.core.errors import UserError
+from truespread.core.variables import Variable
 from truespread.inputs.field import Repair
 from truespread.inputs.netcdf.header import Array, Header, text
 from truespread.inputs.units import CURE, DAY, ECMWF_CURE, Conversion, conversion, days_per, is_temperature, millimetres
-from truespread.variables import Variable
 
 EXTREMES = ("maximum", "minimum")
 ANOMALY = re.compile(r"anomal|departure|_anom\b", re.IGNORECASE)

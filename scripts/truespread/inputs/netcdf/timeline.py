@@ -7,11 +7,10 @@ from dataclasses import dataclass, replace
 import cftime
 import numpy as np
 
+from truespread.core.arrays import Floats, Times
+from truespread.core.limits import MAX_MONTHS, MAX_STEPS
 from truespread.inputs.calendars import CALENDARS, days_in
 from truespread.inputs.netcdf.header import Array, Header, coordinate_values, is_numeric, text
-from truespread.limits import MAX_MONTHS, MAX_STEPS
-from truespread.periods import Times
-from truespread.space import Floats
 
 SECOND = 1 / 86400
 SHORTEST_MONTH, LONGEST_MONTH = 26, 35  # days between the stamps or bounds of monthly means, with some slack

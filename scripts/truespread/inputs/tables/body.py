@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from truespread.errors import UserError
+from truespread.core.arrays import Indices
+from truespread.core.errors import UserError
 from truespread.inputs.tables.dialect import SPACES, Row
 from truespread.inputs.tables.distinct import factorised, texts_of
 from truespread.inputs.tables.exports import Exports
 from truespread.inputs.tables.prose import COMMENT, NUMERAL, REMARK, has_measure, is_record, resplit
 from truespread.inputs.tables.spellings import is_date
-from truespread.space import Indices
 
 _BLOCK_CELLS = 100_000
 _ROW_NAMES = [("1", True), ("2", True)]

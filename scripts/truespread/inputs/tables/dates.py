@@ -8,13 +8,12 @@ from datetime import datetime, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
-from truespread.errors import UserError
+from truespread.core.arrays import Indices, Times
+from truespread.core.errors import UserError
 from truespread.inputs.tables.distinct import factorised, first_rows, shapes_of, texts_of
 from truespread.inputs.tables.names import tidy
 from truespread.inputs.tables.sheet import Sheet
 from truespread.inputs.tables.spellings import Reading, clock_of, day_and_clock, readings_of
-from truespread.periods import Times
-from truespread.space import Indices
 
 Spans = NDArray[np.timedelta64]
 

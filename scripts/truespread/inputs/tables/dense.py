@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from truespread.errors import UserError
-from truespread.limits import MAX_SITES
-from truespread.space import Floats, Indices
+from truespread.core.arrays import Floats, Indices
+from truespread.core.errors import UserError
+from truespread.core.limits import MAX_SITES
 
 MAX_VALUES = 200_000_000  # times × sites × columns: 1.6 GB
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from truespread.core.arrays import Indices
 from truespread.inputs.field import slices
-from truespread.space import Indices
 
 _BLOCK = 50_000  # cells that are held as Python's text at once
 _ZEROS = bytes.maketrans(b"123456789", b"000000000")

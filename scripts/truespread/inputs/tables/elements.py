@@ -4,14 +4,13 @@ from collections.abc import Collection
 
 import numpy as np
 
-from truespread.errors import UserError
+from truespread.core.errors import UserError, suggestion
+from truespread.core.variables import KNOWN, Variable
 from truespread.inputs.tables.names import tidy
 from truespread.inputs.tables.numbers import MISSING_WORDS
 from truespread.inputs.tables.sheet import Sheet, listed
 from truespread.inputs.tables.sitecolumns import names_a_site
 from truespread.inputs.tables.vocabulary import ELEMENT, key, variable_meant
-from truespread.suggestions import suggestion
-from truespread.variables import KNOWN, Variable
 
 
 def element_column(sheet: Sheet, taken: Collection[int], *, by_content: bool = True) -> int | None:

@@ -7,8 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from truespread.errors import UserError, UserErrors
-from truespread.files import PathLike
+from truespread.core.arrays import Floats, Indices, Times
+from truespread.core.errors import UserError, UserErrors, suggestion
+from truespread.core.files import PathLike
+from truespread.core.limits import MAX_MEMBERS
+from truespread.core.space import Sites
+from truespread.core.variables import Variable
 from truespread.inputs.field import Repair
 from truespread.inputs.tables.asides import members_among, without_row_numbers
 from truespread.inputs.tables.dates import read_times
@@ -32,11 +36,6 @@ from truespread.inputs.tables.sitecolumns import table_site_columns
 from truespread.inputs.tables.timecolumns import repeats_the_time
 from truespread.inputs.tables.undated import drop_undated_rows
 from truespread.inputs.tables.vocabulary import INCIDENTAL
-from truespread.limits import MAX_MEMBERS
-from truespread.periods import Times
-from truespread.space import Floats, Indices, Sites
-from truespread.suggestions import suggestion
-from truespread.variables import Variable
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 from truespread.inputs.tables.dialect import HeaderTest
 from truespread.inputs.tables.names import bracketed_units, tidy, without_units
 from truespread.inputs.tables.prose import NUMERAL

@@ -6,7 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from truespread.errors import UserError
+from truespread.core.arrays import Floats, Times
+from truespread.core.errors import UserError, suggestion
+from truespread.core.periods import mid_month
+from truespread.core.variables import KNOWN, Variable
 from truespread.inputs.tables.asides import is_about_values, without_asides, without_row_numbers
 from truespread.inputs.tables.dates import read_times
 from truespread.inputs.tables.elements import element_column, keep_element
@@ -30,10 +33,6 @@ from truespread.inputs.tables.vocabulary import (
     key,
     variable_meant,
 )
-from truespread.periods import Times, mid_month
-from truespread.space import Floats
-from truespread.suggestions import suggestion
-from truespread.variables import KNOWN, Variable
 
 _OTHER = (*DATE, *PARTS[0], *PARTS[1][:2], *LATITUDE, *LONGITUDE, *INCIDENTAL)
 

@@ -6,9 +6,9 @@ from collections.abc import Collection, Iterable, Iterator, Sequence, Set
 import numpy as np
 from numpy.typing import NDArray
 
-from truespread.errors import UserError
+from truespread.core.arrays import Floats
+from truespread.core.errors import UserError
 from truespread.inputs.tables.sheet import Sheet
-from truespread.space import Floats
 
 MISSING_WORDS = frozenset(
     {"", "na", "n/a", "n.a.", "nan", "null", "none", "nil", "missing", "<na>", "\\n", "?", ".", "#n/a", "#nv"}

@@ -7,12 +7,13 @@ from decimal import Context, Decimal
 
 import numpy as np
 
-from truespread.errors import UserError
+from truespread.core.arrays import Floats, Indices
+from truespread.core.errors import UserError
+from truespread.core.space import Sites
 from truespread.inputs.tables.distinct import first_rows
 from truespread.inputs.tables.names import without_accents
 from truespread.inputs.tables.numbers import read_numbers
 from truespread.inputs.tables.sheet import Sheet, listed
-from truespread.space import Floats, Indices, Sites
 
 ONLY_SITE = "site"
 LATITUDE = ("latitude", "lat")

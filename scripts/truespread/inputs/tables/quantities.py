@@ -5,13 +5,12 @@ from contextlib import suppress
 
 import numpy as np
 
-from truespread.errors import UserError
+from truespread.core.arrays import Floats, Indices, Times
+from truespread.core.errors import UserError
+from truespread.core.variables import Variable
 from truespread.inputs.tables.sheet import Sheet, listed_lines
 from truespread.inputs.tables.vocabulary import UNITS, key
 from truespread.inputs.units import check_plausible, conversion
-from truespread.periods import Times
-from truespread.space import Floats, Indices
-from truespread.variables import Variable
 
 MONTHLY = 28  # days: the least step of monthly data
 _MOST_UNITS = 50

@@ -6,8 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from truespread.errors import UserError
-from truespread.files import PathLike
+from truespread.core.arrays import Floats, Indices, Times
+from truespread.core.errors import UserError
+from truespread.core.files import PathLike
+from truespread.core.variables import Variable
 from truespread.inputs.calendars import days_in
 from truespread.inputs.field import Field, spans
 from truespread.inputs.tables.dense import check_size, copied_rows, scattered
@@ -16,9 +18,6 @@ from truespread.inputs.tables.numbers import read_numbers
 from truespread.inputs.tables.places import ONLY_SITE, note_similar_sites, placed_sites, site_numbers
 from truespread.inputs.tables.quantities import MONTHLY, converted, stated_units, usual_step
 from truespread.inputs.tables.sheet import Sheet, read_sheet
-from truespread.periods import Times
-from truespread.space import Floats, Indices
-from truespread.variables import Variable
 
 LEAST_SHARE = 0.8  # of a month's records, for it to have a mean
 

@@ -11,7 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from truespread.errors import UserError
+from truespread.core.arrays import Indices
+from truespread.core.errors import UserError, suggestion
+from truespread.core.text import UNDECODED, read_text, undecoded
 from truespread.inputs.field import Repair
 from truespread.inputs.tables import prose
 from truespread.inputs.tables.body import Body, open_quote
@@ -19,9 +21,6 @@ from truespread.inputs.tables.dialect import SPACES, HeaderTest, header_of, rows
 from truespread.inputs.tables.distinct import combined, factorised, texts_of
 from truespread.inputs.tables.exports import Export, Exports
 from truespread.inputs.tables.names import bracketed_units, named, tidy
-from truespread.space import Indices
-from truespread.suggestions import suggestion
-from truespread.text import UNDECODED, read_text, undecoded
 
 MAX_BYTES = 500_000_000
 MAX_TEXT_CELLS = 60_000_000

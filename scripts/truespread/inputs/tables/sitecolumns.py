@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
+from truespread.core.arrays import Floats, Indices, Times
 from truespread.inputs.tables.asides import counts_rows, is_about_values
 from truespread.inputs.tables.distinct import repeats
 from truespread.inputs.tables.names import named, words_of
@@ -22,8 +23,6 @@ from truespread.inputs.tables.vocabulary import (
     key,
     variable_meant,
 )
-from truespread.periods import Times
-from truespread.space import Floats, Indices
 
 _COUNTING = ("no", "nr", "num", "number")
 

@@ -5,14 +5,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from truespread.errors import UserError
+from truespread.core.arrays import Indices, Times
+from truespread.core.errors import UserError
 from truespread.inputs.tables import vocabulary as words
 from truespread.inputs.tables.names import month_number, named, without_units
 from truespread.inputs.tables.sheet import Sheet
 from truespread.inputs.tables.spellings import is_date
 from truespread.inputs.tables.vocabulary import DATE, PARTS, key
-from truespread.periods import Times
-from truespread.space import Indices
 
 Test = Callable[[str], object]
 

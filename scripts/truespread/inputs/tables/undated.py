@@ -5,7 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from truespread.errors import UserError
+from truespread.core.errors import UserError
 from truespread.inputs.tables.distinct import factorised, shapes_of
 from truespread.inputs.tables.exports import other_units
 from truespread.inputs.tables.names import month_number, tidy

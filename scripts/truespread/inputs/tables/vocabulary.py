@@ -1,7 +1,7 @@
 """What people call the columns of a table. Names are compared as `key` spells them."""
 
+from truespread.core.variables import KNOWN
 from truespread.inputs.tables.names import words_of
-from truespread.variables import KNOWN
 
 
 def key(name: str) -> str:

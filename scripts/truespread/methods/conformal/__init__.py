@@ -8,12 +8,11 @@ import xarray as xr
 from numpy.typing import NDArray
 from xarray import DataArray, Dataset
 
+from truespread.core.arrays import Floats, Times
 from truespread.distributions.empirical import Grouped
 from truespread.methods.base import Options, Training
-from truespread.methods.conformal.calendar import by_month
+from truespread.methods.conformal.folds import by_month
 from truespread.methods.conformal.model import Forecast, fit, predict
-from truespread.periods import Times
-from truespread.space import Floats
 
 # By name: the dimensions besides those of space, and the long name.
 LOCAL = {

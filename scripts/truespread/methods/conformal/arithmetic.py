@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from truespread.space import Floats
+from truespread.core.arrays import Floats
 
 ROUNDING = 1e-10  # a difference this small beside the values is rounding error
 CONFLICT = 2.0  # standard errors between an estimate and its prior, beyond which the prior gives way

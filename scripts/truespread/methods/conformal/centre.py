@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from truespread.core.arrays import Floats
 from truespread.methods.conformal.arithmetic import filled, mean, ratio, shrunk
-from truespread.methods.conformal.calendar import Bins, blurred, without_each
+from truespread.methods.conformal.folds import Bins, blurred, without_each
 from truespread.methods.conformal.settings import Settings
-from truespread.space import Floats
 
 STEEPEST = 2.0  # β; it may exceed 1, as ensembles can understate their own signal
 NOISE_MONTHS = 1.5  # width of the seasonal cycle of the climatology's sampling noise

@@ -5,9 +5,9 @@ from typing import Self
 
 import numpy as np
 
+from truespread.core.arrays import Floats
 from truespread.methods.conformal.arithmetic import ROUNDING, filled, mean, ratio
-from truespread.methods.conformal.calendar import Bins
-from truespread.space import Floats
+from truespread.methods.conformal.folds import Bins
 
 FARTHEST = 3.0  # standard deviations; one odd member must not decide the skewness
 

@@ -8,18 +8,17 @@ from typing import Self
 
 import numpy as np
 
+from truespread.core.arrays import Floats, Indices, Times
 from truespread.methods.base import Options
 from truespread.methods.conformal import centre as centres
 from truespread.methods.conformal import scale as scales
 from truespread.methods.conformal import shape as shapes
 from truespread.methods.conformal.arithmetic import ROUNDING, filled, mean, ratio
-from truespread.methods.conformal.calendar import Bins, Calendar, by_month
-from truespread.methods.conformal.drift import Drift, skewness
 from truespread.methods.conformal.ensemble import Baseline, Ensemble
+from truespread.methods.conformal.folds import Bins, Calendar, by_month
 from truespread.methods.conformal.settings import Settings
+from truespread.methods.conformal.slow_change import Drift, skewness
 from truespread.methods.conformal.trend import Trend
-from truespread.periods import Times
-from truespread.space import Floats, Indices
 
 Fit = dict[str, Floats]
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from truespread.core.arrays import Floats
 from truespread.methods.conformal.arithmetic import filled, mean, ratio, shrunk
-from truespread.methods.conformal.calendar import Bins, blurred, without_each
+from truespread.methods.conformal.folds import Bins, blurred, without_each
 from truespread.methods.conformal.settings import Settings
-from truespread.space import Floats
 
 FLOOR = 0.02  # of the members' annual mean variance, added to each season: it may rain when no model says so
 TRUST = np.linspace(0, 0.9, 10)  # the values that γ may take

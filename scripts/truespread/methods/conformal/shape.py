@@ -10,8 +10,8 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import NDArray
 
+from truespread.core.arrays import Floats, Indices
 from truespread.methods.conformal.arithmetic import filled, ratio
-from truespread.space import Floats, Indices
 
 LEVELS = np.arange(1, 1000) / 1000  # of 999 values, `Empirical` takes the 950th for 0.95
 NORMAL = np.vectorize(NormalDist().inv_cdf)(LEVELS)

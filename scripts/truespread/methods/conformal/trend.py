@@ -5,10 +5,9 @@ from typing import Self
 
 import numpy as np
 
+from truespread.core.arrays import Floats, Times
 from truespread.methods.conformal.arithmetic import filled, mean, ratio
-from truespread.methods.conformal.calendar import Bins, Calendar, blurred
-from truespread.periods import Times
-from truespread.space import Floats
+from truespread.methods.conformal.folds import Bins, Calendar, blurred
 
 RIDGE = 10.0  # years³, on the slope of a local line: a few dates far from the learning period make no trend
 

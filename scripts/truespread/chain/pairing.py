@@ -1,0 +1,133 @@
+"""A user's forecast and observations as one dataset, on the forecast's times and places."""
+
+import warnings
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from xarray import DataArray, Dataset
+
+from truespread.core.arrays import Times
+from truespread.core.errors import UserError
+from truespread.core.periods import Period
+from truespread.core.space import ROUNDING
+from truespread.core.variables import Variable
+from truespread.distributions.base import Distribution
+from truespread.inputs.units import conversion
+
+SHORTEST_MONTH = np.timedelta64(27, "D")  # between two stamps, which may wander by a day
+
+
+@dataclass(frozen=True)
+class Matched:
+    data: Dataset  # `forecast` (model, time, …) and `observed` (time, …), along ascending `datetime64[s]`
+    stamps: DataArray  # the forecast's own label of each time
+    units: str | None
+
+    @classmethod
+    def of(cls, forecast: DataArray, observed: DataArray) -> Self:
+        _require_dimensions(forecast, observed)
+        units = observed.attrs.get("units") or forecast.attrs.get("units")
+        forecast = _in_units(forecast, units)
+        if not forecast.indexes["time"].is_monotonic_increasing:
+            forecast = forecast.sortby("time")
+        stamps, time = forecast["time"], _times(forecast, "forecast")
+        forecast = (
+            forecast.astype(float).drop_attrs(deep=False).assign_coords(time=time).transpose("model", "time", ...)
+        )
+        observed = observed.astype(float).drop_attrs(deep=False)
+        observed = observed.assign_coords(time=_matched(_times(observed, "observed"), time))
+        observed = _at_places(observed, forecast).reindex_like(forecast).reset_coords(drop=True)
+        return cls(Dataset({"forecast": forecast, "observed": observed.transpose(*forecast.dims[1:])}), stamps, units)
+
+    def require_cases(self, period: Period) -> None:
+        known = self.data.isel(time=period.contains(self.data["time"].values))
+        if not (known["observed"].notnull() & known["forecast"].notnull().any("model")).any():
+            cause = f"no observation in {period} has a forecast at its time and place"
+            cure = "Check the period, and give both the same labels: only monthly values are matched by month."
+            raise UserError("learning", cause, cure)
+
+    def labelled(self, distribution: Distribution) -> Distribution:
+        """With the forecast's own time stamps, and the units."""
+        position = np.searchsorted(self.data["time"].values, distribution.centre["time"].values)
+        parameters: dict[str, Any] = {
+            name: values.assign_coords(time=self.stamps.variable[position]) if "time" in values.dims else values
+            for name, values in distribution.parameters.items()
+        }
+        parameters["centre"] = parameters["centre"].copy(deep=False)
+        parameters["centre"].attrs = {"units": self.units} if self.units else {}
+        return replace(distribution, **parameters)
+
+
+def _require_dimensions(forecast: DataArray, observed: DataArray) -> None:
+    if not {"model", "time"} <= set(forecast.dims) or "time" not in forecast.indexes:
+        cause = f"it needs the dimension `model` and a dated dimension `time`, and has {list(forecast.dims)}"
+        raise UserError("forecast", cause, "Name them so, with `rename`.")
+    if set(observed.dims) != (wanted := set(forecast.dims) - {"model"}) or "time" not in observed.indexes:
+        cause = f"it has the dimensions {list(observed.dims)}, and needs the forecast's {sorted(map(str, wanted))}"
+        raise UserError("observed", cause, "Name them alike, and give `time` its dates.")
+
+
+def _in_units(forecast: DataArray, wanted: str | None) -> DataArray:
+    own = forecast.attrs.get("units")
+    if not own or own == wanted:
+        return forecast
+    with suppress(UserError):
+        found = conversion(own, Variable("forecast", "forecast", wanted), "forecast")
+        if not (found.per_month or found.to_month):
+            return forecast.astype(float) * found.scale + found.offset
+    message = f"the forecast is in {own!r} and the observations in {wanted!r}, and it is not converted"
+    warnings.warn(message, UserWarning, stacklevel=4)
+    return forecast
+
+
+def _times(array: DataArray, name: str) -> Times:
+    """Dates of any calendar. A 29 or 30 February that ours lacks goes, in order, into the month's last seconds."""
+    values = array["time"].values
+    if values.dtype.kind == "M":
+        time = values.astype("datetime64[s]")
+    elif all(hasattr(date, "hour") for date in values):
+        month = np.array([12 * (date.year - 1970) + date.month - 1 for date in values], "datetime64[M]")
+        seconds = np.array([(d.day - 1) * 86400 + d.hour * 3600 + d.minute * 60 + d.second for d in values], "m8[s]")
+        beyond = month + seconds - (month + 1)
+        time = np.where(beyond.astype(int) < 0, month + seconds, month + 1 + beyond // 3600 - 49)
+    else:
+        raise UserError(name, f"its times, such as {values[0]}, are not dates", "Give datetime64 or cftime dates.")
+    if len(np.unique(time)) < len(time) or np.isnat(time).any():
+        raise UserError(name, "a time is repeated or undated", "Give each date once.")
+    return time
+
+
+def _matched(observed: Times, forecast: Times) -> Times:
+    """The observations' times, restamped as the forecast's where both are means of the same months."""
+    steps = {_months_apart(time) for time in (observed, forecast) if len(time) > 1}
+    if None in steps or len(steps) != 1:
+        return observed
+    stamps = dict(zip(forecast.astype("datetime64[M]").tolist(), forecast, strict=True))
+    return np.array([stamps.get(stamp.astype("datetime64[M]").item(), stamp) for stamp in observed])
+
+
+def _months_apart(time: Times) -> int | None:
+    """The shortest step, or None if that is less than a month."""
+    time = np.sort(time)
+    months = int(np.diff(time.astype("datetime64[M]")).min().astype(int))
+    return months if months and np.diff(time).min() >= SHORTEST_MONTH else None
+
+
+def _at_places(observed: DataArray, forecast: DataArray) -> DataArray:
+    """Positions that differ by rounding, as single and double precision do, are the same."""
+    for dim in (dim for dim in observed.indexes if dim != "time" and dim in forecast.indexes):
+        own, wanted = observed[dim].values, forecast[dim].values
+        if own.dtype.kind == wanted.dtype.kind == "f" and not np.array_equal(own, wanted):
+            nearest = np.sort(wanted)
+            nearest = nearest[np.searchsorted(nearest, own - ROUNDING).clip(max=len(nearest) - 1)]
+            observed = observed.assign_coords({dim: (own := np.where(abs(nearest - own) <= ROUNDING, nearest, own))})
+        unused, unobserved = set(own.tolist()) - set(wanted.tolist()), set(wanted.tolist()) - set(own.tolist())
+        if unused and unobserved:
+            message = (
+                f"along {dim}, {len(unused)} observed labels such as {min(unused)!r} are not the forecast's, "
+                f"and {len(unobserved)} of the forecast's such as {min(unobserved)!r} have no observations"
+            )
+            warnings.warn(message, UserWarning, stacklevel=4)
+    return observed

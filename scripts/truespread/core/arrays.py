@@ -1,0 +1,9 @@
+"""The names of array types."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+Times = NDArray[np.datetime64]

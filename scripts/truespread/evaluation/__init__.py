@@ -1,0 +1,1 @@
+"""From the runs' scores to a study's tables and verdicts."""

@@ -1,0 +1,89 @@
+"""The inputs of a study, each as an `Origin`."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from truespread.archives.sources import Request
+from truespread.core.errors import UserError
+from truespread.core.files import read_json
+from truespread.stages.source_files import Origin
+from truespread.study.model import TABLE, Study
+from truespread.study.sources import REMOTE, Source, stamp
+
+
+@dataclass(frozen=True)
+class Origins:
+    study: Study
+    manifest: Path | None = None  # of an earlier run, whose files this one must have
+
+    def of(self, source: Source, variable: str) -> Origin:
+        """Files that have yet to be downloaded or generated are left out."""
+        return Origin(
+            source.role,
+            source.name,
+            variable,
+            files=_stamped(source.matches(variable), source.owner),
+            required=[period.ends for period in self.study.required(source)],
+            name_in_file=source.option("variable", variable),
+            units=source.option("units", variable),
+            members=source.entry.get("members"),
+            skipped=self.study["skip_models"] if source.role == "ensemble" else [],
+            synthetic=source.kind == "synthetic",
+            pinned=self._pinned(source.role, source.name, variable),
+        )
+
+    def table(self, variable: str) -> Origin:
+        synthetic = "synthetic" in self.study["table"]
+        return Origin(
+            TABLE,
+            TABLE,
+            variable,
+            files=[] if synthetic else _stamped(dict([self.study.table_file(variable)]), "the table"),
+            required=[period.ends for period in self.study.periods.values()],
+            skipped=self.study["skip_models"],
+            synthetic=synthetic,
+            pinned=self._pinned(TABLE, TABLE, variable),
+        )
+
+    def request(self, source: Source, variable: str) -> Request | None:
+        """What to ask of an archive. Observations are not asked for the years that are predicted."""
+        if source.kind not in REMOTE:
+            return None
+        role: Any = "reference" if source.role == "reference" else "model"
+        return Request(source.owner, source.name, role, source.entry, variable, self.study.span_of(source))
+
+    def _pinned(self, role: str, name: str, variable: str) -> list[dict[str, Any]] | None:
+        if self.manifest is None:
+            return None
+        if (role, name, variable) not in self._pins:
+            cure = "Give the manifest of a run of this study, or run without `manifest`."
+            raise UserError(self.manifest, f"it does not list {variable} of {role} {name}", cure)
+        return self._pins[role, name, variable]
+
+    @cached_property
+    def _pins(self) -> dict[tuple[str, str, str], list[dict[str, Any]]]:
+        keys = ("name", "address", "version", "size", "sha256")
+        try:
+            return {
+                (source["role"], source["name"], source["variable"]): [
+                    {key: file[key] for key in keys} for file in source["files"]
+                ]
+                for source in read_json(str(self.manifest))["sources"]
+            }
+        except OSError as error:
+            cause = str(error.strerror)
+        except ValueError as error:
+            cause = f"it is not JSON in Unicode ({error})"
+        except (KeyError, TypeError):
+            cause = "it does not list sources and their files"
+        raise UserError(self.manifest, cause, "Give the manifest.json of an earlier run, as it was written.")
+
+
+def _stamped(matches: dict[str, list[str]], owner: str) -> list[dict[str, Any]]:
+    for pattern, paths in matches.items():
+        if not paths:
+            cause = f"there is no such file for {owner}"
+            raise UserError(pattern, cause, "Correct the path; it is relative to the study file.")
+    return [{"path": path, "stamp": stamp(path)} for paths in matches.values() for path in paths]

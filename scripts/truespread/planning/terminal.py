@@ -1,0 +1,33 @@
+"""Tables for the terminal."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from truespread.evaluation.notices import notices
+
+NAMES = ("variable", "reference", "weighting", "method")
+SCORES = ("coverage", "width", "interval_score", "crps", "interval_score_skill")
+
+
+def aligned(rows: Sequence[Sequence[str]], left: int) -> Iterator[str]:
+    """The first `left` columns are flush left, the others flush right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = (f"{cell:{'<' if index < left else '>'}{widths[index]}}" for index, cell in enumerate(row))
+        yield "  ".join(cells).rstrip()
+
+
+def closing_lines(findings: Mapping[str, Any]) -> Iterator[str]:
+    rows = [row for row in findings["summary"] if row["coverage"] is not None]
+    if rows:
+        label = " (synthetic data)" * (findings["data"] == "synthetic")
+        yield f"{rows[0]['confidence'] * 100:g}% ranges in the validation period{label}; skill is against climatology"
+        cells = [[*(row[name] for name in NAMES), *(f"{row[name]:.3f}" for name in SCORES)] for row in rows]
+        yield from aligned([[*NAMES, *SCORES[:-1], "skill"], *cells], len(NAMES))
+    yield from (f"{each['variable']} against {each['reference']}: {each['headline']}" for each in findings["advice"])
+    yield from warning_lines(findings)
+
+
+def warning_lines(findings: Mapping[str, Any]) -> Iterator[str]:
+    """`findings` needs only what `notices` takes, so a run that made no summary can give them too."""
+    return (f"Warning: {notice}" for notice in notices(findings))

@@ -1,0 +1,1 @@
+"""What is done to members before they are weighted: regridding, means, correction and screening."""

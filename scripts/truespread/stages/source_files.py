@@ -1,0 +1,120 @@
+"""Where one variable of a model or reference comes from, in the plain values that a rule passes to a job."""
+
+import logging
+from collections.abc import Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+from truespread.core.errors import UserError, suggestion
+from truespread.core.files import PathLike, checksum, read_json
+from truespread.core.periods import Period
+from truespread.core.variables import variable_named
+from truespread.inputs import is_table, open_field
+from truespread.inputs.field import Field, Repair, file_names
+from truespread.store.provenance import Provenance, Record
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Origin:
+    role: str  # "model", "reference", "ensemble" for files that hold all members, or "table"
+    name: str
+    variable: str
+    files: list[Record] = field(default_factory=list)  # each with its `path`
+    required: list[list[str]] = field(default_factory=list)  # the periods that the files must cover
+    name_in_file: str | None = None
+    units: str | None = None
+    members: list[str] | None = None
+    skipped: list[str] = field(default_factory=list)
+    synthetic: bool = False
+    pinned: list[Record] | None = None  # the files of an earlier run, which these must equal
+
+    @property
+    def owner(self) -> str:
+        return f"{self.role} {self.name}" if self.role in ("model", "reference") else f"the {self.role}"
+
+    @property
+    def paths(self) -> list[Path]:
+        return [Path(file["path"]) for file in self.files]
+
+    @property
+    def where(self) -> str:
+        return f"{self.owner} ({file_names(self.paths)})"
+
+    def listed_in(self, listing: PathLike | None) -> Self:
+        """With the files that a download or the generator has listed."""
+        return replace(self, files=read_json(listing)) if listing else self
+
+    def open(self, units: str | None = None) -> Field:
+        """`units` are those of the reference, to which a variable that is not known by name is converted."""
+        found = open_field(
+            self.paths,
+            variable_named(self.variable, units),
+            owner=self.owner,
+            name_in_file=self.name_in_file,
+            units=self.units,
+            ensemble=self.role == "ensemble",
+        )
+        found.require([Period.of(ends) for ends in self.required])
+        return found
+
+    def chosen(self, available: Sequence[str]) -> list[str]:
+        """The members that the study takes from these files."""
+        if self.role == "model":
+            return [self.name]
+        for name in (*(self.members or ()), *self.skipped):
+            if name not in available:
+                raise UserError(self.where, f"there is no member {name!r}", suggestion(name, available))
+        members = [name for name in self.members or available if name not in self.skipped]
+        if len(members) < 2:
+            raise UserError(self.where, "fewer than two members are left", "A range needs two members or more.")
+        return members
+
+    def start_checksums(self) -> None:
+        """They are then taken while the values are read."""
+        _ = self._checksums
+
+    @cached_property
+    def _checksums(self) -> dict[Path, "Future[str]"]:
+        worker = ThreadPoolExecutor(1)
+        return {path: worker.submit(checksum, path) for path in self.paths}
+
+    def provenance(self, found: dict[str, str], repairs: Sequence[Repair]) -> Provenance:
+        """Of all that is made from these files, which `found` describes. The repairs are logged too."""
+        files = [self._checked(file) for file in self.files]
+        if self.pinned is not None:
+            before, now = ({(file["name"], file["sha256"]) for file in each} for each in (self.pinned, files))
+            if changed := sorted({name for name, _ in before ^ now}):
+                cause = f"not as in the manifest: {', '.join(changed)}"
+                raise UserError(self.where, cause, "Restore the files, or run without `manifest`.")
+        names: Record = {"role": self.role, "name": self.name, "variable": self.variable}
+        names |= {"overrides": {"name_in_file": self.name_in_file, "units": self.units}}
+        for repair in repairs:
+            level = logging.WARNING if repair.warning else logging.INFO
+            log.log(level, f"{self.owner} ({repair.file}): {repair.name}: {repair.detail}".removesuffix(": "))
+        return Provenance(
+            sources=[
+                names | {"synthetic": self.synthetic or self._labelled_synthetic(), "found": found, "files": files}
+            ],
+            repairs=[{"owner": self.owner, "variable": self.variable, **asdict(repair)} for repair in repairs],
+        )
+
+    def _labelled_synthetic(self) -> bool:
+        """The generator's files say what they are, also when they come back as a user's or an archive's."""
+        if self.role == "table" or is_table(self.paths[0]):
+            return False
+        import netCDF4
+
+        with netCDF4.Dataset(self.paths[0]) as file:
+            return str(getattr(file, "data", "")) == "synthetic"
+
+    def _checked(self, file: Record) -> Record:
+        path = Path(file["path"])
+        found = {"name": path.name, "size": path.stat().st_size, "sha256": self._checksums[path].result()}
+        if file.get("sha256", found["sha256"]) != found["sha256"]:
+            raise UserError(path, "it has changed since it was obtained", "Delete it, and run again.")
+        return {"address": None, "version": None, **found} | {key: file[key] for key in file if key != "stamp"}
