@@ -14,7 +14,8 @@ import numpy as np
 import xarray as xr
 import yaml
 
-from truespread.chain import Recipe, calibrated
+from truespread.api.calibrating import calibrated
+from truespread.chain import Recipe
 from truespread.core.files import read_json, write_text
 from truespread.core.layout import ROOT, SNAKEFILE
 from truespread.core.periods import Period

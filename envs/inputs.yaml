@@ -6,8 +6,10 @@ dependencies:
   - basemap-data>=2.0
   - cf-units>=3.3
   - cftime>=1.6.4
+  - h5py>=3.12
   - netcdf4>=1.7.4
   - numpy>=2.3.2
   - pandas>=2.2.3
+  - python-isal>=1.7
   - scipy>=1.15
   - xarray>=2025.6

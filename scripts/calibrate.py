@@ -4,6 +4,5 @@ from truespread.store.blocks import Tile
 
 files, params, method = snakemake.input, snakemake.params, snakemake.wildcards.method
 with job():
-    write_calibration(
-        files.ensemble, files.weights or None, method, params.recipe, snakemake.output[0], Tile(**params.tile)
-    )
+    for weights, recipe, output in zip(files.weights or [None], params.recipes, snakemake.output, strict=True):
+        write_calibration(files.ensemble, weights, method, recipe, output, Tile(**params.tile))

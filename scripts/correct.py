@@ -1,6 +1,7 @@
 from job import job, snakemake
 from truespread.core.periods import Period
 from truespread.stages.correct import write_ensemble
+from truespread.store.blocks import WHOLE, Tile
 
 files, params = snakemake.input, snakemake.params
 with job():
@@ -12,4 +13,6 @@ with job():
         params.means,
         snakemake.output[0],
         params.validation and Period.of(params.validation),
+        WHOLE if files.tiles else Tile(**params.tile),
+        files.tiles,
     )

@@ -2,7 +2,12 @@ from job import job, snakemake
 from truespread.stages.figure import write_figure
 from truespread.study.figures import Figure
 
-files, figure = snakemake.input, Figure(**snakemake.params.figure)
+files, folder = snakemake.input, snakemake.input.ensemble.removesuffix("ensemble.nc")
 with job():
-    scores, ranges = (dict(zip(figure.runs, paths, strict=False)) for paths in (files.scores, files.ranges))
-    write_figure(figure, files.ensemble, scores, ranges, snakemake.output.png)
+    for plain, png in zip(snakemake.params.figures, snakemake.output.png, strict=True):
+        figure = Figure(**plain)
+        scores, ranges = (
+            {run: path for run in figure.runs if (path := f"{folder}{run.weighting}/{run.method}/{name}") in files}
+            for name in ("scores.nc", "ranges.nc")
+        )
+        write_figure(figure, files.ensemble, scores, ranges, png)

@@ -1,17 +1,17 @@
+from itertools import zip_longest
+
 from job import job, snakemake
 from truespread.core.periods import Period
+from truespread.stages.export import write_range_table
 from truespread.stages.verify import write_ranges
 from truespread.store.blocks import Tile
 
 files, params, output = snakemake.input, snakemake.params, snakemake.output
 with job():
-    write_ranges(
-        files.ensemble,
-        files.calibration,
-        params.confidence,
-        [Period.of(ends) for ends in params.periods],
-        params.validation and Period.of(params.validation),
-        output.ranges,
-        output.scores or None,
-        Tile(**params.tile),
-    )
+    periods, validation = list(map(Period.of, params.periods)), params.validation and Period.of(params.validation)
+    for stored, ranges, scores, table in zip_longest(files.calibrations, output.ranges, output.scores, output.tables):
+        write_ranges(
+            files.ensemble, stored, params.confidence, periods, validation, ranges, scores, Tile(**params.tile)
+        )
+        if table:
+            write_range_table(ranges, table, files.ensemble)

@@ -3,4 +3,5 @@ from truespread.stages.weigh import write_weights
 from truespread.store.blocks import Tile
 
 with job():
-    write_weights(snakemake.input.ensemble, snakemake.params.recipe, snakemake.output[0], Tile(**snakemake.params.tile))
+    for recipe, output in zip(snakemake.params.recipes, snakemake.output, strict=True):
+        write_weights(snakemake.input.ensemble, recipe, output, Tile(**snakemake.params.tile))

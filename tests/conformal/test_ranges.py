@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from tests.conformal.samples import RECIPE, cases, climate, elapsed, months, prepared, rain, ranges, scored
-from truespread.chain import Recipe, Window, learn_calibration
+from truespread.chain import Recipe, learn_calibration
+from truespread.chain.split import Window
 from truespread.core.periods import Period
 
 BEST = 4.1254  # the interval score at c = 0.9 of a known normal distribution with σ = 1

@@ -6,7 +6,8 @@ import xarray as xr
 
 from tests.conformal.real import EIGHT, against_w5e5, amazon, innsbruck, regions, uwme
 from tests.conformal.samples import ranges, scored
-from truespread.chain import Recipe, Window
+from truespread.chain import Recipe
+from truespread.chain.split import Window
 from truespread.core.periods import Period
 
 

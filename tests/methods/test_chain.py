@@ -6,7 +6,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.fitting.samples import ensemble, with_gaps
 from tests.methods.literal import calibrated, monthly, pair
-from truespread.chain import Recipe, Window, learn_calibration, learn_weights, predict, verified_dates
+from truespread.chain import Recipe, learn_calibration, learn_weights, predict, verified_dates
+from truespread.chain.split import Window
 from truespread.core.errors import UserError
 from truespread.core.periods import Period
 from truespread.prepare.correction import climatology_offset, corrected

@@ -5,7 +5,9 @@ import pytest
 import xarray as xr
 
 from tests.conformal.samples import RECIPE, climate, months
-from truespread.chain import Recipe, Window, calibrated
+from truespread.api.calibrating import calibrated
+from truespread.chain import Recipe
+from truespread.chain.split import Window
 from truespread.core.errors import UserError
 from truespread.core.periods import Period
 from truespread.methods import METHODS

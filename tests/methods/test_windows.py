@@ -6,7 +6,9 @@ import xarray as xr
 
 from tests.conformal.samples import cases, months, scored
 from tests.stages.cases import Case, sites
-from truespread.chain import Recipe, Window, calibrated
+from truespread.api.calibrating import calibrated
+from truespread.chain import Recipe
+from truespread.chain.split import Window
 from truespread.core.periods import Period
 from truespread.store.calibration import Calibration
 from truespread.store.reader import Reader

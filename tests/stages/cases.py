@@ -8,6 +8,7 @@ import xarray as xr
 from truespread.core.periods import Period, hull, mid_month
 from truespread.core.space import Grid, Sites, Space
 from truespread.core.variables import described
+from truespread.prepare.aggregation import months_in
 from truespread.stages.calibrate import write_calibration
 from truespread.stages.correct import write_ensemble
 from truespread.stages.merge import write_merged
@@ -43,7 +44,7 @@ class Case:
         kept = self.time < period.stop
         return replace(self, runs=self.runs[:, kept], time=self.time[kept])
 
-    def ensemble(self, folder, corrected=True, means=None):
+    def ensemble(self, folder, corrected=True, means=None, tiles=1):
         units = "mm day-1" if self.variable == "pr" else "degC"
         provenance = Provenance({"variable": self.variable, "reference": "obs", "units": units})
         dims, about = ("time", *self.space.dims), described(self.variable, units)
@@ -55,11 +56,17 @@ class Case:
             out.coordinate("model", np.array([f"m{index}" for index in range(1, len(self.runs))]))
             out.put("forecast", ("model", *dims), self.runs[1:], about, {})
         correction, output = "climatology" if corrected else "none", folder / "ensemble.nc"
-        write_ensemble([members], observed, self.learning, correction, means, output, self.validation)
+        given = [members], observed, self.learning, correction, means
+        parts = [folder / f"ensemble.{index}.nc" for index in range(tiles) if tiles > 1]
+        for index, part in enumerate(parts):
+            write_ensemble(*given, part, self.validation, Tile(index, tiles))
+        write_ensemble(*given, output, self.validation, tiles=parts)
         return output
 
-    def recipe(self, weighting="avg", window=None, pool=False, corrected=True):
+    def recipe(self, weighting="avg", window=None, pool=False, corrected=True, validation=None, means=None):
         return {
+            "validation": validation,
+            "record_months": months_in(means),
             "learning": self.learning.ends,
             "weighting": weighting,
             "window": window and {"size": window, "lag": "2 months", "periods": [self.ranged.ends]},
@@ -76,8 +83,8 @@ class Case:
 
     def ranges(self, folder, method, weighting="avg", tiles=1, means=None, **options):
         """Those of the validation period. Their scores are left in the folder."""
-        recipe = self.recipe(weighting, **options)
-        ensemble, weights = self.ensemble(folder, recipe["corrected"], means), None
+        recipe = self.recipe(weighting, means=means, **options)
+        ensemble, weights = self.ensemble(folder, recipe["corrected"], means, tiles), None
 
         def tiled(write, *names):
             paths = [[folder / f"{name}{f'.{index}' * (tiles > 1)}.nc" for name in names] for index in range(tiles)]

@@ -56,7 +56,7 @@ def test_single_cells_are_read_as_they_were_written(tmp_path, monkeypatch, space
     cells = sample_among(space, np.ones(space.shape, dtype=bool), 11)
     with Reader(case.ensemble(tmp_path, corrected=False)) as file:
         forecast = file.read({**cells, "time": slice(5, 9)})["forecast"]
-    np.testing.assert_array_equal(forecast, case.runs[1:, 5:9][(..., *cells.values())])
+    np.testing.assert_allclose(forecast, case.runs[1:, 5:9][(..., *cells.values())], rtol=2**-24)
 
 
 @pytest.mark.parametrize("method", ["rmse", "asymmetric", "emos", "conformal"])

@@ -33,6 +33,7 @@ TABLES = {
     for name, wanted in {"summary": True, "coverage": study["validation"], "perfect_model": plan.trials}.items()
 }
 VALIDATION = study["validation"] and study.period("validation").ends
+EXPORTED_AT_ONCE = not TILE and all(map(plan.at_sites, plan.cases))
 
 # The parts of a log's name that tell the jobs of a rule apart.
 OF_CASE = "{variable}/{reference}"
@@ -71,6 +72,7 @@ onerror:
     hooks.fail(plan)
 
 
+include: "common/twins.smk"
 include: "common/files.smk"
 include: "common/lineage.smk"
 include: "common/params.smk"

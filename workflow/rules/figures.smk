@@ -1,41 +1,47 @@
 from dataclasses import asdict
+from functools import partial
 
 from truespread.planning.catalogue import CATALOGUE
 
+for twin, names in SHEETS.items():
 
-rule figure:
-    """Draw one of the paper's figures."""
-    input:
-        ensemble=lambda w: each([case_of(w)], "ensemble.nc")[0],
-        scores=lambda w: each(plan.figure(w.figure).runs, "scores.nc"),
-        ranges=ranges_shown,
-    output:
-        png=report(
-            f"{OUT}/figures/{{figure}}.png",
-            caption="../report/figure.rst",
-            category="The paper's figures",
-            labels={"figure": "{figure}"},
-        ),
-        pdf=f"{OUT}/figures/{{figure}}.pdf",
-        numbers=f"{OUT}/figures/{{figure}}.csv",
-    log:
-        log_of("figure", "{figure}"),
-    benchmark:
-        benchmark_of("figure", "{figure}")
-    wildcard_constraints:
-        figure=one_of(CATALOGUE),
-    conda:
-        "../../envs/figures.yaml"
-    threads: 1
-    resources:
-        mem_mb=memory,
-        runtime=minutes,
-    params:
-        figure=lambda w: asdict(plan.figure(w.figure)),
-        caption=lambda w: plan.figure(w.figure).caption,
-        code=code_of("figure"),
-    script:
-        "../../scripts/figure.py"
+    rule:
+        """Draw the paper's main or supplementary figures of a case, or one that the study does not list."""
+        name:
+            f"figure{twin}"
+        input:
+            ensemble=lambda w, names=names: each([figures_of(names, w)[0].case], "ensemble.nc")[0],
+            shown=partial(files_shown, names),
+        output:
+            png=[
+                report(
+                    f"{OUT}/figures/{name}.png",
+                    caption="../report/figure.rst",
+                    category="The paper's figures",
+                    labels={"figure": name},
+                )
+                for name in names
+            ],
+            pdf=[f"{OUT}/figures/{name}.pdf" for name in names],
+            numbers=[f"{OUT}/figures/{name}.csv" for name in names],
+        log:
+            log_of("figure", names[0]),
+        benchmark:
+            benchmark_of("figure", names[0])
+        wildcard_constraints:
+            figure=one_of(name for name in CATALOGUE if name not in plan.figures),
+        conda:
+            "../../envs/figures.yaml"
+        threads: 1
+        resources:
+            mem_mb=memory,
+            runtime=minutes,
+        params:
+            figures=lambda w, names=names: list(map(asdict, figures_of(names, w))),
+            captions=lambda w, names=names: [f"{each.name}: {each.caption}" for each in figures_of(names, w)],
+            code=code_of("figure"),
+        script:
+            "../../scripts/figure.py"
 
 
 rule fan:

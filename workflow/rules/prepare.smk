@@ -32,7 +32,7 @@ else:
         input:
             listing=lambda w: listing_of(study.references[w.reference], w.variable),
         output:
-            f"{CASE}/observed.nc",
+            passing(f"{CASE}/observed.nc"),
         log:
             log_of("read_reference", OF_CASE),
         benchmark:
@@ -54,12 +54,12 @@ else:
             "../../scripts/read_reference.py"
 
     rule regrid:
-        """Read a model, and put it on the reference's grid."""
+        """Read a model, or a few small ones, and put it on the reference's grid."""
         input:
             observed=f"{CASE}/observed.nc",
-            listing=lambda w: listing_of(study.models[w.model], w.variable),
+            listings=lambda w: [path for source in lot_of(w) if (path := listing_of(source, w.variable))],
         output:
-            f"{CASE}/regridded/{{model}}.nc",
+            passing(f"{CASE}/regridded/{{model}}.nc"),
         log:
             log_of("regrid", f"{OF_CASE}/{{model}}"),
         benchmark:
@@ -71,7 +71,7 @@ else:
             mem_mb=memory,
             runtime=minutes,
         params:
-            origin=lambda w: plan.origin(study.models[w.model], w.variable),
+            origins=lambda w: [plan.origin(source, w.variable) for source in lot_of(w)],
             code=code_of("regrid"),
         script:
             "../../scripts/regrid.py"
@@ -82,12 +82,13 @@ rule correct:
     input:
         observed=f"{CASE}/observed.nc",
         members=members_of,
+        tiles=[],
     output:
-        f"{CASE}/ensemble.nc",
+        tiled(f"{CASE}/ensemble{TILE}.nc"),
     log:
-        log_of("correct", OF_CASE),
+        log_of("correct", OF_CASE + TILE),
     benchmark:
-        benchmark_of("correct", OF_CASE)
+        benchmark_of("correct", OF_CASE + TILE)
     conda:
         "../../envs/compute.yaml"
     threads: 1
@@ -99,6 +100,22 @@ rule correct:
         validation=VALIDATION,
         correction=study["bias_correction"],
         means=study.aggregate.get("time"),
+        tile=tile_of,
         code=code_of("correct"),
     script:
         "../../scripts/correct.py"
+
+
+if TILE:
+
+    use rule correct as merge_ensemble with:
+        input:
+            observed=f"{CASE}/observed.nc",
+            members=members_of,
+            tiles=expand(f"{CASE}/ensemble{TILE}.nc", tile=range(study["tiles"]), allow_missing=True),
+        output:
+            f"{CASE}/ensemble.nc",
+        log:
+            log_of("merge_ensemble", OF_CASE),
+        benchmark:
+            benchmark_of("merge_ensemble", OF_CASE)

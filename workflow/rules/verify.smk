@@ -1,36 +1,43 @@
 from truespread.planning.contents import contents
 
+for twin, weightings in TWINS.items():
 
-rule verify:
-    """Give a method's ranges after the learning period, and score them against the observations."""
-    input:
-        ensemble=f"{CASE}/ensemble.nc",
-        calibration=f"{RUN}/calibration.nc",
-    output:
-        ranges=tiled(f"{RUN}/ranges{TILE}.nc"),
-        scores=tiled(f"{RUN}/scores{TILE}.nc") if VALIDATION else [],
-    log:
-        log_of("verify", OF_RUN + TILE),
-    benchmark:
-        benchmark_of("verify", OF_RUN + TILE)
-    conda:
-        "../../envs/compute.yaml"
-    threads: threads_of
-    resources:
-        mem_mb=memory,
-        runtime=minutes,
-    params:
-        confidence=study["confidence"],
-        periods=[period.ends for period in study.ranged],
-        validation=VALIDATION,
-        tile=tile_of,
-        code=code_of("verify"),
-    script:
-        "../../scripts/verify.py"
+    rule:
+        """Give a method's ranges, and score them against the observations that it has not seen."""
+        name:
+            f"verify{twin}"
+        input:
+            ensemble=f"{CASE}/ensemble.nc",
+            calibrations=of_each(weightings, "{method}/calibration.nc"),
+        output:
+            ranges=tiled(of_each(weightings, f"{{method}}/ranges{TILE}.nc")),
+            scores=tiled(of_each(weightings, f"{{method}}/scores{TILE}.nc")) if VALIDATION else [],
+            tables=of_each(weightings, "{method}/ranges.csv") if EXPORTED_AT_ONCE else [],
+        log:
+            log_of("verify", job_of(weightings, "{method}")),
+        benchmark:
+            benchmark_of("verify", job_of(weightings, "{method}"))
+        wildcard_constraints:
+            weighting=ALONE,
+            method=methods_of(weightings),
+        conda:
+            "../../envs/compute.yaml"
+        threads: threads_of
+        resources:
+            mem_mb=memory,
+            runtime=minutes,
+        params:
+            confidence=study["confidence"],
+            periods=[period.ends for period in study.ranged],
+            validation=VALIDATION,
+            tile=tile_of,
+            code=code_of("verify", weightings),
+        script:
+            "../../scripts/verify.py"
 
 
 rule export:
-    """Write ranges at sites as a table."""
+    """Write ranges at sites as a table, where `verify` does not."""
     input:
         ensemble=f"{CASE}/ensemble.nc",
         ranges=f"{RUN}/ranges.nc",
@@ -40,6 +47,8 @@ rule export:
         log_of("export", OF_RUN),
     benchmark:
         benchmark_of("export", OF_RUN)
+    wildcard_constraints:
+        method=one_of([] if EXPORTED_AT_ONCE else METHODS),
     conda:
         "../../envs/inputs.yaml"
     threads: 1

@@ -1,22 +1,28 @@
-rule weigh:
-    """Learn the members' weights from the learning period."""
-    input:
-        ensemble=f"{CASE}/ensemble.nc",
-    output:
-        tiled(f"{CASE}/{{weighting}}/weights{TILE}.nc"),
-    log:
-        log_of("weigh", f"{OF_CASE}/{{weighting}}{TILE}"),
-    benchmark:
-        benchmark_of("weigh", f"{OF_CASE}/{{weighting}}{TILE}")
-    conda:
-        "../../envs/compute.yaml"
-    threads: threads_of
-    resources:
-        mem_mb=memory,
-        runtime=minutes,
-    params:
-        recipe=recipe_of,
-        tile=tile_of,
-        code=code_of("weigh"),
-    script:
-        "../../scripts/weigh.py"
+for twin, weightings in TWINS.items():
+
+    rule:
+        """Learn the members' weights from the learning period."""
+        name:
+            f"weigh{twin}"
+        input:
+            ensemble=f"{CASE}/ensemble.nc",
+        output:
+            tiled(of_each(weightings, f"weights{TILE}.nc")),
+        log:
+            log_of("weigh", job_of(weightings, "weights")),
+        benchmark:
+            benchmark_of("weigh", job_of(weightings, "weights"))
+        wildcard_constraints:
+            weighting=ALONE,
+        conda:
+            "../../envs/compute.yaml"
+        threads: threads_of
+        resources:
+            mem_mb=memory,
+            runtime=minutes,
+        params:
+            recipes=recipes_of(weightings),
+            tile=tile_of,
+            code=code_of("weigh", weightings),
+        script:
+            "../../scripts/weigh.py"

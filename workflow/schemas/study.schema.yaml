@@ -13,7 +13,11 @@ properties:
     uniqueItems: true
     items: {$ref: "#/$defs/name"}
   learning: {$ref: "#/$defs/period"}
-  validation: {$ref: "#/$defs/period"}
+  validation:
+    $ref: "#/$defs/period"
+    type: [array, string]
+    pattern: ^(cross|past)$
+    description: "cross, past, or the first and the last year, month or day, such as [1991, 2010]"
   prediction: {$ref: "#/$defs/period"}
   references: {$ref: "#/$defs/datasets"}
   models: {$ref: "#/$defs/datasets"}

@@ -1,168 +1,131 @@
-"""The chain on data in memory: weights, then a calibration, then predictive distributions.
+"""The chain on data in memory: correction, weights, a calibration, and predictive distributions.
 
-`data` is a dataset with `forecast` (model, time, …) and `observed` (time, …). A `Recipe` says which times to learn
-from: one fixed period, or a window that slides. With a window, weights and calibration gain a `time` dimension.
+`data` is a dataset with `forecast` (model, time, …), corrected on the learning period, and `observed` (time, …). For a
+test it also has the `uncorrected` members. Observations reach a fit through `lessons` alone. What a split with several
+folds learns is stacked along the split's `dim`.
 """
 
-import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from xarray import DataArray, Dataset
 
-from truespread.chain.pairing import Matched
-from truespread.core.arrays import Indices, Times
-from truespread.core.errors import UserError
-from truespread.core.periods import Period, earlier, lag_length, shows_seasons, within
+from truespread.chain.recipe import Recipe
+from truespread.chain.split import Fixed, Fold, Spans, Split
+from truespread.core.arrays import Indices, Mask
+from truespread.core.periods import shows_seasons
 from truespread.core.stacking import stacked, trimmed
 from truespread.distributions.base import Distribution
 from truespread.methods import entry_named, method_named
-from truespread.methods.base import Options, Training
+from truespread.methods.base import Training
 from truespread.prepare.correction import climatology_offset, corrected
-from truespread.weights import UNWEIGHTED, weighting_named
-
-CASES = ["forecast", "observed", "verified"]  # the variables of `data`
+from truespread.weights import UNWEIGHTED
 
 
-@dataclass(frozen=True)
-class Window:
-    """For each forecast date in `periods`, the last `size` verified dates that lie at least `lag` before it."""
+def lessons(data: Dataset, recipe: Recipe, split: Split) -> Iterator[tuple[Training, Indices]]:
+    """For each fold, what it may learn from, and the positions in time that it serves.
 
-    size: int
-    lag: str
-    periods: Sequence[Period]
-
-    def __post_init__(self) -> None:
-        lag_length(self.lag)
-        if self.size < 1:
-            raise ValueError(f"a window holds one date or more, not {self.size}")
-
-    def training_sets(self, time: Times, verified: NDArray[np.bool_]) -> dict[int, Indices]:
-        """By position in `time`. A date with too few verified dates before it is left out."""
-        return {date: known[-self.size :] for date, known in self.pasts(time, verified).items()}
-
-    def pasts(self, time: Times, verified: NDArray[np.bool_]) -> dict[int, Indices]:
-        """Like `training_sets`, but each with all that was verified in time, and not only the last of it."""
-        known = np.flatnonzero(verified)
-        pasts = {}
-        for date in np.flatnonzero(within(self.periods, time)):
-            count = np.sum((known < date) & (time[known] <= earlier(time[date], self.lag)))
-            if count >= self.size:
-                pasts[int(date)] = known[:count]  # a view, as `time` ascends
-        return pasts
+    The folds of a test learn their own correction. A window keeps that of the learning period.
+    """
+    corrected_on = _learning(data, recipe) if recipe.corrected and split is recipe.window else None
+    for taught, served in split.folds(spans_of(data, recipe)):
+        forecast, observed = data["forecast"], data["observed"].isel(time=taught)
+        if recipe.corrected and split == recipe.test:
+            forecast = corrected(data["uncorrected"], climatology_offset(data["uncorrected"], observed))
+        yield Training(forecast, observed, corrected_on=corrected_on), served
 
 
-@dataclass(frozen=True)
-class Recipe:
-    learning: Period
-    weighting: str = "avg"
-    window: Window | None = None
-    pool: bool = False
-    bound: float = -math.inf
-    corrected: bool = True  # whether `forecast` had its climatology corrected
-    settings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # by name of weighting or method
-    horizon: Period | None = None  # learning and validation: forecasts beyond it change no range within it
-
-    @classmethod
-    def of(cls, plain: Mapping[str, Any]) -> Self:
-        """From the plain values that a rule passes and a calibration file stores."""
-        window = plain["window"]
-        return cls(
-            learning=Period.of(plain["learning"]),
-            weighting=plain["weighting"],
-            window=window and Window(window["size"], window["lag"], [Period.of(p) for p in window["periods"]]),
-            pool=plain["pool"],
-            bound=-math.inf if plain["bound"] is None else plain["bound"],
-            corrected=plain["corrected"],
-            settings=plain["settings"],
-            horizon=Period.of(plain["horizon"]) if plain.get("horizon") else None,
-        )
-
-    def weigh(self, forecast: DataArray, observed: DataArray) -> Dataset:
-        learn = weighting_named(self.weighting)
-        return learn(forecast, observed, pool=self.pool, **self.settings.get(self.weighting, {}))
-
-    def options(self, method: str) -> Options:
-        relearn = None if self.weighting == UNWEIGHTED else lambda f, y: self.weigh(f, y)["weight"]
-        return Options(self.pool, self.bound, self.corrected, relearn, self.settings.get(method, {}), self.horizon)
-
-
-def learn_weights(data: Dataset, recipe: Recipe) -> Dataset:
-    def fit(known: Dataset, _: np.datetime64 | None = None) -> Dataset:
-        return recipe.weigh(known["forecast"], known["observed"])
-
-    if recipe.window is None:
-        return fit(_learning(data, recipe))
-    return _sliding(data, _pasts(data, recipe.window), recipe.window.size, fit)
+def learn_weights(data: Dataset, recipe: Recipe, split: Split | None = None) -> Dataset:
+    """The weights of each fold of `split`, which by default is the recipe's."""
+    split = split or recipe.split
+    fits = [(recipe.weigh(each.paired, each.observed), served) for each, served in lessons(data, recipe, split)]
+    return _stacked(fits, data, split)
 
 
 def learn_calibration(
-    method: str, data: Dataset, weight: DataArray | None, recipe: Recipe, shared: Dataset | None = None
+    method: str,
+    data: Dataset,
+    weight: DataArray | None,
+    recipe: Recipe,
+    shared: Dataset | None = None,
+    split: Split | None = None,
 ) -> Dataset:
-    learn, options = method_named(method).learn, recipe.options(method)
-    if recipe.window is None:
-        return learn(Training(data["forecast"], _learning(data, recipe)["observed"], weight, shared), options)
-
-    time, pasts = data["time"].values, _pasts(data, recipe.window)
-    first = next(iter(pasts.values()))
-    if entry_named(method).seasonal and len(first) > recipe.window.size and shows_seasons(time[first]):
-        once = learn(Training(data["forecast"], data["observed"].isel(time=first)), options)
-        return once.assign_coords(time=time[list(pasts)])
-
-    corrected_on = _learning(data, recipe)["observed"] if recipe.corrected else None
-
-    def fit(known: Dataset, date: np.datetime64) -> Dataset:
-        common = None if shared is None else trimmed(_on(shared, date))
-        return learn(Training(known["forecast"], known["observed"], _on(weight, date), common, corrected_on), options)
-
-    return _sliding(data, pasts, recipe.window.size, fit)
+    """The method's calibration for each fold of `split`. `weight` and `shared` are those of the same folds."""
+    split = split or recipe.split
+    if (once := seasonal_fold(method, spans_of(data, recipe), recipe)) is not None:
+        training = Training(data["forecast"], data["observed"].isel(time=once.taught))
+        fit = method_named(method).learn(training, recipe.options(method))
+        return fit.assign_coords(time=data["time"].values[once.served])
+    fits = _fits(method, data, weight, recipe, shared, split)
+    return _stacked([(fit, served) for fit, _, served in fits], data, split)
 
 
 def predict(
     method: str, calibration: Dataset, forecast: DataArray, weight: DataArray | None, recipe: Recipe
 ) -> Distribution:
-    """At every time of `forecast`; with a window, at the dates that have a calibration."""
+    """The distribution at every time of `forecast`; with a window, at the dates that have a calibration."""
     apply, options = method_named(method).apply, recipe.options(method)
     if recipe.window is None:
         return apply(calibration, forecast, weight, options)
     dates = calibration["time"].values
     if entry_named(method).seasonal and not any("time" in values.dims for values in calibration.values()):
         return apply(calibration.drop_vars("time"), forecast.sel(time=dates), None, options)
-    fits = (trimmed(_on(calibration, date), forecast.dims) for date in dates)
-    parts = [apply(fit, forecast.sel(time=[d]), _on(weight, d), options) for fit, d in zip(fits, dates, strict=True)]
-    joined: dict[str, Any] = {
-        name: stacked([_dated(part.parameters[name], date) for part, date in zip(parts, dates, strict=True)], "time")
-        for name in parts[0].parameters
-    }
-    return replace(parts[0], **joined)
+    parts = []
+    for index, date in enumerate(dates):
+        fit = trimmed(_of_fold(calibration, "time", index), forecast.dims)
+        parts.append(apply(fit, forecast.sel(time=[date]), _of_fold(weight, "time", index), options))
+    return parts[0].followed_by(parts[1:])
 
 
-def calibrated(method: str, forecast: DataArray, observed: DataArray, recipe: Recipe) -> Distribution:
-    """The whole chain, from uncorrected members. `observed` need not reach beyond the times that are learned from.
-
-    Monthly values are matched by month, in any calendar. The result has the forecast's times, and keeps the units.
-    """
-    pair = Matched.of(forecast, observed)
-    learns = method != "gaussian" or recipe.weighting not in (UNWEIGHTED, "avg")
-    if recipe.corrected or (learns and recipe.window is None):
-        pair.require_cases(recipe.learning)
-    return pair.labelled(chained(method, pair.data, recipe))
+def tested(
+    method: str,
+    data: Dataset,
+    whole: Distribution,
+    weight: DataArray | None,
+    recipe: Recipe,
+    shared: Dataset | None = None,
+) -> Distribution:
+    """`whole`, with the learning period served by the folds of the recipe's test, and left out where none serves."""
+    assert recipe.test
+    apply, options, parts = method_named(method).apply, recipe.options(method), []
+    for fit, training, served in _fits(method, data, weight, recipe, shared, recipe.test):
+        if entry_named(method).context:
+            parts.append(apply(fit, training.forecast, training.weight, options).isel(time=served))
+        else:
+            parts.append(apply(fit, training.forecast.isel(time=served), training.weight, options))
+    time = data["time"].values
+    before, after = time < recipe.learning.start, time > time[served[-1]]
+    first, *others = [whole.isel(time=before)] * before.any().item() + parts
+    return first.followed_by(others + [whole.isel(time=after)] * after.any().item())
 
 
 def chained(method: str, data: Dataset, recipe: Recipe) -> Distribution:
-    """The whole chain, on uncorrected `data` that is known to be in order."""
-    weighted = entry_named(method).weighted and recipe.weighting != UNWEIGHTED
+    """The result of the whole chain, on `data` that is in order but not yet corrected."""
     if recipe.corrected:
-        offset = climatology_offset(data["forecast"], _learning(data, recipe)["observed"])
-        data = data.assign(forecast=corrected(data["forecast"], offset))
-    weight = learn_weights(data, recipe)["weight"] if weighted else None
-    return predict(method, learn_calibration(method, data, weight, recipe), data["forecast"], weight, recipe)
+        offset = climatology_offset(data["forecast"], _learning(data, recipe))
+        data = data.assign(uncorrected=data["forecast"], forecast=corrected(data["forecast"], offset))
+
+    def weights(split: Split) -> DataArray | None:
+        weighted = entry_named(method).weighted and recipe.weighting != UNWEIGHTED
+        return learn_weights(data, recipe, split)["weight"] if weighted else None
+
+    weight = weights(recipe.split)
+    whole = predict(method, learn_calibration(method, data, weight, recipe), data["forecast"], weight, recipe)
+    return tested(method, data, whole, weights(recipe.test), recipe) if recipe.test else whole
 
 
-def verified_dates(data: Dataset) -> NDArray[np.bool_]:
+def seasonal_fold(method: str, spans: Spans, recipe: Recipe) -> Fold | None:
+    """The one fold of a method that a window would starve of its seasons: all that was known at the first date."""
+    if not (recipe.window and entry_named(method).seasonal):
+        return None
+    served = np.concatenate([fold.served for fold in recipe.window.folds(spans)])
+    known = recipe.window.past(served[0], spans.time, np.flatnonzero(spans.verified))
+    return Fold(known, served) if len(known) > recipe.window.size and shows_seasons(spans.time[known]) else None
+
+
+def verified_dates(data: Dataset) -> Mask:
     """The times with an observation and a forecast at some place. A block of cells carries those of the whole."""
     if "verified" in data:
         return data["verified"].values.astype(bool)
@@ -170,28 +133,32 @@ def verified_dates(data: Dataset) -> NDArray[np.bool_]:
     return both.any([dim for dim in both.dims if dim != "time"]).values
 
 
-def _learning(data: Dataset, recipe: Recipe) -> Dataset:
-    return data.isel(time=recipe.learning.contains(data["time"].values))
+def spans_of(data: Dataset, recipe: Recipe) -> Spans:
+    return Spans.of(data["time"].values, verified_dates(data), recipe.record_months)
 
 
-def _pasts(data: Dataset, window: Window) -> dict[int, Indices]:
-    if not (pasts := window.pasts(data["time"].values, verified_dates(data))):
-        cause = f"no forecast date has {window.size} verified dates before it"
-        raise UserError("window", cause, "Choose a shorter window or lag, or later forecast dates.")
-    return pasts
+def _fits(
+    method: str, data: Dataset, weight: DataArray | None, recipe: Recipe, shared: Dataset | None, split: Split
+) -> Iterator[tuple[Dataset, Training, Indices]]:
+    learn, options = method_named(method).learn, recipe.options(method)
+    for index, (training, served) in enumerate(lessons(data, recipe, split)):
+        common = trimmed(_of_fold(shared, split.dim, index)) if shared is not None and split.dim else shared
+        training = replace(training, weight=_of_fold(weight, split.dim, index), shared=common)
+        yield learn(training, options), training, served
 
 
-def _sliding(
-    data: Dataset, pasts: Mapping[int, Indices], size: int, fit: Callable[[Dataset, np.datetime64], Dataset]
-) -> Dataset:
-    time = data["time"].values
-    fits = [fit(data.isel(time=known[-size:]), time[date]) for date, known in pasts.items()]
-    return stacked(fits, DataArray(time[list(pasts)], dims="time", name="time"))
+def _learning(data: Dataset, recipe: Recipe) -> DataArray:
+    """The observations that the correction is learned from."""
+    [fold] = Fixed(recipe.learning).folds(spans_of(data, recipe))
+    return data["observed"].isel(time=fold.taught)
 
 
-def _on(learned: Any, date: np.datetime64) -> Any:
-    return None if learned is None else learned.sel(time=date, drop=True)
+def _stacked(fits: Sequence[tuple[Dataset, Indices]], data: Dataset, split: Split) -> Dataset:
+    if split.dim is None:
+        return fits[0][0]
+    dates = DataArray(data["time"].values[[served[0] for _, served in fits]], dims="time", name="time")
+    return stacked([fit for fit, _ in fits], dates if split.dim == "time" else split.dim)
 
 
-def _dated(parameter: DataArray, date: np.datetime64) -> DataArray:
-    return parameter if "time" in parameter.dims else parameter.expand_dims(time=[date])
+def _of_fold(learned: Any, dim: str | None, index: int) -> Any:
+    return learned if learned is None or dim is None else learned.isel({dim: index}, drop=True, missing_dims="ignore")

@@ -11,6 +11,7 @@ import numpy as np
 from truespread.core.arrays import Indices, Mask, Times
 
 TWO_YEARS = np.timedelta64(2 * 365 - 31, "D")  # from the first to the last of 24 monthly means
+FEWEST_YEARS = {"cross": 8, "past": 16}  # that each test needs: to leave three to learn from, or 15
 
 # 01/02/03 is not the year 1: before a month, a year has four digits.
 _END = re.compile(r"(\d{4}|\d{1,3}$)(?:[-/](\d\d?)(?:[-/](\d\d?)(?:[T ](\d\d(?::\d\d){0,2})Z?)?)?)?")
@@ -28,7 +29,12 @@ _LAG_UNITS = {  # in months and in seconds
 
 @dataclass(frozen=True)
 class Period:
-    """From the start of `first` to the end of `last`, each a year, month, day or instant in ISO spelling."""
+    """From the start of `first` to the end of `last`, each a year, month, day or instant in ISO spelling.
+
+    Args:
+        first: Such as "1981", "1981-03" or "2004-01-31".
+        last: Likewise. It is included.
+    """
 
     first: str
     last: str
@@ -79,7 +85,7 @@ def calendar_month(time: Times) -> Indices:
 
 
 def within(periods: Sequence[Period], time: Times) -> Mask:
-    return np.logical_or.reduce([period.contains(time) for period in periods])
+    return np.logical_or.reduce([np.zeros(time.shape, bool), *(period.contains(time) for period in periods)])
 
 
 def hull(periods: Sequence[Period]) -> Period:

@@ -2,13 +2,15 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 import numpy as np
-from xarray import DataArray
+from xarray import DataArray, Dataset
 
 from truespread.core.errors import UserError
+from truespread.core.stacking import stacked
 
 
 @dataclass(frozen=True)
@@ -42,16 +44,23 @@ class Distribution(ABC):
         chosen: dict[str, Any] = {n: p.isel(indexers, missing_dims="ignore") for n, p in self.parameters.items()}
         return replace(self, **chosen)
 
+    def followed_by(self, others: Sequence[Self]) -> "Distribution":
+        """These distributions, and then those of later times."""
+        parts = [self, *others]
+        joined: dict[str, Any] = {name: along_time(parts, name) for name in self.parameters}
+        return replace(self, **joined)
+
     def censor(self, value: DataArray) -> DataArray:
         return value if self.bound == -math.inf else value.clip(min=self.bound)
 
     def quantile(self, probability: float) -> DataArray:
+        """The value that is not exceeded with this `probability`, between 0 and 1."""
         if not 0 <= probability <= 1:
             raise UserError("probability", f"{probability} is not between 0 and 1", "Write 0.5 for the median.")
         result = self.uncensored_quantile(probability)
         if self.bound > -math.inf:
             np.maximum(result.values, self.bound, out=result.values)
-        return result.assign_attrs(units=self.centre.units) if "units" in self.centre.attrs else result
+        return result.assign_attrs(self.centre.attrs)
 
     def interval(self, confidence: float) -> tuple[DataArray, DataArray]:
         """The range that leaves (1 − c)/2 in each tail."""
@@ -59,9 +68,27 @@ class Distribution(ABC):
             raise UserError("confidence", f"{confidence} is not between 0 and 1", "Write 0.9 for a 90% range.")
         return self.quantile((1 - confidence) / 2), self.quantile((1 + confidence) / 2)
 
+    def ranges(self, confidence: float) -> Dataset:
+        """The `centre`, and the `lower` and `upper` limit of the range at this `confidence`, as in ranges.nc."""
+        lower, upper = self.interval(confidence)
+        attributes, share = self.centre.attrs, f"{confidence * 100:g}% range"
+        of = f" of {attributes['long_name']}" if "long_name" in attributes else ""
+        parts = {
+            "centre": (self.censor(self.centre).where(upper.notnull()), "central forecast"),
+            "lower": (lower, f"lower limit of the {share}"),
+            "upper": (upper, f"upper limit of the {share}"),
+        }
+        return Dataset({key: part.assign_attrs(attributes, long_name=text + of) for key, (part, text) in parts.items()})
+
     def cdf(self, value: DataArray, *, strict: bool = False) -> DataArray:
         """P(X ≤ value), or with `strict` P(X < value)."""
         probability = self.uncensored_cdf(value, strict=strict)
         if self.bound == -math.inf:
             return probability
         return probability * ((value > self.bound) if strict else (value >= self.bound))
+
+
+def along_time(parts: Sequence[Distribution], name: str) -> DataArray:
+    """A parameter of all parts. One that does not vary within its part is repeated at each of its times."""
+    arrays = ((part.parameters[name], part.centre["time"].values) for part in parts)
+    return stacked([each if "time" in each.dims else each.expand_dims(time=time) for each, time in arrays], "time")

@@ -1,16 +1,18 @@
 """The distribution of a sample, shifted and stretched for each forecast."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import Self
 
 import numpy as np
 import xarray as xr
 from xarray import DataArray
 
 from truespread.core.arrays import Floats, Indices
-from truespread.distributions.base import Distribution
+from truespread.core.stacking import stacked
+from truespread.distributions.base import Distribution, along_time
 from truespread.distributions.casewise import casewise, stretched
 
 GUARD = 1 - 1e-13  # ceil(120 × 0.95) must be 114, whichever way the product rounds
@@ -54,6 +56,19 @@ class Sampled(Distribution):
         z.cumsum(axis=0, out=sums[1:])
         (z * np.arange(0.5, len(z))[:, None]).cumsum(axis=0, out=moments[1:])
         return self._computed(partial(self._crps, sums, moments), observed)
+
+    def followed_by(self, others: Sequence[Self]) -> "Grouped":
+        """Each part's samples become groups of their own, so that none is repeated at every time."""
+        parts = [part._grouped() for part in (self, *others)]
+        most = max(part.sample.sizes["group"] for part in parts)
+        parts = [replace(part, group=part.group + index * most) for index, part in enumerate(parts)]
+        centre, scale, group = (along_time(parts, name) for name in ("centre", "scale", "group"))
+        return Grouped(centre, scale, stacked([part.sample for part in parts], "group"), group, bound=self.bound)
+
+    def _grouped(self) -> "Grouped":
+        if isinstance(self, Grouped):
+            return self
+        return Grouped(self.centre, self.scale, self.sample.expand_dims("group", 1), DataArray(0))
 
     @property
     def size(self) -> DataArray:

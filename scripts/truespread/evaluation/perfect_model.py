@@ -9,10 +9,9 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from xarray import DataArray
+from xarray import DataArray, Dataset
 
 from truespread.chain import Recipe, chained
-from truespread.chain.pairing import Matched
 from truespread.core.arrays import Floats
 from truespread.scores.block_sums import case_scores
 
@@ -24,8 +23,8 @@ def with_member_as_truth(
 ) -> dict[str, Floats]:
     """The scores of every case, as (time, …), when the whole chain is learned anew from uncorrected `members`."""
     observed, forecast = members.sel(model=truth, drop=True), members.drop_sel(model=truth)
-    recipe = replace(recipe, settings=_without(truth, recipe.settings))
-    data = Matched.of(forecast, observed).data
+    recipe = replace(recipe, validation=None, settings=_without(truth, recipe.settings))
+    data = Dataset({"forecast": forecast, "observed": observed}).astype(float).transpose("model", "time", ...)
     return case_scores(chained(method, data, recipe), data["observed"], confidence)
 
 
@@ -37,7 +36,7 @@ def _without(member: str, settings: Any) -> Any:
 
 
 def by_year(scores: list[dict[str, Floats]], years: Floats) -> Iterator[dict[str, float]]:
-    """From each truth's area-weighted sums at each time: the means of each year."""
+    """The means of each year, from each truth's area-weighted sums at each time."""
     for year in np.unique(years):
         sums = {name: np.array([truth[name][years == year].sum() for truth in scores]) for name in scores[0]}
         if (present := sums["area"] > 0).any():

@@ -15,13 +15,14 @@ class MethodEntry:
     pooling: str = "optional"  # whether it learns across sites: "optional" (with `pool`), "always" or "never"
     context: int = 0  # the months of a climate model's run that it should be applied to at once
     seasonal: bool = False  # True: it learns the seasons by itself, so a short window would starve it
+    learns: bool = True  # False: it takes the members as they are
 
     def pools(self, asked: bool) -> bool:
         return self.pooling == "always" or (self.pooling == "optional" and asked)
 
 
 METHODS = {
-    "gaussian": MethodEntry("Gaussian", pooling="never"),
+    "gaussian": MethodEntry("Gaussian", pooling="never", learns=False),
     "rmse": MethodEntry("RMSE-corrected"),
     "asymmetric": MethodEntry("asymmetric"),
     "conformal": MethodEntry("conformal", pooling="always", context=60),
@@ -38,6 +39,6 @@ def entry_named(name: str) -> MethodEntry:
 
 
 def method_named(name: str) -> "Method":
-    """Imported on demand, so that a job loads only the method that it runs."""
+    """The method's module. It is imported on demand, so that a job loads only the method that it runs."""
     entry_named(name)
     return cast("Method", import_module(f"{__name__}.{name}"))

@@ -5,13 +5,18 @@ from typing import Any
 from truespread.planning.plan import Plan
 from truespread.study.figures import subject
 
+TESTED: dict[str | None, dict[str, str]] = {
+    "cross": {"validation": "of each of those years, by a fit without it and two years on each side"},
+    "past": {"validation": "of each of those years, by a fit to the years before it, once they are 15"},
+}
+
 
 def contents(plan: Plan) -> dict[str, Any]:
     study = plan.study
     unused = [name for name in study["references"] or () if name not in study.references]
     return {
         "title": study["title"] or study.name,
-        "periods": {key: str(period) for key, period in study.periods.items()},
+        "periods": {key: str(period) for key, period in study.periods.items()} | TESTED.get(study.test, {}),
         "main_variable": study.main_variable,
         "cases": [
             {

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from pathlib import Path
 
 from truespread.archives.settings import Archives
 from truespread.archives.url import gives_table
@@ -30,7 +31,7 @@ class Extent:
 
 
 def extent_of(case: Case, origins: Origins, archives: Archives | None = None) -> Extent:
-    """Local files are asked by their headers. An archive's reference is taken to be a global grid, unless a table."""
+    """The extent by the headers of local files. An archive's reference counts as a global grid, unless a table."""
     study = origins.study
     if study["table"]:
         size = sum(path.stat().st_size for path in origins.table(case.variable).paths)
@@ -46,6 +47,14 @@ def extent_of(case: Case, origins: Origins, archives: Archives | None = None) ->
     if sources[0].role == "ensemble" and sources[0].kind == "files":
         members = len(sources[0].entry.get("members") or origins.of(sources[0], case.variable).open().members)
     return Extent(cells, members, len(study.span.months), latitudes)
+
+
+def values_in(source: Source, variable: str, times: int) -> float:
+    """About how many values a source's files hold. Those in an archive may be of any size."""
+    if source.kind == "synthetic":
+        return math.prod(source.entry["synthetic"]["grid"]) * times
+    paths = [path for paths in source.matches(variable).values() for path in paths]
+    return sum(Path(path).stat().st_size for path in paths) / 4 if paths else math.inf
 
 
 def _space(reference: Source, variable: str, origins: Origins) -> tuple[int, tuple[float, float] | None]:

@@ -1,25 +1,14 @@
 """Keeping a folder of results consistent from one run to the next."""
 
-import secrets
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from truespread.core.files import read_json, write_text
-
-RECORDS = Path(".snakemake")
-
-
-def records_id() -> str:
-    """A name for Snakemake's records in the working directory, which lasts as long as they do."""
-    path = RECORDS / "truespread-id"
-    if not path.exists():
-        write_text(path, secrets.token_hex(8))
-    return path.read_text()
+from truespread.core.files import read_json
 
 
 def drop_dead_listings(folder: Path) -> None:
-    """Files that were cleared away are then obtained again, if a job needs them."""
+    """Forgets the files that were cleared away, so that they are obtained again if a job needs them."""
     for listing in folder.glob("inputs/*/*/*.json"):
         with suppress(OSError, ValueError):
             if not all(Path(file["path"]).exists() for file in read_json(listing)):

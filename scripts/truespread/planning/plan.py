@@ -11,17 +11,21 @@ from typing import Any
 from truespread.archives.settings import Archives
 from truespread.archives.sources import Request
 from truespread.core.errors import UserError
-from truespread.core.periods import Period, hull
+from truespread.core.periods import hull
 from truespread.core.variables import variable_named
 from truespread.planning.catalogue import chosen_figures, figure_named
-from truespread.planning.extent import Extent, extent_of
+from truespread.planning.extent import Extent, extent_of, values_in
 from truespread.planning.source_files import Origins
+from truespread.prepare.aggregation import months_in
 from truespread.study.figures import Figure
 from truespread.study.load import configured, load_study
 from truespread.study.runs import Case, Run
 from truespread.study.sources import Source
 
 Plain = dict[str, Any]
+
+KEPT_VALUES = 5_000_000  # of regridded members: so small a second copy is kept, to spare the next regridding
+LOT_VALUES = 100_000_000  # that one job reads and writes for several models together
 
 
 class Plan:
@@ -46,8 +50,16 @@ class Plan:
         return chosen_figures(self.study, self.extent)
 
     def figure(self, name: str) -> Figure:
-        """Also one that the study could draw, but does not list."""
+        """The figure of that name, which the study need not list."""
         return figure_named(name, self.study, self.extent)
+
+    @cached_property
+    def sheets(self) -> dict[str, list[Figure]]:
+        """The figures that are drawn in one job, by the name of the first: a case's main or supplementary ones."""
+        sheets: dict[tuple[Case, bool], list[Figure]] = {}
+        for figure in self.figures.values():
+            sheets.setdefault((figure.case, figure.name.startswith("figS")), []).append(figure)
+        return {figures[0].name: figures for figures in sheets.values()}
 
     @property
     def possible_cases(self) -> list[Case]:
@@ -72,7 +84,7 @@ class Plan:
         return [case for case in self.possible_cases if case in needed]
 
     def runs_on(self, case: Case) -> list[Run]:
-        """Those that the study lists."""
+        """The runs that the study lists."""
         runs = (
             case.run(weighting, method) for weighting in self.study["weightings"] for method in self.study["methods"]
         )
@@ -90,7 +102,7 @@ class Plan:
 
     @property
     def computed(self) -> list[Run]:
-        """Also those that only a figure needs."""
+        """The scored runs, and those that only a figure needs."""
         return self.scored + [run for figure in self.figures.values() for run in figure.runs]
 
     @property
@@ -110,6 +122,26 @@ class Plan:
         """The runs that get a perfect-model test."""
         return [run for case in self.featured for run in self.runs_on(case)] if self.study["perfect_model"] else []
 
+    @cached_property
+    def transient(self) -> bool:
+        """Whether the regridded members are deleted once they are corrected."""
+        return sum(self.extent(case).values for case in self.cases if not self.at_sites(case)) > KEPT_VALUES
+
+    def lots(self, case: Case) -> dict[str, list[Source]]:
+        """The models that are regridded in one job, by the name of the first.
+
+        Transient members are all regridded anew after any change, so small ones may as well share a job.
+        """
+        lots: list[list[Source]] = []
+        extent, room = self.extent(case), 0.0
+        for source in self.study.models_with(case.variable):
+            work = extent.cells * extent.times + values_in(source, case.variable, extent.times)
+            if work > room or not self.transient:
+                lots, room = [*lots, []], LOT_VALUES
+            lots[-1].append(source)
+            room -= work
+        return {lot[0].name: lot for lot in lots}
+
     def sources(self, cases: list[Case] | None = None) -> Iterator[tuple[Source, str]]:
         """Each reference and model that is read, once for each variable."""
         if self.study["table"]:
@@ -125,7 +157,7 @@ class Plan:
 
     @property
     def keyless_references(self) -> list[str]:
-        """Those in use, with a spare one of the study's for each that needs a key. Empty if none is spare."""
+        """The references in use, with a spare one of the study's for each that needs a key. Empty if none is spare."""
         study = self.study
         every = (Source("reference", name, one, study.path.parent) for name, one in (study["references"] or {}).items())
         unused = [one for one in every if one.name not in study.references]
@@ -151,7 +183,7 @@ class Plan:
 
     def recipe(self, variable: str, weighting: str, method: str | None = None) -> Plain:
         """What `truespread.chain.Recipe.of` takes. It holds no setting that this weighting and method ignore."""
-        study, bound = self.study, variable_named(variable).bound
+        study, bound, validation = self.study, variable_named(variable).bound, self.study.period("validation")
         window = {"size": study["window"], "lag": study["lag"], "periods": [period.ends for period in study.ranged]}
         return {
             "learning": study.learning.ends,
@@ -161,9 +193,9 @@ class Plan:
             "bound": bound if math.isfinite(bound) else None,
             "corrected": study["bias_correction"] == "climatology",
             "settings": {name: study[name] for name in (weighting, method) if name and study[name]},
-            "horizon": study["validation"] and hull([study.learning, Period.of(study["validation"])]).ends,
-        }
+            "horizon": validation and hull([study.learning, validation]).ends,
+        } | ({"validation": study.test, "record_months": months_in(study.aggregate.get("time"))} if study.test else {})
 
     def origin(self, source: Source | None, variable: str) -> Plain:
-        """Of a model or reference, or with None of the table."""
+        """The `Origin` of a model or reference, or with None of the table, in plain values."""
         return asdict(self.origins.of(source, variable) if source else self.origins.table(variable))

@@ -14,6 +14,10 @@ MOST_THREADS = 8
 EFFORT = {"ega": 2, "emos": 4, "bma": 20}
 
 
+def effort(work: str) -> int:
+    return EFFORT.get(work, 1)
+
+
 def threads_for(values: int, work: str) -> int:
     return min(math.ceil(values * EFFORT.get(work, 0) / VALUES_PER_THREAD) or 1, MOST_THREADS)
 
@@ -23,4 +27,4 @@ def memory_mb(values: int, attempt: int) -> int:
 
 
 def minutes(values: int, work: str, attempt: int) -> int:
-    return (BASE_MINUTES + values * EFFORT.get(work, 1) // VALUES_PER_MINUTE) * 2 ** (attempt - 1)
+    return (BASE_MINUTES + values * effort(work) // VALUES_PER_MINUTE) * 2 ** (attempt - 1)

@@ -19,6 +19,11 @@ _SPANS: dict[str, list[tuple[int, ...]]] = {
 }
 
 
+def months_in(means: str | None) -> int:
+    """The length of a record, for a kind of means or for none."""
+    return len(_SPANS[means][0]) if means else 1
+
+
 @dataclass(frozen=True)
 class TimeMeans:
     """Means over the whole years or seasons in consecutive months; with no `kind`, the times as they are."""

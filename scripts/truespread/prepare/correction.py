@@ -1,7 +1,6 @@
 """Correction of each member's climatology."""
 
 import numpy as np
-import xarray as xr
 from xarray import DataArray
 
 FEWEST_DATES = 5
@@ -13,19 +12,19 @@ def climatology_offset(forecast: DataArray, observed: DataArray) -> DataArray:
     A calendar month that `observed` does not reach at all, as in a short table, takes the mean offset of the others.
     So does one in which a site has only a few days, as its offset would be those days' errors.
     """
-    error = -forecast.sel(time=observed["time"]).astype(float, copy=False) + observed
-    month = error["time"].dt.month.values
-    seen = {number: error.isel(time=month == number).mean("time") for number in sorted(set(month))}
-    if len(np.unique(error["time"].values.astype("datetime64[M]"))) < len(month):  # several times a month
-        overall, counts = (
-            error.mean("time"),
-            {number: error.isel(time=month == number).count("time") for number in seen},
-        )
-        seen = {number: mean.where(counts[number] >= FEWEST_DATES, overall) for number, mean in seen.items()}
-    if len(seen) < 12:
-        seen = dict.fromkeys(range(1, 13), error.mean("time")) | seen
-    offset = xr.concat(list(seen.values()), "month")
-    return offset.assign_coords(month=range(1, 13)).transpose("model", "month", ...)
+    error = (-forecast.sel(time=observed["time"]).astype(float, copy=False) + observed).transpose("model", "time", ...)
+    time, present = error["time"].values, ~np.isnan(error.values)
+    months = error["time"].dt.month.values == np.arange(1, 13)[:, None]
+    sums, counts = (
+        np.stack([values[:, month].sum(axis=1) for month in months], axis=1)
+        for values in (error.values if present.all() else np.where(present, error.values, 0), present)
+    )
+    several = time.dtype.kind == "M" and len(np.unique(time.astype("datetime64[M]"))) < len(time)
+    own = counts >= FEWEST_DATES if several else months.any(axis=1).reshape(12, *[1] * (error.ndim - 2))
+    with np.errstate(invalid="ignore"):
+        offset = np.where(own, sums / counts, sums.sum(axis=1, keepdims=True) / counts.sum(axis=1, keepdims=True))
+    coords = {name: coord for name, coord in error.coords.items() if "time" not in coord.dims}
+    return DataArray(offset, {**coords, "month": np.arange(1, 13)}, ("model", "month", *error.dims[2:]))
 
 
 def corrected(forecast: DataArray, offset: DataArray) -> DataArray:

@@ -18,12 +18,12 @@ from truespread.prepare.correction import corrected
 from truespread.stages.correct import joined_members
 from truespread.stages.export import write_range_table
 from truespread.stages.new_members import write_new_members
-from truespread.stages.verify import ranges_of
+from truespread.stages.verify import RANGE_BITS, ranges_of
 from truespread.store.blocks import blocks
 from truespread.store.calibration import OFFSET, Calibration
 from truespread.store.provenance import Provenance
 from truespread.store.reader import Reader
-from truespread.store.writer import writing
+from truespread.store.writer import as_stored, writing
 
 FAR = 2  # standard deviations of the observations, which a short forecast may owe to its season
 COOLING, WARMING = 3.0, 10.0  # °C beyond that: an eruption, and a century of high emissions over land
@@ -43,7 +43,7 @@ def write_applied(
             cause = f"the calibration is for {settings['time_means']} means, and the files hold no whole one"
             raise UserError("the forecast", cause, "Give more months.")
         provenance = Provenance.joined(file.provenance for file in (stored, *sources))
-        out = stack.enter_context(writing(output, "Calibrated ranges", space, provenance))
+        out = stack.enter_context(writing(output, "Calibrated ranges", space, provenance, bits=RANGE_BITS))
         attributes = described(settings["variable"], settings["units"], settings["time_means"])
         present, centre = np.zeros(len(members), dtype=bool), np.full(space.shape, np.nan)
         for block in progress(blocks(space, len(members) * len(average.source)), output):
@@ -51,7 +51,7 @@ def write_applied(
             present |= forecast.notnull().any(forecast.dims[1:]).values
             if stored.recipe.corrected:
                 forecast = corrected(forecast, stored.read(block, [OFFSET])[OFFSET])
-            ranges = ranges_of(stored.latest_distribution(forecast, block), confidence, attributes)
+            ranges = ranges_of(stored.latest_distribution(as_stored(forecast, space), block), confidence, attributes)
             centre[tuple(block.values())] = ranges["centre"].mean("time").transpose(*space.dims)
             out.write(ranges, block)
         if not present.all():

@@ -1,18 +1,21 @@
 """Learn one method's range."""
 
 import warnings
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from xarray import DataArray, Dataset
 
-from truespread.chain import CASES, Recipe, learn_calibration
+from truespread.chain import Recipe, learn_calibration, seasonal_fold
+from truespread.chain.split import Spans
 from truespread.core.console import progress
 from truespread.core.files import PathLike
 from truespread.core.periods import shows_seasons, within
 from truespread.methods import METHODS
-from truespread.store.blocks import WHOLE, Selection, Tile, blocks, whole
-from truespread.store.calibration import FORMAT_VERSION, OFFSET, WEIGHT
+from truespread.store.blocks import WHOLE, Selection, Tile, whole
+from truespread.store.calibration import FORMAT_VERSION, OF_FOLDS, OFFSET, WEIGHT, of_folds
+from truespread.store.ensemble import Ensemble
 from truespread.store.reader import CELL, Reader
 from truespread.store.sampling import pooling_sample
 from truespread.store.writer import writing
@@ -29,54 +32,52 @@ def write_calibration(
     tile: Tile = WHOLE,
 ) -> None:
     recipe = Recipe.of(settings)
-    with Reader(ensemble) as data, warnings.catch_warnings(record=True) as caught:
+    with Ensemble(ensemble) as file, warnings.catch_warnings(record=True) as caught:
 
-        def learned(block: Selection, shared: Dataset | None = None) -> tuple[Dataset, Dataset]:
-            """The method's own variables, and those that it was learned with."""
-            given = Dataset({OFFSET: _described(data, "offset", block)} if recipe.corrected else {})
+        def given(block: Selection) -> Dataset:
+            """What the method is learned with."""
+            found = Dataset({OFFSET: _described(file, "offset", block)} if recipe.corrected else {})
             if weights:
-                with Reader(weights) as file:
-                    given[WEIGHT] = _described(file, "weight", block)
-            weight = given[WEIGHT].drop_attrs() if weights else None
-            return learn_calibration(method, data.read(block, CASES), weight, recipe, shared), given
+                with Reader(weights) as stored:
+                    for kind in ("", OF_FOLDS)[: 1 + bool(recipe.test)]:
+                        found[kind + WEIGHT] = _described(stored, f"{kind}weight", block)
+            return found
 
-        pieces, shared = blocks(data.space, data.depth, tile), None
-        if METHODS[method].pools(recipe.pool):
-            sample = pooling_sample(data, recipe.learning, recipe.horizon, sliding=bool(recipe.window))
-            if pieces != [whole(data.space)] or not isinstance(sample[data.space.dims[0]], slice):
-                shared = learned(sample)[0].drop_dims([*data.space.dims, CELL], errors="ignore")
+        def learned(block: Selection, found: Dataset, shared: Dataset | None = None, kind: str = "") -> Dataset:
+            weight = found[kind + WEIGHT].drop_attrs() if weights else None
+            split = recipe.test if kind else recipe.split
+            return learn_calibration(method, file.learning_data(block, recipe), weight, recipe, shared, split)
 
-        provenance = data.provenance.with_settings(recipe=settings, method=method)
-        with writing(output, f"Calibration: {METHODS[method].title}", data.space, provenance) as out:
+        provenance = file.provenance.with_settings(recipe=settings, method=method)
+        with writing(output, f"Calibration: {METHODS[method].title}", file.space, provenance) as out:
             out.file.format_version = np.int32(FORMAT_VERSION)
-            out.coordinate("model", data.coordinate("model"))
+            out.coordinate("model", file.coordinate("model"))
+            pieces, shared, places = file.blocks(recipe, tile), None, [*file.space.dims, CELL]
+            if METHODS[method].pools(recipe.pool):
+                sample = pooling_sample(file, recipe.learning, recipe.horizon, sliding=bool(recipe.window))
+                if pieces != [whole(file.space)] or not isinstance(sample[file.space.dims[0]], slice):
+                    shared = learned(sample, given(sample)).drop_dims(places, errors="ignore")
+                if recipe.test:
+                    folds = learned(sample, given(sample), kind=OF_FOLDS).drop_dims(places, errors="ignore")
+                    out.write(of_folds(folds), {})
             for block in progress(pieces, output):
-                for part in learned(block, shared):
-                    out.write(part, block)
-            notes = [str(warning.message) for warning in caught] + _dates_left_out(data, recipe)
-            notes += _without_seasons(data, recipe) if METHODS[method].seasonal else []
-            name = f"{data.settings['variable']} against {data.settings['reference']}, {method}"
+                out.write(learned(block, found := given(block), shared), block)
+                out.write(found, block)
+            notes = [*(str(warning.message) for warning in caught), *_doubts(method, file.spans(recipe), recipe)]
+            name = f"{file.settings['variable']} against {file.settings['reference']}, {method}"
             out.provenance = provenance.with_warnings(f"{name}: {note}" for note in notes)
 
 
 def _described(file: Reader, name: str, block: Selection) -> DataArray:
-    return file.read(block, [name])[name].assign_attrs(file.attributes(name))
+    cells = {dim: cut for dim, cut in block.items() if dim != "time"}
+    return file.read(cells, [name])[name].assign_attrs(file.attributes(name))
 
 
-def _dates_left_out(data: Reader, recipe: Recipe) -> list[str]:
-    if recipe.window is None:
-        return []
-    time = data.coordinate("time")
-    served = recipe.window.training_sets(time, data.values("verified").astype(bool))
-    lacking = within(recipe.window.periods, time).sum() - len(served)
-    return [f"{lacking} dates get no range, as fewer than {recipe.window.size} were verified before."] * bool(lacking)
-
-
-def _without_seasons(data: Reader, recipe: Recipe) -> list[str]:
-    """A record too short to show the seasons, but long enough to be spoilt by them."""
-    time, verified = data.coordinate("time"), data.values("verified").astype(bool)
-    known = time[recipe.learning.contains(time)]
-    if recipe.window:
-        known = time[next(iter(recipe.window.pasts(time, verified).values()))]
-    note = "under two years show no seasons, so it is the same all year. Skill against it may be only the seasons'."
-    return [note] * bool(np.ptp(known) > SEASON and not shows_seasons(known))
+def _doubts(method: str, spans: Spans, recipe: Recipe) -> Iterator[str]:
+    """Dates that a window leaves out; and a record too short to show the seasons, but long enough to be spoilt."""
+    folds = recipe.split.folds(spans)
+    if recipe.window and (lacking := within(recipe.window.periods, spans.time).sum() - len(folds)):
+        yield f"{lacking} dates get no range, as fewer than {recipe.window.size} were verified before."
+    known = spans.time[(seasonal_fold(method, spans, recipe) or folds[0]).taught]
+    if METHODS[method].seasonal and np.ptp(known) > SEASON and not shows_seasons(known):
+        yield "under two years show no seasons, so it is the same all year. Skill against it may be only the seasons'."

@@ -10,16 +10,17 @@ from truespread.core.arrays import Indices, Times
 from truespread.core.console import progress
 from truespread.core.errors import UserError
 from truespread.core.files import PathLike
-from truespread.core.periods import Period, calendar_month, hull
+from truespread.core.periods import Period, calendar_month, hull, within
 from truespread.core.variables import described, variable_named
 from truespread.prepare.aggregation import TimeMeans
 from truespread.prepare.correction import climatology_offset, corrected
 from truespread.prepare.screening import Screen
+from truespread.stages.merge import SCRATCH, join_tiles
 from truespread.stages.screen import screened
-from truespread.store.blocks import Block, blocks
+from truespread.store.blocks import WHOLE, Block, Tile, blocks
 from truespread.store.provenance import Provenance
 from truespread.store.reader import Reader
-from truespread.store.writer import writing
+from truespread.store.writer import as_stored, writing
 
 FEW_YEARS = 8
 
@@ -32,7 +33,10 @@ def write_ensemble(
     means: str | None,
     output: PathLike,
     validation: Period | None = None,
+    tile: Tile = WHOLE,
+    tiles: Sequence[PathLike] = (),
 ) -> None:
+    """Writes the whole ensemble, or one `tile` of it, or the whole from the `tiles` that were written before."""
     with ExitStack() as stack:
         truth, *sources = (stack.enter_context(Reader(path)) for path in (reference, *members))
         provenance = Provenance.joined(file.provenance for file in (truth, *sources))
@@ -42,36 +46,40 @@ def write_ensemble(
         average, variable = TimeMeans(means, truth.coordinate("time")), variable_named(truth.settings["variable"])
         kept = _independent_of_prediction(average, learning, validation)
         names, time = member_names(sources), average.time[kept]
-        learned, scored = (
-            learning.contains(time),
-            validation.contains(time) if validation else np.zeros(len(time), bool),
-        )
+        learned, scored = learning.contains(time), within([validation] if validation else [], time)
         screen = Screen(names, len(time), truth.space, calendar_month(time), variable.bound)
-        verified, attributes = np.zeros(len(time), dtype=bool), described(variable.name, truth.settings["units"], means)
-        for block in progress(blocks(truth.space, len(names) * len(average.source)), output):
+        attributes = described(variable.name, truth.settings["units"], means)
+        for block in progress([] if tiles else blocks(truth.space, len(names) * len(average.source), tile), output):
             forecast = joined_members(sources, average, block).isel(time=kept)
             values = average(truth.values("observed", block), axis=0)
             values[average.straddling(learning)] = np.nan
             observed = DataArray(values[kept], {"time": time}, forecast.dims[1:])
-            screen.add(forecast.values, observed.values, learned, tuple(block.values()))
+            usable = screen.add(forecast.values, observed.values, learned, tuple(block.values()))
             if correction == "climatology":
-                offset = climatology_offset(forecast, observed[learned])
+                offset = as_stored(climatology_offset(forecast, observed[learned]), truth.space)
                 forecast = corrected(forecast, offset)
                 about = {"long_name": "what was added to the member", "units": attributes["units"]}
                 out.write(Dataset({"offset": offset.assign_attrs(about)}), block)
             pair = {"forecast": forecast, "observed": observed}
             out.write(Dataset({name: each.assign_attrs(attributes) for name, each in pair.items()}), block)
-            usable = np.isfinite(observed.values) & (np.isfinite(forecast.values).sum(axis=0) >= 2)
-            verified |= usable.reshape(len(usable), -1).any(axis=1)
             for period, times in {"learning": learned, "validation": scored}.items():
                 about = {"long_name": f"number of {period} times with an observation and a forecast", "units": "1"}
                 out.put(f"{period}_cases", truth.space.dims, usable[times].sum(axis=0, dtype=float), about, block)
 
+        if tile != WHOLE:
+            for name, sums in screen.gathered().items():
+                out.put(SCRATCH + name, [f"{SCRATCH}{name}_{axis}" for axis in range(sums.ndim)], sums * 1.0, {}, {})
+            return
+        join_tiles(tiles, out)
+        for path in tiles:
+            with Reader(path) as part:
+                screen.include({name: part.values(SCRATCH + name) for name in screen.gathered()})
+
         case = f"{variable.name} against {truth.settings['reference']}"
-        if verified[learned].sum() < 2:
+        if screen.verified[learned].sum() < 2:
             raise _nothing_to_learn(case, screen.absent, bool(truth.settings.get("areas")))
         about = {"long_name": "1 where some place has an observation and a forecast", "units": "1"}
-        out.put("verified", ["time"], verified.astype(float), about, {})
+        out.put("verified", ["time"], screen.verified.astype(float), about, {})
         doubts = screened(screen, truth, sources)
         notes = [doubt.text for doubt in doubts]
         notes += _overfitted(time[learned], validated=bool(validation)) if correction == "climatology" else []
@@ -96,7 +104,10 @@ def _nothing_to_learn(case: str, absent: Sequence[str], of_areas: bool) -> UserE
 
 
 def _overfitted(time: Times, *, validated: bool) -> list[str]:
-    """A correction that is fitted to few years hides errors. Unless that is gross, a verdict would show it better."""
+    """A warning if the correction is fitted to so few years that it hides errors.
+
+    Unless that is gross, a verdict would show it better.
+    """
     counts = np.unique(calendar_month(time), return_counts=True)[1]
     if counts.min() == 1 and counts.max() <= 2:
         left = "no error" if counts.max() == 1 else "no error in some months"

@@ -1,19 +1,22 @@
 """Diagnose the raw ensemble and every method, on an even sample of the cells that have data."""
 
 from collections.abc import Mapping
+from contextlib import ExitStack
+from functools import partial
 from typing import Any
 
 from xarray import DataArray
 
+from truespread.chain import lessons
 from truespread.core.console import progress
 from truespread.core.files import PathLike, write_json
 from truespread.core.periods import Period
-from truespread.diagnostics.diagnose import diagnose
+from truespread.core.stacking import stacked
+from truespread.diagnostics.diagnose import Expected, diagnose
 from truespread.diagnostics.tables import tables
-from truespread.stages.verify import during
 from truespread.store.calibration import Calibration
+from truespread.store.ensemble import Ensemble
 from truespread.store.provenance import Provenance
-from truespread.store.reader import Reader
 from truespread.store.sampling import area_of, sample_of
 from truespread.store.spreadsheet import write_csv
 
@@ -29,24 +32,28 @@ def write_diagnostics(
     output: PathLike,
     table: PathLike,
 ) -> None:
-    with Reader(ensemble) as file:
+    with Ensemble(ensemble) as file, ExitStack() as stack:
+        runs = {label: stack.enter_context(Calibration(path)) for label, path in calibrations.items()}
+        own = file.provenance.with_settings(validation=validation.ends, events=events)
+        provenance = Provenance.joined([*(stored.provenance for stored in runs.values()), own])
         block = sample_of(file, len(file.coordinate("time")), ["validation"], CASES)
-        data = file.read(block, ["forecast", "observed"])
+        recipe, suspects = next(iter(runs.values())).recipe, own.settings.get("suspects") or []
+        data = file.data(block, recipe)
         area = DataArray(area_of(file.space, block), dims=data["observed"].dims[1:])
-        provenance = file.provenance.with_settings(validation=validation.ends, events=events)
-    past = data.isel(time=Period.of(provenance.settings["learning"]).contains(data["time"].values))
-
-    results, time = {}, data["time"]
-    for label, path in progress(list(calibrations.items()), output):
-        with Calibration(path) as stored:
-            distribution = during([validation], stored.distribution(data["forecast"], block))
-            provenance = Provenance.joined([stored.provenance, provenance])
-        time = distribution.centre["time"]
-        results[label] = diagnose(distribution, data["observed"].sel(time=time), past=past, weights=area, events=events)
-    scored = data.sel(time=time)
-    scored["forecast"] = distribution.censor(scored["forecast"])  # correction can take dry members below zero
-    suspects = provenance.settings.get("suspects") or []
-    raw = diagnose(scored["forecast"], scored["observed"], past=past, weights=area, events=events, suspects=suspects)
+        past = data.isel(time=recipe.learning.contains(data["time"].values))
+        members, expected, results = data["forecast"], None, {}
+        if recipe.test:
+            served = lessons(data, recipe, recipe.test)
+            members = stacked([training.forecast.isel(time=times) for training, times in served], "time")
+            folds = ((training, data["time"][times]) for training, times in lessons(data, recipe, recipe.test))
+            expected = Expected.by_fold(folds, events, area, suspects)
+        judged = partial(diagnose, past=past, weights=area, events=events, suspects=suspects)
+        for label, stored in progress(list(runs.items()), output):
+            distribution, observed = stored.served(file, block, [validation])
+            expected = expected or Expected.of(past["observed"], observed["time"], events)
+            results[label] = judged(distribution, observed, expected=expected)
+    members = distribution.censor(members.sel(time=observed["time"]))  # correction can take dry members below zero
+    raw = judged(members, observed, expected=expected)
     results = {RAW: raw | {"corrected": provenance.settings["bias_correction"] != "none"}, **results}
 
     write_json(output, results)

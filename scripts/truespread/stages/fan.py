@@ -7,10 +7,11 @@ from xarray import DataArray
 
 from truespread.core.arrays import Floats
 from truespread.core.files import PathLike, read_json, write_json
+from truespread.core.periods import Period
 from truespread.evaluation.recommendation import run_of
 from truespread.store.blocks import evenly, place_name
 from truespread.store.calibration import Calibration
-from truespread.store.reader import Reader
+from truespread.store.ensemble import Ensemble
 from truespread.store.sampling import sample_of
 from truespread.study.runs import Run
 
@@ -23,16 +24,15 @@ def write_fan(
     ensemble: PathLike, calibrations: Mapping[Run, PathLike], findings: PathLike, confidence: float, output: PathLike
 ) -> None:
     run = next(run for run in map(run_of, read_json(findings)["advice"]) if run in calibrations)
-    with Reader(ensemble) as file, Calibration(calibrations[run]) as stored:
+    with Ensemble(ensemble) as file, Calibration(calibrations[run]) as stored:
         space, block = file.space, sample_of(file, 1, ["learning", "validation"], CANDIDATES)
-        data = file.read(block, ["forecast", "observed"])
-        distribution = stored.distribution(data["forecast"], block)
-        learning = stored.recipe.learning
+        data, recipe = file.read(block, ["observed"]), stored.recipe
+        distribution, _ = stored.served(file, block, [Period.of(data["time"].values[[0, -1]])])
 
     def by_place(values: DataArray) -> Floats:
-        """(place, time), with no forecast of the learning period."""
-        later = values.where(~DataArray(learning.contains(values["time"].values), dims="time"))
-        return _flat(later.reindex(time=data["time"]).transpose(*data["observed"].dims))
+        """The values as (place, time), with no forecast of a time that its fit has seen."""
+        seen = DataArray(recipe.learning.contains(values["time"].values) & (recipe.test is None), dims="time")
+        return _flat(values.where(~seen).reindex(time=data["time"]).transpose(*data["observed"].dims))
 
     centre, observed = by_place(distribution.censor(distribution.centre)), _flat(data["observed"])
     levels = {level: list(map(by_place, distribution.interval(level))) for level in {*INNER_LEVELS, confidence}}
@@ -53,7 +53,8 @@ def write_fan(
             }
         )
     time = np.datetime_as_string(data["time"].values, "s").tolist()
-    write_json(output, {"title": run.title, "time": time, "learned_until": str(learning.stop), "places": places})
+    until = str(recipe.learning.stop)
+    write_json(output, {"title": run.title, "time": time, "learned_until": until, "places": places})
 
 
 def _flat(values: DataArray) -> Floats:

@@ -1,12 +1,14 @@
 """Read new forecasts as those of a calibration were read, and refuse what does not fit it."""
 
+import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from truespread.core.errors import UserError
+from truespread.core.errors import UserError, suggestion
 from truespread.core.space import Grid, Sites
 from truespread.core.variables import described, variable_named
 from truespread.inputs.tables.ensemble import read_table
@@ -14,6 +16,38 @@ from truespread.stages.regrid import write_members
 from truespread.stages.source_files import Origin
 from truespread.store.calibration import Calibration
 from truespread.store.writer import writing
+from truespread.study.sources import matching
+
+
+def files_by_source(words: Sequence[str], names: Sequence[str]) -> dict[str, list[Path]]:
+    """Each source's files, from words that are FILE or MEMBER=FILE. A bare file has its member's name in its own."""
+    files = defaultdict(list)
+    for word in words:
+        name, _, pattern = ("", "", word) if "=" not in word or matching(word, Path())[1] else word.partition("=")
+        if name and name not in names:
+            raise UserError(word, f"the calibration has no member {name!r}", suggestion(name, names))
+        if not (paths := matching(pattern, Path.cwd())[1]):
+            raise UserError(pattern, "there is no such file", "Correct the path.")
+        for path in map(Path, paths):
+            files[name or (names[0] if len(names) == 1 else _named_in(path, names))].append(path)
+    if lacking := [name for name in names if name not in files]:
+        cause = f"there are no files for {', '.join(lacking)}"
+        raise UserError(
+            "the forecast", cause, "A calibration fits only the members that it was learned with. Give them all."
+        )
+    return files
+
+
+def _named_in(path: Path, names: Sequence[str]) -> str:
+    """The name that is a whole field between underscores, so that MIROC-ESM-CHEM is not taken for MIROC-ESM."""
+
+    def plain(text: str) -> str:
+        return f"_{re.sub(r'[.() -]+', '-', text.lower())}_"
+
+    if found := [name for name in names if plain(name) in plain(path.stem)]:
+        return max(found, key=len)
+    cure = f"Leave it out, or write MEMBER={path.name} with one of: {', '.join(names)}."
+    raise UserError(path, "its name holds none of the calibration's members", cure)
 
 
 def write_new_members(stored: Calibration, files: Mapping[str, Sequence[Path]], folder: Path) -> list[Path]:

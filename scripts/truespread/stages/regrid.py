@@ -1,6 +1,6 @@
 """Read a reference or a model, and put it on the grid, sites or areas that the reference is analysed on."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from truespread.inputs.regridded import read_regridded
 from truespread.prepare.aggregation import AreaMeans, Mask, cells_in
 from truespread.prepare.regrid import SpaceMismatch, regridder
 from truespread.stages.source_files import Origin
-from truespread.store.provenance import Provenance
+from truespread.store.provenance import Provenance, Settings
 from truespread.store.reader import Reader
 from truespread.store.writer import writing
 
@@ -25,13 +25,14 @@ from truespread.store.writer import writing
 def write_reference(
     origin: Origin, span: Period, method: str, spacing: float | None, areas: Any, output: PathLike
 ) -> None:
-    """`spacing` names a regular grid in place of the files' own; `areas` is the study's `aggregate.area`."""
+    """Writes the observations: on a regular grid of that `spacing` or their own, or over the study's `areas`."""
     field = origin.open()
     origin.start_checksums()
     space = regular_grid(spacing) if spacing else field.space
     means, warnings = _area_means(origin, field, space, method, areas) if areas else (None, [])
-    settings = {"variable": origin.variable, "reference": origin.name, "units": field.units, "span": span.ends}
-    provenance = Provenance(settings | {"regrid": method, "areas": means and means.plain()}).with_warnings(warnings)
+    settings = Settings(variable=origin.variable, reference=origin.name, units=field.units, span=span.ends)
+    settings |= {"regrid": method, "areas": means.plain() if means else None}
+    provenance = Provenance(settings).with_warnings(warnings)
     with writing(output, origin.name, means.space if means else space, provenance, by_time=True) as out:
         out.coordinate("time", mid_month(span.months))
         for months, values in _on_target(origin, field, span.months, space, method, means):
@@ -41,32 +42,30 @@ def write_reference(
         out.provenance = Provenance.joined([provenance, origin.provenance(field.describe(), field.repairs)])
 
 
-def write_members(origin: Origin, reference: PathLike, output: PathLike, months: Times | None = None) -> None:
-    """`reference` is any file that was made from the reference. By default the months are its own."""
+def write_members(
+    origin: Origin | Sequence[Origin], reference: PathLike, output: PathLike, months: Times | None = None
+) -> None:
+    """Writes the members of one source or several. `reference` is any file that was made from the reference.
+
+    By default the months are its own.
+    """
     with Reader(reference) as target:
         space, settings = target.space, target.settings
     means = AreaMeans.of(settings["areas"]) if settings["areas"] else None
-    native = means.source if means else space
+    native, attributes = means.source if means else space, described(settings["variable"], settings["units"])
     months = Period.of(settings["span"]).months if months is None else months
-    field = origin.open(settings["units"])
-    origin.start_checksums()
-    members, attributes = origin.chosen(field.members), described(origin.variable, settings["units"])
-    with writing(output, origin.name, space, Provenance(), by_time=True) as out:
-        out.coordinate("model", np.array(members))
+    sources = [(each, each.open(settings["units"])) for each in ([origin] if isinstance(origin, Origin) else origin)]
+    members = [(each, field, name) for each, field in sources for name in each.chosen(field.members)]
+    with writing(output, ", ".join(each.name for each, _ in sources), space, Provenance(), by_time=True) as out:
+        out.coordinate("model", np.array([name for *_, name in members]))
         out.coordinate("time", mid_month(months))
-        for index, name in enumerate(progress(members, output)):
+        for index, (each, field, name) in enumerate(progress(members, output)):
+            each.start_checksums()
             member = name if field.members else None
-            for batch, values in _on_target(origin, field, months, native, settings["regrid"], means, member):
+            for batch, values in _on_target(each, field, months, native, settings["regrid"], means, member):
                 place = {"model": slice(index, index + 1), "time": batch}
                 out.put("forecast", ("model", "time", *space.dims), values[None], attributes, place)
-        out.provenance = origin.provenance(field.describe(), field.repairs)
-
-
-def require_same_units(origin: Origin, found: str, wanted: str) -> None:
-    """For a field that was opened without the units of its reference."""
-    if found != wanted:
-        cause = f"{origin.variable} is in {found!r}, but the reference's is in {wanted!r}"
-        raise UserError(origin.where, cause, "Convert the files or, if only the spelling differs, set `units`.")
+        out.provenance = Provenance.joined(each.provenance(field.describe(), field.repairs) for each, field in sources)
 
 
 def require_fit(origin: Origin, source: Space, target: Space, method: str) -> None:

@@ -2,20 +2,22 @@
 
 from collections.abc import Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from typing import Any
 
 from xarray import Dataset
 
 from truespread.core.console import progress
-from truespread.core.errors import UserError
 from truespread.core.files import PathLike
-from truespread.core.periods import Period, within
+from truespread.core.periods import Period
 from truespread.distributions.base import Distribution
 from truespread.scores.block_sums import tally
-from truespread.store.blocks import WHOLE, Tile, blocks
-from truespread.store.calibration import Calibration
-from truespread.store.reader import Reader
+from truespread.store.blocks import WHOLE, Tile
+from truespread.store.calibration import Calibration, during
+from truespread.store.ensemble import Ensemble
 from truespread.store.writer import writing
+
+RANGE_BITS = 18  # a grid's ranges are stored to two parts in a million. No score is computed from them
 
 
 def write_ranges(
@@ -29,37 +31,19 @@ def write_ranges(
     tile: Tile = WHOLE,
 ) -> None:
     with ExitStack() as stack:
-        data, stored = stack.enter_context(Reader(ensemble)), stack.enter_context(Calibration(calibration))
+        data, stored = stack.enter_context(Ensemble(ensemble)), stack.enter_context(Calibration(calibration))
         provenance = stored.provenance.with_settings(confidence=confidence, validation=validation and validation.ends)
-        ranges_out = stack.enter_context(writing(ranges, "Calibrated ranges", data.space, provenance))
+        ranges_out = stack.enter_context(writing(ranges, "Calibrated ranges", data.space, provenance, bits=RANGE_BITS))
         scores_out = stack.enter_context(writing(scores, "Scores", data.space, provenance)) if scores else None
-        for block in progress(blocks(data.space, data.depth, tile), ranges):
-            cases = data.read(block, ["forecast", "observed"])
-            distribution = during(periods, stored.distribution(cases["forecast"], block))
+        for block in progress(data.blocks(stored.recipe, tile), ranges):
+            distribution, observed = stored.served(data, block, periods)
             ranges_out.write(ranges_of(distribution, confidence, data.attributes("observed")), block)
             if scores_out and validation:
-                distribution = during([validation], distribution)
-                observed = cases["observed"].sel(time=distribution.centre["time"])
-                scores_out.write(
-                    tally(distribution, observed, data.space.area[tuple(block.values())], confidence), block
-                )
-
-
-def during(periods: Sequence[Period], distribution: Distribution) -> Distribution:
-    inside = within(periods, distribution.centre["time"].values)
-    if not inside.any():
-        cure = "Choose a longer period; with a window, a shorter window or later dates."
-        raise UserError(" and ".join(map(str, periods)), "no time in this period gets a range", cure)
-    return distribution if inside.all() else distribution.isel(time=inside)
+                distribution, area = during([validation], distribution), data.space.area[tuple(block.values())]
+                observed = observed.sel(time=distribution.centre["time"])
+                scores_out.write(tally(distribution, observed, area, confidence), block)
 
 
 def ranges_of(distribution: Distribution, confidence: float, attributes: dict[str, Any]) -> Dataset:
-    lower, upper = distribution.interval(confidence)
-    centre = distribution.censor(distribution.centre).where(upper.notnull())
-    name, share = attributes["long_name"], f"{confidence * 100:g}%"
-    parts = {
-        "centre": (centre, f"central forecast of {name}"),
-        "lower": (lower, f"lower limit of the {share} range of {name}"),
-        "upper": (upper, f"upper limit of the {share} range of {name}"),
-    }
-    return Dataset({key: part.assign_attrs(attributes, long_name=text) for key, (part, text) in parts.items()})
+    centre = distribution.centre.drop_attrs(deep=False).assign_attrs(attributes)
+    return replace(distribution, centre=centre).ranges(confidence)

@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from truespread.chain import CASES, Recipe, learn_weights
+from truespread.chain import Recipe, learn_weights
 from truespread.core.console import progress
 from truespread.core.files import PathLike
-from truespread.store.blocks import WHOLE, Tile, blocks
-from truespread.store.reader import Reader
+from truespread.store.blocks import WHOLE, Block, Tile
+from truespread.store.calibration import OF_FOLDS
+from truespread.store.ensemble import Ensemble
 from truespread.store.sampling import pooling_sample
 from truespread.store.writer import writing
 from truespread.weights import WEIGHTINGS
@@ -14,12 +15,14 @@ from truespread.weights import WEIGHTINGS
 
 def write_weights(ensemble: PathLike, settings: dict[str, Any], output: PathLike, tile: Tile = WHOLE) -> None:
     recipe = Recipe.of(settings)
-    with Reader(ensemble) as data:
-        provenance = data.provenance.with_settings(recipe=settings)
-        with writing(output, WEIGHTINGS[recipe.weighting], data.space, provenance) as out:
-            if recipe.pool:
-                sample = pooling_sample(data, recipe.learning, recipe.horizon, sliding=bool(recipe.window))
-                out.write(learn_weights(data.read(sample, CASES), recipe), {})
-                return
-            for block in progress(blocks(data.space, data.depth, tile), output):
-                out.write(learn_weights(data.read(block, CASES), recipe), block)
+    with Ensemble(ensemble) as file:
+        provenance = file.provenance.with_settings(recipe=settings)
+        with writing(output, WEIGHTINGS[recipe.weighting], file.space, provenance, bits=None) as out:
+            pieces: list[Block] = [{}] if recipe.pool else file.blocks(recipe, tile)
+            for block in progress(pieces, output):
+                cells = block or pooling_sample(file, recipe.learning, recipe.horizon, sliding=bool(recipe.window))
+                data = file.learning_data(cells, recipe)
+                weights = learn_weights(data, recipe)
+                if recipe.test:
+                    weights[f"{OF_FOLDS}weight"] = learn_weights(data, recipe, recipe.test)["weight"]
+                out.write(weights, block)

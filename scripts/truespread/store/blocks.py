@@ -40,22 +40,14 @@ def whole(space: Space) -> Block:
     return {dim: slice(0, size, 1) for dim, size in zip(space.dims, space.shape, strict=True)}
 
 
-def sample(space: Space, depth: int, values: int | None = None) -> Block:
-    """Evenly spaced cells with about `values` values, or all if they have no more. Blocks play no part in it."""
-    excess = math.prod(space.shape) * depth / (values or SAMPLE_VALUES)
-    long_sides = sum(size > 1 for size in space.shape) or 1
-    step = max(math.ceil(excess ** (1 / long_sides)), 1)
-    return {dim: slice(min(step, size) // 2, size, step) for dim, size in zip(space.dims, space.shape, strict=True)}
-
-
 def evenly(places: Indices, count: int) -> list[int]:
-    """At most `count` of them, each from the middle of its share."""
+    """At most `count` of the places, each from the middle of its share."""
     count = min(count, len(places))
     return [int(places[(2 * index + 1) * len(places) // (2 * count)]) for index in range(count)]
 
 
 def place_name(space: Space, cell: Block) -> str:
-    """Of the first cell of a block."""
+    """The name of a block's first cell."""
     if isinstance(space, Sites):
         return space.labels[cell["site"].start]
     lat, lon = space.lat[cell["lat"].start], (space.lon[cell["lon"].start] + 180) % 360 - 180

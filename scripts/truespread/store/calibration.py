@@ -1,21 +1,26 @@
 """calibration.nc: what a method learned, with the offsets, weights and settings that it was learned with."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
 from xarray import DataArray, Dataset
 
-from truespread.chain import Recipe, predict
+from truespread.chain import Recipe, predict, tested
 from truespread.core.errors import UserError
 from truespread.core.files import PathLike
+from truespread.core.periods import Period, within
 from truespread.core.stacking import trimmed
 from truespread.distributions.base import Distribution
+from truespread.methods import METHODS
 from truespread.store.blocks import Selection
+from truespread.store.ensemble import Ensemble
 from truespread.store.provenance import Record
 from truespread.store.reader import Reader
 
 FORMAT_VERSION = 1
 OFFSET, WEIGHT = "climatology_offset", "member_weight"  # beside the method's own variables
+OF_FOLDS = "fold_"  # begins the names of what the folds of a test learned across places, and of their weights
 
 
 class Calibration(Reader):
@@ -43,21 +48,51 @@ class Calibration(Reader):
 
     def learned(self, block: Selection) -> tuple[Dataset, DataArray | None]:
         """The method's own variables, and the members' weights."""
-        own = self.read(block, [name for name in self.names if name not in (OFFSET, WEIGHT)])
+        own = self.read(block, [n for n in self.names if n not in (OFFSET, WEIGHT) and not n.startswith(OF_FOLDS)])
         if self.recipe.window:
             own = own.assign_coords(time=self.coordinate("time")[block.get("time", slice(None))])
         return own, self.read(block, [WEIGHT])[WEIGHT] if WEIGHT in self.names else None
 
     def distribution(self, forecast: DataArray, block: Selection) -> Distribution:
-        """For a block of corrected forecasts."""
+        """The distribution of a block of corrected forecasts."""
         own, weight = self.learned(block)
         return predict(self.settings["method"], own, forecast, weight, self.recipe)
 
+    def served(self, ensemble: Ensemble, block: Selection, periods: Sequence[Period]) -> tuple[Distribution, DataArray]:
+        """The distribution of the study's own forecasts in these periods, and what was observed then.
+
+        Under `cross` and `past`, the fits of the folds are made here: stored, they would dwarf the ensemble.
+        """
+        method, recipe = self.settings["method"], self.recipe
+        whole = recipe.test or recipe.window or METHODS[method].context
+        data = ensemble.data(block, recipe, None if whole else within(periods, ensemble.coordinate("time")))
+        distribution = self.distribution(data["forecast"], block)
+        if recipe.test:
+            folds = self.read(block, [name for name in self.names if name.startswith(OF_FOLDS)])
+            folds = folds.rename({name: str(name).removeprefix(OF_FOLDS) for name in (*folds, *folds.dims)})
+            shared = folds.drop_vars(WEIGHT, errors="ignore") if METHODS[method].pools(recipe.pool) else None
+            distribution = tested(method, data, distribution, folds.get(WEIGHT), recipe, shared)
+        distribution = during(periods, distribution)
+        return distribution, data["observed"].sel(time=distribution.centre["time"])
+
     def latest_distribution(self, forecast: DataArray, block: Selection) -> Distribution:
-        """At any dates: a sliding window serves them all with its last fit."""
+        """The distribution at any dates: a sliding window serves them all with its last fit."""
         if not self.recipe.window:
             return self.distribution(forecast, block)
         own, weight = self.learned({**block, "time": slice(-1, None)})
         weight = None if weight is None else weight.isel(time=0, drop=True)
         fixed = replace(self.recipe, window=None)
         return predict(self.settings["method"], trimmed(own.isel(time=0, drop=True)), forecast, weight, fixed)
+
+
+def of_folds(fits: Dataset) -> Dataset:
+    """The folds' fits under names of their own. Their dimensions too, as a fold's sample is shorter than the whole."""
+    return fits.rename({name: f"{OF_FOLDS}{name}" for name in (*fits, *fits.dims) if name not in ("fold", "model")})
+
+
+def during(periods: Sequence[Period], distribution: Distribution) -> Distribution:
+    inside = within(periods, distribution.centre["time"].values)
+    if not inside.any():
+        cure = "Choose a longer period; with a window, a shorter window or later dates."
+        raise UserError(" and ".join(map(str, periods)), "no time in this period gets a range", cure)
+    return distribution if inside.all() else distribution.isel(time=inside)

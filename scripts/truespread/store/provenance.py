@@ -4,7 +4,7 @@ import json
 import logging
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
-from typing import Any, Self
+from typing import Any, Self, TypedDict, Unpack
 
 from truespread import __version__
 from truespread.core.files import plain
@@ -14,9 +14,32 @@ Record = dict[str, Any]
 log = logging.getLogger(__name__)
 
 
+class Settings(TypedDict, total=False):
+    """What the stages hand on to each other, in the order in which they add it. Periods are their two ends."""
+
+    variable: str
+    reference: str
+    units: str
+    span: list[str]
+    regrid: str
+    areas: Record | None  # as `AreaMeans.plain` gives them
+    table: Record  # the study's description of its table
+    step: Any  # between a table's dates
+    learning: list[str]
+    bias_correction: str
+    time_means: str | None
+    climate: dict[str, float]  # the observations' mean and deviation
+    suspects: list[str]  # the members that screening doubts
+    recipe: Record  # as `Recipe.of` takes it
+    method: str
+    confidence: float
+    validation: list[str] | None
+    events: Mapping[str, Record]
+
+
 @dataclass(frozen=True)
 class Provenance:
-    settings: Record = field(default_factory=dict)
+    settings: Settings = field(default_factory=Settings)
     sources: list[Record] = field(default_factory=list)  # each model and reference, with its files' checksums
     repairs: list[Record] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -27,19 +50,21 @@ class Provenance:
 
     @classmethod
     def joined(cls, parts: Iterable["Provenance"]) -> Self:
-        parts = list(parts)
+        parts, settings = list(parts), Settings()
+        for part in parts:
+            settings |= part.settings
         return cls(
-            {key: value for part in parts for key, value in part.settings.items()},
+            settings,
             _distinct(source for part in parts for source in part.sources),
             _distinct(repair for part in parts for repair in part.repairs),
             _distinct(warning for part in parts for warning in part.warnings),
         )
 
-    def with_settings(self, **settings: Any) -> Self:
+    def with_settings(self, **settings: Unpack[Settings]) -> Self:
         return replace(self, settings=self.settings | settings)
 
     def with_warnings(self, warnings: Iterable[str]) -> Self:
-        """They are logged too."""
+        """This record with more warnings, of which the new ones are logged."""
         new = [warning for warning in dict.fromkeys(warnings) if warning not in self.warnings]
         for warning in new:
             log.warning(warning)
@@ -55,7 +80,7 @@ class Provenance:
 
     @property
     def attributes(self) -> dict[str, str]:
-        """There is no time stamp, so that the same run gives the same file."""
+        """The record as a file's attributes. There is no time stamp, so that the same run gives the same file."""
         encoded = {name: json.dumps(value, default=plain) for name, value in asdict(self).items()}
         return {"truespread_version": __version__, "data": self.kind_of_data, **encoded}
 

@@ -1,4 +1,4 @@
-"""Reading one of truespread's files."""
+"""Reading one of truespread's files. This is not left to xarray, which takes longer to import than many jobs run."""
 
 from functools import cached_property
 from pathlib import Path
@@ -13,7 +13,7 @@ from truespread.core.files import PathLike
 from truespread.core.space import Space
 from truespread.store.blocks import BLOCK_VALUES, Selection
 from truespread.store.coordinates import OF_SPACE, read_coordinate, read_space
-from truespread.store.provenance import Provenance
+from truespread.store.provenance import Provenance, Settings
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -42,7 +42,7 @@ class Reader:
         return Provenance.of(self.file.__dict__)
 
     @property
-    def settings(self) -> dict[str, Any]:
+    def settings(self) -> Settings:
         return self.provenance.settings
 
     @property
@@ -67,14 +67,10 @@ class Reader:
         }
 
     def values(self, name: str, block: Selection | None = None) -> Floats:
-        """The library reads with a stride value by value, so only the rows are strided there."""
+        """A variable's values in a block, in double precision however they are stored."""
         cuts: list[Any] = [(block or {}).get(dim, slice(None)) for dim in self.dims(name)]
-        if cuts and isinstance(cuts[-1], np.ndarray):
-            return self._at_cells(name, cuts)
-        if not cuts or cuts[-1].step in (None, 1):
-            return self.file[name][tuple(cuts) or ...]
-        *others, last = cuts
-        return self.file[name][(*others, slice(last.start, last.stop))][..., :: last.step].copy()
+        single_cells = cuts and isinstance(cuts[-1], np.ndarray)
+        return np.asarray(self._at_cells(name, cuts) if single_cells else self.file[name][tuple(cuts) or ...], float)
 
     def read(self, block: Selection | None = None, names: list[str] | None = None) -> "Dataset":
         """A block of some variables, or of all. Besides the space, it may cut any other dimension.
@@ -82,7 +78,7 @@ class Reader:
         Single cells of a grid lie along one dimension, `cell`.
         It has no attributes, as xarray would hand them on to whatever is computed from it.
         """
-        from xarray import Dataset  # the jobs that only regrid or draw do without it
+        from xarray import Dataset
 
         block, chosen = block or {}, self.names if names is None else names
         variables = {name: (self.dims(name), self.values(name, block)) for name in chosen}
@@ -97,7 +93,7 @@ class Reader:
         return Dataset(variables, coords)
 
     def _at_cells(self, name: str, cuts: list[Any]) -> Floats:
-        """Neighbours in a row are read together, as far as a block holds them."""
+        """The values at single cells. Neighbours in a row are read together, as far as a block holds them."""
         others, (*rows, columns) = cuts[: -len(self.space.dims)], cuts[-len(self.space.dims) :]
         stretch = columns // max(BLOCK_VALUES * self.space.area.size // self.file[name].size, 1)
         ends = np.flatnonzero(np.diff([*rows, stretch]).any(axis=0)) + 1

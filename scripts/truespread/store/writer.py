@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from tempfile import TemporaryFile
 from typing import TYPE_CHECKING, Any
 
 import netCDF4
@@ -14,21 +15,36 @@ from truespread.core.files import PathLike, atomic
 from truespread.core.space import Space
 from truespread.store.blocks import Block
 from truespread.store.coordinates import write_coordinate, write_space
-from truespread.store.provenance import Provenance
+from truespread.store.deflate import Chunks, chunk_shape, rounded
+from truespread.store.provenance import Provenance, Record
+from truespread.store.reader import Reader
 
 if TYPE_CHECKING:
-    from xarray import Dataset
+    from xarray import DataArray, Dataset
 
 SYNTHETIC = " (synthetic data)"
 CHUNK_VALUES = 500_000
 MIN_CHUNK_VALUES = 2_000
+SINGLE = 23  # the bits of a float32 after its first
 
 
 class Writer:
-    """Dimensions and variables are defined when they first appear. All data is float64, and NaN where missing."""
+    """Defines dimensions and variables as they first appear. A missing value is NaN.
 
-    def __init__(self, file: netCDF4.Dataset, space: Space, provenance: Provenance, by_time: bool) -> None:
-        self.file, self.space, self.by_time = file, space, by_time
+    A field, which is more than one map, is stored in single precision to so many `bits`, and compressed unless it is
+    written `by_time`. All else is float64, and so is a field without `bits`.
+    """
+
+    def __init__(
+        self,
+        file: netCDF4.Dataset,
+        space: Space,
+        provenance: Provenance,
+        by_time: bool,
+        bits: int | None = None,
+        chunks: Chunks | None = None,
+    ) -> None:
+        self.file, self.space, self.by_time, self.bits, self.chunks = file, space, by_time, bits, chunks
         self.provenance = provenance  # written last, so that a stage can add to it
 
     def coordinate(self, name: str, values: NDArray[Any]) -> None:
@@ -36,13 +52,30 @@ class Writer:
             write_coordinate(self.file, name, values)
 
     def put(self, name: str, dims: Sequence[str], values: Floats, attributes: Mapping[str, Any], block: Block) -> None:
-        """A variable along latitude alone holds sums over longitude, so the parts of a row add up."""
+        """Writes a block. A variable along latitude alone holds sums over longitude, so a row's parts add up."""
         if name not in self.file.variables:
-            self._define(name, dict(zip(dims, values.shape, strict=True)), attributes)
-        where = tuple(block.get(dim, slice(None)) for dim in dims) or ...
+            field = self.bits and len(dims) > 2 and tuple(dims[-2:]) == ("lat", "lon") and values.size
+            chunk = chunk_shape(values.shape) if field and not self.by_time else None
+            self._define(name, dict(zip(dims, values.shape, strict=True)), attributes, "f4" if field else "f8", chunk)
+        variable, where = self.file[name], tuple(block.get(dim, slice(None)) for dim in dims)
         if "lat" in dims and "lon" not in dims and block.get("lon", slice(0, None)).start:
-            values = values + self.file[name][where]
-        self.file[name][where] = values
+            values = values + variable[where]
+        stored = rounded(values, self.bits) if self.bits and variable.dtype == np.float32 else values
+        if self.chunks and _fills_chunks(variable, where):
+            self.chunks.add(name, stored, [cut.start or 0 for cut in where], variable.chunking())  # type: ignore[arg-type]
+        else:
+            variable[where or ...] = stored
+
+    def borrow(self, other: Reader, name: str) -> bool:
+        """Takes over what another file holds of a variable, without unpacking it. False if it is not compressed."""
+        variable = other.file[name]
+        if not (self.chunks and variable.filters()["zlib"]):
+            return False
+        if name not in self.file.variables:
+            sizes = dict(zip(variable.dimensions, variable.shape, strict=True))
+            self._define(name, sizes, other.attributes(name), "f4", variable.chunking())
+        self.chunks.borrowed.append((name, other.path))
+        return True
 
     def write(self, dataset: "Dataset", block: Block) -> None:
         for dim in dataset.indexes:
@@ -53,12 +86,16 @@ class Writer:
                 str(name), list(map(str, ordered.dims)), ordered.values.astype(float, copy=False), array.attrs, block
             )
 
-    def _define(self, name: str, sizes: dict[str, int], attributes: Mapping[str, Any]) -> None:
+    def _define(self, name: str, sizes: dict[str, int], attributes: Mapping[str, Any], kind: str, packed: Any) -> None:
+        """`packed` is the shape of a chunk, for a variable that is compressed."""
         for dim, size in sizes.items():
             if dim not in self.file.dimensions:
                 self.file.createDimension(dim, size)
         chunks = None if self.by_time else self._chunks({dim: len(self.file.dimensions[dim]) for dim in sizes})
-        variable = self.file.createVariable(name, "f8", tuple(sizes), fill_value=np.nan, chunksizes=chunks)
+        storage: Record = {"compression": "zlib", "complevel": 1} if packed else {}
+        variable = self.file.createVariable(
+            name, kind, tuple(sizes), fill_value=np.nan, chunksizes=packed or chunks, **storage
+        )
         variable.set_auto_maskandscale(False)
         variable.setncatts({"long_name": name.replace("_", " "), **attributes})
         positions = ["lat", "lon"] if "site" in sizes and "lat" in self.file.variables else []
@@ -76,23 +113,44 @@ class Writer:
         return list(chunk.values())
 
 
+def as_stored(field: "DataArray", space: Space) -> "DataArray":
+    """The values that a file would give back, so that what follows is the same with a file and without."""
+    return field.astype(np.float32).astype(float) if "lat" in space.dims else field
+
+
+def _fills_chunks(variable: "netCDF4.Variable[Any]", where: Sequence[slice]) -> bool:
+    """Whether a block of a compressed variable is made of whole chunks."""
+    if not variable.filters()["zlib"]:
+        return False
+    cuts = zip(map(slice.indices, where, variable.shape), variable.chunking(), variable.shape, strict=True)
+    return all(step == 1 and not a % int(n) and (b == size or not b % int(n)) for (a, b, step), n, size in cuts)
+
+
 @contextmanager
 def writing(
-    path: PathLike, title: str, space: Space, provenance: Provenance, *, by_time: bool = False
+    path: PathLike,
+    title: str,
+    space: Space,
+    provenance: Provenance,
+    *,
+    by_time: bool = False,
+    bits: int | None = SINGLE,
 ) -> Iterator[Writer]:
     """A file that is filled block by block or, with `by_time`, whole and a few months at a time."""
-    with atomic(path) as partial, netCDF4.Dataset(partial, "w") as file:
-        if by_time:
-            file.set_fill_off()
-        write_space(file, space)
-        writer = Writer(file, space, provenance, by_time)
-        yield writer
-        file.setncatts(
-            {
-                "Conventions": "CF-1.11",
-                "title": title.removesuffix(SYNTHETIC) + SYNTHETIC * writer.provenance.synthetic,
-                "source": f"truespread {__version__}",
-                "history": f"written by truespread {__version__}",
-                **writer.provenance.attributes,
-            }
-        )
+    with atomic(path) as partial, TemporaryFile(dir=partial.parent) as spool:
+        with netCDF4.Dataset(partial, "w") as file:
+            if by_time:
+                file.set_fill_off()
+            write_space(file, space)
+            writer = Writer(file, space, provenance, by_time, bits, chunks := Chunks(spool))
+            yield writer
+            file.setncatts(
+                {
+                    "Conventions": "CF-1.11",
+                    "title": title.removesuffix(SYNTHETIC) + SYNTHETIC * writer.provenance.synthetic,
+                    "source": f"truespread {__version__}",
+                    "history": f"written by truespread {__version__}",
+                    **writer.provenance.attributes,
+                }
+            )
+        chunks.put_into(partial)

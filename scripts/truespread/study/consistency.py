@@ -8,7 +8,7 @@ from itertools import combinations
 
 from truespread.core.errors import UserError, suggestion
 from truespread.core.limits import MAX_MONTHS
-from truespread.core.periods import Period
+from truespread.core.periods import FEWEST_YEARS, Period
 from truespread.methods import METHODS
 from truespread.study.model import PERIODS, TABLE, Study
 from truespread.study.schema import study_schema
@@ -31,7 +31,7 @@ def inconsistencies(study: Study) -> list[UserError]:
 
 def _periods(study: Study) -> Faults:
     periods: dict[str, Period] = {}
-    for key in (key for key in PERIODS if study[key]):
+    for key in (key for key in PERIODS if study[key] and not (key == "validation" and study.test)):
         try:
             periods[key] = period = Period.of(study[key])
         except ValueError:
@@ -49,10 +49,22 @@ def _periods(study: Study) -> Faults:
                 f"the {one} period ({first}) and the {other} period ({second}) overlap",
                 "Both ends are inclusive: start one period after the other has ended.",
             )
+    if (
+        study.test
+        and "learning" in periods
+        and len(set(periods["learning"].months.astype("M8[Y]"))) < (years := FEWEST_YEARS[study.test])
+    ):
+        cause = f"`validation: {study.test}` needs {years} years, and `learning` is {periods['learning']}"
+        yield cause, "Lengthen `learning`, or give `validation` a period of its own."
+    if study.test and study["window"]:
+        yield f"a window and `validation: {study.test}` are two different tests", "Remove `window`, or give a period."
     if not study["learning"] and not (study["window"] and study["table"]):
         yield "there is no learning period", "Add one, such as `learning: [1981, 1990]`."
     if not study["validation"] and not study["prediction"]:
-        yield "there is no validation or prediction period", "Add one, such as `validation: [1991, 2010]`."
+        yield (
+            "there is no validation or prediction period",
+            "Add `validation: cross`, or a period: `[1991, 2010]`.",
+        )
 
 
 def _data(study: Study) -> Faults:

@@ -30,18 +30,25 @@ class Study:
 
     @property
     def main_variable(self) -> str:
-        """That of figures 1 to 3."""
+        """The variable of figures 1 to 3."""
         return "tas" if "tas" in self["variables"] else self["variables"][0]
 
     def reference_title(self, name: str) -> str:
         return "the table's observations" if self["table"] else self.references[name].title
 
     def period(self, key: str) -> Period | None:
-        return Period.of(self[key]) if self[key] else None
+        """The period under a key. A test's validation period is the learning period."""
+        ends = self["learning" if key == "validation" and self.test else key]
+        return Period.of(ends) if ends else None
+
+    @property
+    def test(self) -> str | None:
+        """The split that tests the learning period itself, "cross" or "past", if `validation` names one."""
+        return self["validation"] if isinstance(self["validation"], str) else None
 
     @property
     def periods(self) -> dict[str, Period]:
-        """Those that the study gives, by key."""
+        """The periods that the study gives, by key."""
         return {key: period for key in PERIODS if (period := self.period(key))}
 
     @property
@@ -51,7 +58,7 @@ class Study:
 
     @property
     def learning(self) -> Period:
-        """With a window and no learning period: all that is verified when the first forecast is issued."""
+        """The learning period. A window that has none takes all that is verified when the first forecast is issued."""
         if learning := self.period("learning"):
             return learning
         first = min(period.start for period in self.later)
@@ -66,9 +73,9 @@ class Study:
 
     @property
     def ranged(self) -> list[Period]:
-        """All that follows the learning period, and a validation period that precedes it."""
-        if not self["learning"]:
-            return self.later
+        """The periods that ranges.nc holds: those that get ranges, and all after the learning period up to them."""
+        if not self["learning"] or self.test:
+            return [self.span] if self.test else self.later
         before = [period for period in self.later if period.start < self.learning.start]
         after = [Period(str(self.learning.stop), self.span.last)] if len(before) < len(self.later) else []
         return before + after

@@ -18,7 +18,7 @@ UNWEIGHTED = "none"  # stands for the weighting, in paths and tables, of a metho
 
 
 def weighting_named(name: str) -> Callable[..., "Dataset"]:
-    """Imported on demand, so that equal weights do not load the compiler."""
+    """The weighting's `learn`. It is imported on demand, so that equal weights do not load the compiler."""
     if name not in WEIGHTINGS:
         raise ValueError(f"unknown weighting {name!r}; choose from {', '.join(WEIGHTINGS)}")
     return import_module(f"{__name__}.{name}").learn

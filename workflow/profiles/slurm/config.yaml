@@ -16,7 +16,6 @@ groups:
   read_reference: read
   read_table: read
   regrid: regrid
-  correct: correct
   weigh: fit
   calibrate: fit
   verify: fit
@@ -29,7 +28,6 @@ groups:
 group-components:
   read: 8
   regrid: 8
-  correct: 8
   diagnose: 4
   fan: 8
   draw: 8
@@ -44,7 +42,6 @@ set-resources:
   read_reference: &in_turn {turn: 1}
   read_table: *in_turn
   regrid: *in_turn
-  correct: *in_turn
   weigh: *in_turn
   calibrate: *in_turn
   verify: *in_turn

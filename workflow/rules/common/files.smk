@@ -53,18 +53,29 @@ def listing_of(source, variable):
     return [] if source.kind == "files" else LISTING.format(role=source.role, name=source.name, variable=variable)
 
 
+def lot_of(wildcards):
+    return plan.lots(case_of(wildcards)).get(wildcards.model) or [study.models[wildcards.model]]
+
+
 def members_of(wildcards):
-    names = [f"regridded/{source.name}" for source in study.models_with(wildcards.variable)] or ["members"]
+    names = [f"regridded/{first}" for first in plan.lots(case_of(wildcards))] or ["members"]
     return [f"{OUT}/{case_of(wildcards).folder}/{name}.nc" for name in names]
 
 
-def weights_of(wildcards):
-    return [] if wildcards.weighting == UNWEIGHTED else f"{CASE}/{{weighting}}/weights.nc".format(**wildcards)
+def weights_of(weightings):
+    paths = of_each(weightings, "weights.nc")
+    return lambda wildcards: [] if wildcards.get("weighting") == UNWEIGHTED else filled(paths, wildcards)
 
 
-def ranges_shown(wildcards):
-    figure = plan.figure(wildcards.figure)
-    return each(figure.runs, "ranges.nc") if figure.kind == "series" else []
+def figures_of(names, wildcards):
+    return list(map(plan.figure, filled(names, wildcards)))
+
+
+def files_shown(names, wildcards):
+    figures = figures_of(names, wildcards)
+    scores = each([run for figure in figures for run in figure.runs], "scores.nc")
+    ranges = each([run for figure in figures if figure.kind == "series" for run in figure.runs], "ranges.nc")
+    return list(dict.fromkeys(scores + ranges))
 
 
 def figure_target(name):
@@ -80,3 +91,8 @@ def figure_target(name):
 def tiled(path):
     """A file, or with `tiles` one of its parts."""
     return temp(path) if TILE else path
+
+
+def passing(path):
+    """A file whose values ensemble.nc holds too."""
+    return temp(path) if plan.transient else path

@@ -16,16 +16,20 @@ def recipe_of(wildcards):
     return plan.recipe(wildcards.variable, wildcards.weighting, wildcards.get("method"))
 
 
+def recipes_of(weightings):
+    return lambda w: [plan.recipe(w.variable, weighting, w.get("method")) for weighting in filled(weightings, w)]
+
+
 def tile_of(wildcards):
     return {"index": int(wildcards.get("tile", 0)), "count": study["tiles"]}
 
 
-def code_of(script):
-    """A job is run again when any code that it imports has changed, its own weighting and method included."""
+def code_of(script, weightings=None):
+    """A job is run again when any code that it imports has changed, its own weightings and method included."""
 
     def code(wildcards):
-        weighting, method = wildcards.get("weighting", UNWEIGHTED), wildcards.get("method")
-        named = [f"weights.{weighting}"] * (weighting != UNWEIGHTED) + [f"methods.{method}"] * bool(method)
-        return fingerprint(script, *named)
+        own = filled(weightings, wildcards) if weightings else [wildcards.get("weighting", UNWEIGHTED)]
+        methods = [f"methods.{method}"] if (method := wildcards.get("method")) else []
+        return fingerprint(script, *(f"weights.{name}" for name in own if name != UNWEIGHTED), *methods)
 
     return code

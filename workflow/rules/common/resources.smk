@@ -11,7 +11,8 @@ def values_of(wildcards):
 
 
 def work_of(wildcards):
-    return wildcards.get("method") or wildcards.get("weighting", "")
+    """The method of a job, or else its weighting; of several, the one that takes most work."""
+    return wildcards.get("method") or wildcards.get("weighting") or max(SHARED or [""], key=needs.effort)
 
 
 def threads_of(wildcards):
@@ -23,9 +24,13 @@ def memory(wildcards, attempt):
 
 
 def minutes(wildcards, attempt, rulename):
-    values = values_of(wildcards)
-    if rulename in ("read_reference", "regrid"):  # one member's share
-        values //= plan.extent(case_of(wildcards)).members
+    values, work = values_of(wildcards), ""
+    if rulename in ("read_reference", "regrid"):  # its members' share
+        share = len(lot_of(wildcards)) if rulename == "regrid" else 1
+        values = values * share // plan.extent(case_of(wildcards)).members
     elif rulename == "perfect_model":  # all of it, once for each member
-        values *= plan.extent(case_of(wildcards)).members
-    return needs.minutes(values, work_of(wildcards), attempt)
+        values, work = values * plan.extent(case_of(wildcards)).members, work_of(wildcards)
+    elif rulename.startswith(("weigh", "calibrate", "verify")):  # once for each weighting, and for each fold of a test
+        folds = len(study.learning.months) // 12 if study.test else 1
+        values, work = values * folds * (1 if wildcards.get("weighting") else len(SHARED)), work_of(wildcards)
+    return needs.minutes(values, work, attempt)

@@ -1,12 +1,13 @@
 """Sums over every cell: series that are far off in level or variability, gaps, and places that members do not serve."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from truespread.core.arrays import Floats
+from truespread.core.arrays import Floats, Mask
 from truespread.core.space import Sites, Space
 from truespread.prepare.screening.doubts import Doubt
 
@@ -18,6 +19,10 @@ ORDINARY_BIAS = {"degC": 4.0}  # that sound models reach, also where a year diff
 LOCAL_OFFSET = 2.5  # times a place's noise, and the members' scatter there
 WIDESPREAD = 0.25  # of a grid's area; a few mountains are far from every model
 SERVED = 0.75  # of the members
+
+# Adding flags is their "or". A cell's own figures are missing in every other tile.
+_JOINED_BY: dict[str, np.ufunc] = dict.fromkeys(("unserved", "present", "verified", "sums", "serving"), np.add)
+_JOINED_BY |= dict.fromkeys(("offset", "scatter", "noise"), np.fmax)
 
 
 class Screen:
@@ -36,12 +41,16 @@ class Screen:
         self.months = np.zeros(times, dtype=np.int64) if months is None else months
         self.unserved = np.zeros(space.shape, dtype=bool)  # observed, but never with two members
         self.present = np.zeros((len(members), times), dtype=bool)
+        self.verified = np.zeros(times, dtype=bool)  # some place has an observation and two members
         self.sums = np.zeros((len(members), 5))  # area; and times area: mean f, mean y, variance f, variance y
         self.serving = np.zeros(space.shape, dtype=int)  # members that meet an observation
         self.offset, self.scatter, self.noise = np.full((3, *space.shape), np.nan)  # the biases' mean and deviation
 
-    def add(self, forecast: Floats, observed: Floats, learning: NDArray[np.bool_], block: tuple[slice, ...]) -> None:
-        """`forecast` is (member, time, …), and `learning` marks the times at which to compare it with `observed`."""
+    def add(self, forecast: Floats, observed: Floats, learning: Mask, block: tuple[slice, ...]) -> Mask:
+        """Gathers a block's sums, and returns where it has an observation and two members.
+
+        `forecast` is (member, time, …), and `learning` marks the times at which to compare it with `observed`.
+        """
         y, area = observed[learning], self.space.area[block]
         biases = np.ma.masked_all((len(forecast), *area.shape))
         for index, member in enumerate(forecast):
@@ -56,6 +65,17 @@ class Screen:
         self.unserved[block] = np.isfinite(y).any(axis=0) & (self.serving[block] < 2)
         self.offset[block], self.scatter[block] = biases.mean(axis=0).filled(np.nan), biases.std(axis=0).filled(np.nan)
         self.noise[block] = _noise(y, self.months[learning])
+        usable = np.isfinite(observed) & (np.isfinite(forecast).sum(axis=0, dtype=np.int16) >= 2)
+        self.verified |= usable.reshape(len(usable), -1).any(axis=1)
+        return usable
+
+    def gathered(self) -> dict[str, NDArray[Any]]:
+        return {name: getattr(self, name) for name in _JOINED_BY}
+
+    def include(self, other: Mapping[str, Floats]) -> None:
+        """Takes in what was `gathered` on other cells."""
+        for name, join in _JOINED_BY.items():
+            join(own := getattr(self, name), other[name].astype(own.dtype), out=own)
 
     @property
     def absent(self) -> list[str]:

@@ -1,4 +1,4 @@
-"""A user's forecast and observations as one dataset, on the forecast's times and places."""
+"""A user's arrays in truespread's terms: forecast and observations as one dataset, on the forecast's labels."""
 
 import warnings
 from contextlib import suppress
@@ -11,24 +11,27 @@ from xarray import DataArray, Dataset
 from truespread.core.arrays import Times
 from truespread.core.errors import UserError
 from truespread.core.periods import Period
-from truespread.core.space import ROUNDING
+from truespread.core.space import ROUNDING, Grid, Sites, Space
 from truespread.core.variables import Variable
 from truespread.distributions.base import Distribution
 from truespread.inputs.units import conversion
 
 SHORTEST_MONTH = np.timedelta64(27, "D")  # between two stamps, which may wander by a day
+OF_THE_FILE = ("repairs", "actual_range", "valid_range", "valid_min", "valid_max")  # untrue of a forecast
 
 
 @dataclass(frozen=True)
 class Matched:
     data: Dataset  # `forecast` (model, time, …) and `observed` (time, …), along ascending `datetime64[s]`
     stamps: DataArray  # the forecast's own label of each time
-    units: str | None
+    attributes: dict[str, Any]  # of the result
 
     @classmethod
     def of(cls, forecast: DataArray, observed: DataArray) -> Self:
         _require_dimensions(forecast, observed)
         units = observed.attrs.get("units") or forecast.attrs.get("units")
+        attributes = {key: value for key, value in observed.attrs.items() if key not in OF_THE_FILE}
+        attributes |= {"units": units} if units else {}
         forecast = _in_units(forecast, units)
         if not forecast.indexes["time"].is_monotonic_increasing:
             forecast = forecast.sortby("time")
@@ -39,7 +42,8 @@ class Matched:
         observed = observed.astype(float).drop_attrs(deep=False)
         observed = observed.assign_coords(time=_matched(_times(observed, "observed"), time))
         observed = _at_places(observed, forecast).reindex_like(forecast).reset_coords(drop=True)
-        return cls(Dataset({"forecast": forecast, "observed": observed.transpose(*forecast.dims[1:])}), stamps, units)
+        data = Dataset({"forecast": forecast, "observed": observed.transpose(*forecast.dims[1:])})
+        return cls(data, stamps, attributes)
 
     def require_cases(self, period: Period) -> None:
         known = self.data.isel(time=period.contains(self.data["time"].values))
@@ -49,15 +53,38 @@ class Matched:
             raise UserError("learning", cause, cure)
 
     def labelled(self, distribution: Distribution) -> Distribution:
-        """With the forecast's own time stamps, and the units."""
+        """The distribution with the forecast's own time stamps, and the observations' attributes."""
         position = np.searchsorted(self.data["time"].values, distribution.centre["time"].values)
         parameters: dict[str, Any] = {
             name: values.assign_coords(time=self.stamps.variable[position]) if "time" in values.dims else values
             for name, values in distribution.parameters.items()
         }
         parameters["centre"] = parameters["centre"].copy(deep=False)
-        parameters["centre"].attrs = {"units": self.units} if self.units else {}
+        parameters["centre"].attrs = dict(self.attributes)
         return replace(distribution, **parameters)
+
+
+def space_of(array: DataArray, name: str) -> Space:
+    """The grid or the sites that an array's coordinates describe."""
+    lat, lon = (array[dim].values.astype(float) if dim in array.coords else None for dim in ("lat", "lon"))
+    places = set(array.dims) - {"model", "time"}
+    if places == {"lat", "lon"} and lat is not None and lon is not None and min(*np.diff(lat), *np.diff(lon), 1) > 0:
+        return Grid.around(lat, lon)
+    if places == {"site"}:
+        return Sites(tuple(map(str, array["site"].values)), lat, lon)
+    if not places:
+        return Sites(("series",))
+    cure = "Give it ascending `lat` and `lon`, or `site`, as `ts.open` does."
+    raise UserError(name, f"its places, along {sorted(map(str, places))}, are neither a grid nor sites", cure)
+
+
+def coordinates_of(space: Space) -> dict[str, Any]:
+    along = {"lat": "lat", "lon": "lon"} if isinstance(space, Grid) else {"lat": "site", "lon": "site"}
+    coords: dict[str, Any] = {"site": list(space.labels)} if isinstance(space, Sites) else {}
+    for name, units in {"lat": "degrees_north", "lon": "degrees_east"}.items():
+        if (values := getattr(space, name)) is not None:
+            coords[name] = along[name], values, {"units": units}
+    return coords
 
 
 def _require_dimensions(forecast: DataArray, observed: DataArray) -> None:

@@ -1,0 +1,54 @@
+"""`ts.calibrated`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from xarray import DataArray
+
+from truespread.api.pairing import Matched
+from truespread.chain import Recipe, chained
+from truespread.core.errors import UserError
+from truespread.core.periods import Period
+from truespread.core.variables import variable_named
+from truespread.distributions.base import Distribution
+from truespread.methods import entry_named
+from truespread.weights import UNWEIGHTED
+
+
+def calibrated(
+    method: str,
+    forecast: DataArray,
+    observed: DataArray,
+    recipe: Recipe | None = None,
+    *,
+    learning: Period | Sequence[object] | None = None,
+    **settings: Any,
+) -> Distribution:
+    """The calibrated distribution at each time and place of a forecast, after correction and weighting.
+
+    Args:
+        method: The name of a method, such as "conformal" or "rmse".
+        forecast: The uncorrected members, with the dimensions `model`, `time` and any others.
+        observed: The same without `model`. It need not reach beyond the times that are learned from. Monthly values
+            are matched by month, in any calendar, and finer ones by their stamps.
+        recipe: How to learn. Without one, it is made of the other arguments.
+        learning: The first and last year or month to learn from, such as `(1981, 2010)`.
+        **settings: Any other field of `Recipe`, such as `validation="cross"` or `weighting="ega"`. Without a recipe,
+            a variable that is named "pr" has the `bound` 0.
+
+    Returns:
+        A distribution with the forecast's time stamps, and the observations' attributes and units. It leaves out the
+        times that a window, or `validation="past"`, has too little to learn from.
+    """
+    if learning is not None:
+        settings["learning"] = learning if isinstance(learning, Period) else Period.of(learning)
+    if recipe is None and learning is None:
+        raise UserError("learning", "there is no period to learn from", "Give one, such as `learning=(1981, 2010)`.")
+    bound = variable_named(str(observed.name or forecast.name)).bound
+    recipe = replace(recipe, **settings) if recipe else Recipe(**{"bound": bound, **settings})
+    matched = Matched.of(forecast, observed)
+    learns = entry_named(method).learns or recipe.weighting not in (UNWEIGHTED, "avg")
+    if recipe.corrected or (learns and recipe.window is None):
+        matched.require_cases(recipe.learning)
+    return matched.labelled(chained(method, matched.data, recipe))

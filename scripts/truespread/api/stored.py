@@ -1,0 +1,106 @@
+"""`ts.load_calibration`."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import xarray as xr
+from xarray import DataArray, Dataset
+
+from truespread.api.opening import Paths, found
+from truespread.api.pairing import Matched, coordinates_of, space_of
+from truespread.core.errors import UserError
+from truespread.core.files import PathLike
+from truespread.core.periods import mid_month
+from truespread.core.variables import described
+from truespread.distributions.base import Distribution
+from truespread.prepare.aggregation import AreaMeans, TimeMeans
+from truespread.prepare.correction import corrected
+from truespread.prepare.regrid import SpaceMismatch, regridder
+from truespread.stages.apply import write_applied
+from truespread.stages.new_members import files_by_source
+from truespread.store.calibration import OFFSET, Calibration
+
+
+class StoredCalibration:
+    """A study's calibration.nc. Its `method`, `variable`, `units`, `members` and `recipe` say what it was made for."""
+
+    def __init__(self, path: PathLike) -> None:
+        self.path = Path(path).absolute()
+        with Calibration(path) as stored:
+            self.method, self.variable, self.units = (stored.settings[key] for key in ("method", "variable", "units"))
+            self.members, self.recipe = list(stored.coordinate("model")), stored.recipe
+
+    def __repr__(self) -> str:
+        return f"<{self.method} for {self.variable} in {self.units}, of {len(self.members)} members: {self.path}>"
+
+    def apply(self, forecast: DataArray | Paths | Mapping[str, Paths], confidence: float = 0.9) -> Dataset:
+        """The `centre`, `lower` and `upper` limit for new forecasts, which are prepared as the study's were.
+
+        Args:
+            forecast: The uncorrected members as an array. Or their files, as `truespread apply` takes them, which are
+                then read block by block: paths, globs, or a mapping from member to paths.
+            confidence: The share of outcomes that the range is to hold.
+        """
+        if isinstance(forecast, DataArray):
+            return self.distribution(forecast).ranges(confidence)
+        named = forecast if isinstance(forecast, Mapping) else {"": forecast}
+        words = [f"{name}={path}".removeprefix("=") for name, paths in named.items() for path in found(paths)]
+        with Calibration(self.path) as stored, TemporaryDirectory() as folder, np.errstate(all="ignore"):
+            files = files_by_source(words, [source["name"] for source in stored.member_sources])
+            return xr.load_dataset(write_applied(stored, files, confidence, Path(folder, "ranges.nc"))[0])
+
+    def distribution(self, forecast: DataArray) -> Distribution:
+        """The whole distribution for new forecasts.
+
+        Args:
+            forecast: The uncorrected members, along `model`, `time` and a grid or sites, as `ts.open` gives them.
+        """
+        if lacking := [name for name in self.members if name not in forecast.indexes.get("model", ())]:
+            cure = "A calibration fits only the members that it was learned with. Give them all, along `model`."
+            raise UserError("forecast", f"it lacks {', '.join(lacking)}", cure)
+        forecast = forecast.sel(model=self.members).sortby([dim for dim in ("lat", "lon") if dim in forecast.dims])
+        matched = Matched.of(forecast, forecast.isel(model=0, drop=True).assign_attrs(units=self.units))
+        with Calibration(self.path) as stored, np.errstate(all="ignore"):
+            means = stored.settings["time_means"]
+            members = _prepared(matched.data["forecast"], stored)
+            if self.recipe.corrected:
+                members = corrected(members, stored.read({}, [OFFSET])[OFFSET])
+            distribution = stored.latest_distribution(members, {})
+        stamps, attributes = members["time"] if means else matched.stamps, described(self.variable, self.units, means)
+        return Matched(members.coords.to_dataset(), stamps, attributes).labelled(distribution)
+
+
+def load_calibration(path: PathLike) -> StoredCalibration:
+    """The calibration that a study stored, ready to be applied to new forecasts.
+
+    Args:
+        path: A calibration.nc from the results of this or any earlier release.
+    """
+    return StoredCalibration(path)
+
+
+def _prepared(forecast: DataArray, stored: Calibration) -> DataArray:
+    """The members on the calibration's grid, sites or areas, and as its means in time."""
+    settings, own, space = stored.settings, space_of(forecast, "forecast"), stored.space
+    if not any(space.dims[0] in stored.dims(name) for name in stored.names) and "table" in settings:
+        space = own  # it holds nothing for single sites, and serves any
+    areas = AreaMeans.of(plain) if (plain := settings.get("areas")) else None
+    areas = None if getattr(own, "labels", None) == getattr(space, "labels", ()) else areas
+    try:
+        regrid = regridder(own, areas.source if areas else space, settings.get("regrid", "bilinear"))
+    except SpaceMismatch as error:
+        raise UserError("forecast", error.cause, error.cure) from None
+    time = forecast["time"].values
+    values = forecast.transpose("model", "time", *own.dims, missing_dims="ignore").values
+    values = np.stack([(areas or np.asarray)(regrid(member.reshape(len(time), *own.shape))) for member in values])
+    if settings["time_means"]:
+        months = time.astype("datetime64[M]")
+        if (np.diff(months) != np.timedelta64(1, "M")).any():
+            cause = f"the calibration forms {settings['time_means']} means, and these are not consecutive months"
+            raise UserError("forecast", cause, "Give the monthly values.")
+        average = TimeMeans(settings["time_means"], mid_month(months))
+        values, time = average(values, axis=1), average.time
+    coords = {"model": forecast["model"].values, "time": time, **coordinates_of(space)}
+    return DataArray(values, coords, ("model", "time", *space.dims))

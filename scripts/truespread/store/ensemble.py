@@ -1,0 +1,35 @@
+"""ensemble.nc, read as the chain takes it."""
+
+import numpy as np
+from xarray import Dataset
+
+from truespread.chain.recipe import Recipe
+from truespread.chain.split import Spans
+from truespread.core.arrays import Mask
+from truespread.prepare.correction import corrected
+from truespread.store.blocks import Block, Selection, Tile, blocks
+from truespread.store.reader import Reader
+
+
+class Ensemble(Reader):
+    def blocks(self, recipe: Recipe, tile: Tile) -> list[Block]:
+        """Pieces that fit in memory. The folds of a test each keep a sample as long as the record."""
+        folds = len(recipe.test.folds(self.spans(recipe))) if recipe.test else 0
+        return blocks(self.space, self.depth + folds * len(self.file.dimensions["time"]) // 2, tile)
+
+    def spans(self, recipe: Recipe) -> Spans:
+        return Spans.of(self.coordinate("time"), self.values("verified").astype(bool), recipe.record_months)
+
+    def data(self, block: Selection, recipe: Recipe, needed: Mask | None = None) -> Dataset:
+        """A block at all times, or from the first to the last that is `needed`."""
+        if needed is not None and needed.any():
+            first, last = np.flatnonzero(needed)[[0, -1]]
+            block = {**block, "time": slice(first, last + 1)}
+        data = self.read(block, ["forecast", "observed", "verified"])
+        if recipe.test and recipe.corrected:
+            data["uncorrected"] = corrected(data["forecast"], -self.read(block, ["offset"])["offset"])
+        return data
+
+    def learning_data(self, block: Selection, recipe: Recipe) -> Dataset:
+        """A block at the times that a fit may learn from."""
+        return self.data(block, recipe, None if recipe.window else recipe.learning.contains(self.coordinate("time")))
