@@ -1,16 +1,18 @@
 """The evidence for the settings of `conformal`: runs in which a model is the truth. No observation is read.
 
-    python -m benchmarks.conformal_settings DATA [SETTING ...]
+    python -m benchmarks.conformal_settings DATA [SETTING ...] [--parts] [--every N]
 
 prints the interval score of `conformal` over that of `asymmetric`, its coverage, and the change in its score when each
-setting is halved and doubled. Every third CMIP6 model is kept out, as a truth for the test of the late century.
+setting is halved and doubled, or each part is left out. Every third CMIP6 model is kept out, for the test to 2099.
 """
 
 import argparse
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import xarray as xr
@@ -23,6 +25,19 @@ from truespread.prepare.correction import climatology_offset, corrected
 from truespread.scores.intervals import coverage, interval_score
 
 CONFIDENCE = 0.9
+WITHOUT = {  # each part: the settings that switch it off, or a function and what takes its place
+    "D": {"divergence": 0},
+    "β": ("centre.site_slope", lambda slope, *_: np.ones_like(slope)),
+    "the smoothing of b": ("centre._noise_filter", lambda cycle, *_: np.zeros((len(cycle), 12, 12))),
+    "a": ("slow_change._variability", lambda fast, *_: np.ones_like(fast)),
+    "the doubt of S": {"signal_doubt": 0},
+    "the episodes of S": {"episode_members": 1e12},
+    "the errors' cycle in v": {"error_prior": 1e12},
+    "the mean's cycle in v": {"wetness": 0},
+    "κ": {"lean": 0},
+    "the errors' shape": {"shape_prior": 1e12},
+    "the prior shape": {"shape_prior": 1e-9},
+}
 
 
 @dataclass(frozen=True)
@@ -34,9 +49,10 @@ class Trial:
     def score_and_coverage(self, name: str, settings: Mapping[str, float]) -> tuple[float, float]:
         method, options = method_named(name), Options(bound=self.bound, settings=settings)
         ranges = method.apply(method.learn(self.training, options), self.training.forecast, None, options)
-        lower, upper = (limit.sel(time=self.truth["time"]) for limit in ranges.interval(CONFIDENCE))
-        inside = coverage(lower, upper, self.truth, bound=self.bound)
-        return float(interval_score(lower, upper, self.truth, confidence=CONFIDENCE).mean()), float(inside.mean())
+        scored, y = np.isin(ranges.centre["time"], self.truth["time"]), self.truth.values
+        lower, upper = (limit.values[scored] for limit in ranges.interval(CONFIDENCE))
+        inside = coverage(lower, upper, y, bound=self.bound)
+        return float(interval_score(lower, upper, y, confidence=CONFIDENCE).mean()), float(inside.mean())
 
 
 @dataclass(frozen=True)
@@ -52,10 +68,10 @@ class Suite:
     scored: range = range(10, 30)  # years since the start
     bound: float = -math.inf
 
-    def trials(self) -> Iterator[Trial]:
+    def trials(self, every: int = 1) -> Iterator[Trial]:
         random = np.random.default_rng(0)
         models = self.runs.sizes["model"]
-        for turn in range(self.rounds * models):
+        for turn in range(0, self.rounds * models, every):
             truth, start = turn % models, self.starts[(turn % models + turn // models) % len(self.starts)]
             first, last = start + min(self.scored[0], 0), start + max(self.scored[-1], self.learning - 1)
             runs = self.runs.sel(time=slice(str(first), str(last)))
@@ -113,10 +129,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=Path, help="the folder of real data")
     parser.add_argument("settings", nargs="*", default=list(defaults), help="those to vary; by default all")
+    parser.add_argument("--parts", action="store_true", help="leave out each part, and vary no setting")
+    parser.add_argument("--every", type=int, default=1, help="run only every N-th trial")
     arguments = parser.parse_args()
     if unknown := set(arguments.settings) - set(defaults):
         parser.error(f"no setting {', '.join(sorted(unknown))}; choose from {', '.join(defaults)}")
-    cases = {name: list(suite.trials()) for name, suite in suites(arguments.data).items()}
+    cases = {name: list(suite.trials(arguments.every)) for name, suite in suites(arguments.data).items()}
 
     def row(label: str, values: np.ndarray, style: str) -> None:
         print(f"| {label} |", " | ".join(format(value, style) for value in values), "|", flush=True)
@@ -126,7 +144,11 @@ def main() -> None:
     print("|---" * (len(cases) + 1) + "|")
     row("score / `asymmetric`", score / results(cases, "asymmetric", {})[0], ".3f")
     row("coverage", covered, ".3f")
-    for name in arguments.settings:
+    for name, change in WITHOUT.items() if arguments.parts else ():
+        with patch(f"truespread.methods.conformal.{change[0]}", change[1]) if type(change) is tuple else nullcontext():
+            changed = results(cases, "conformal", change if isinstance(change, dict) else {})[0]
+        row(f"without {name}", changed / score - 1, "+.2%")
+    for name in () if arguments.parts else arguments.settings:
         for value in (defaults[name] / 2, defaults[name] * 2):
             row(f"`{name}` = {value:g}", results(cases, "conformal", {name: value})[0] / score - 1, "+.2%")
 

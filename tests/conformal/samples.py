@@ -60,13 +60,17 @@ def prepared(data, recipe=RECIPE):
 
 
 def ranges(data, recipe=RECIPE, method="conformal"):
-    data, weight = prepared(data, recipe)
+    return calibrated(*prepared(data, recipe), recipe, method)
+
+
+def calibrated(data, weight, recipe=RECIPE, method="conformal"):
     return predict(method, learn_calibration(method, data, weight, recipe), data["forecast"], weight, recipe)
 
 
 def scored(distribution, data, first="1991", last="2099", confidence=0.9):
     """The mean coverage and interval score in a period."""
-    lower, upper = (limit.sel(time=slice(first, last)) for limit in distribution.interval(confidence))
-    observed = data["observed"].sel(time=lower["time"])
+    distribution = distribution.isel(time=distribution.centre.indexes["time"].slice_indexer(first, last))
+    lower, upper = (limit.values for limit in distribution.interval(confidence))
+    observed = data["observed"].sel(time=distribution.centre["time"]).transpose(*distribution.centre.dims).values
     inside = coverage(lower, upper, observed, bound=distribution.bound)
-    return float(inside.mean()), float(interval_score(lower, upper, observed, confidence=confidence).mean())
+    return np.nanmean(inside), np.nanmean(interval_score(lower, upper, observed, confidence=confidence))

@@ -1,7 +1,6 @@
 """What holds for any data: finite and ordered quantiles, and no dependence on how the data is cut or labelled."""
 
 import tracemalloc
-import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -10,11 +9,11 @@ import xarray as xr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.conformal.samples import RECIPE, cases, climate, months, prepared, rain, ranges
+from tests.conformal.samples import RECIPE, calibrated, cases, climate, months, prepared, rain, ranges
 from truespread.chain import Recipe, learn_calibration, predict
 from truespread.core.periods import Period
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore:the learning dates leave no error")
 
 KINDS = [(climate, RECIPE), (rain, replace(RECIPE, bound=0.0)), (climate, replace(RECIPE, corrected=False, pool=True))]
 
@@ -51,10 +50,8 @@ def test_quantiles_are_finite_and_ordered_wherever_there_are_two_members(
     runs[0, :, 0] = runs[:, :, 1] = np.nan
     time = np.datetime64("1981-01-15", "s") + np.arange(size[1]) * np.timedelta64(hours, "h")
     recipe = Recipe(Period(str(time[0]), str(time[learning - 1])), **options)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "the learning dates leave no error")
-        distribution = ranges(cases(runs, time), recipe)
-    wanted = prepared(cases(runs, time), recipe)[0]["forecast"].count("model").values >= 2
+    data, weight = prepared(cases(runs, time), recipe)
+    distribution, wanted = calibrated(data, weight, recipe), data["forecast"].count("model").values >= 2
     quantiles = np.array([distribution.quantile(p) for p in (0, 0.005, 0.25, 0.5, 0.75, 0.995, 1)])
     assert (np.isfinite(quantiles) == wanted).all()
     assert (np.diff(quantiles[:, wanted], axis=0) >= 0).all()
@@ -62,10 +59,12 @@ def test_quantiles_are_finite_and_ordered_wherever_there_are_two_members(
 
 
 @pytest.mark.parametrize(("make", "recipe"), [*KINDS, (climate, replace(RECIPE, weighting="ega"))])
-def test_a_block_gets_the_ranges_that_it_has_in_the_whole(make, recipe):
+def test_a_block_gets_the_ranges_that_it_has_in_the_whole_and_other_sites_are_refused(make, recipe):
     data, weight = prepared(make(), recipe)
     calibration = learn_calibration("conformal", data, weight, recipe)
     whole = predict("conformal", calibration, data["forecast"], weight, recipe)
+    with pytest.raises(ValueError, match="site"):
+        predict("conformal", calibration, data["forecast"].isel(site=slice(None, None, -1)), None, recipe)
     for sites in (slice(0, 1), slice(5, 12)):
         block, share = data.isel(site=sites), None if weight is None else weight.isel(site=sites)
         own = learn_calibration("conformal", block, share, recipe, calibration.drop_dims("site"))
@@ -101,29 +100,20 @@ def test_a_member_that_is_always_missing_changes_nothing():
     assert_same_ranges(ranges(data.drop_sel(model="m3")), ranges(blank))
 
 
-@pytest.mark.parametrize(("times", "shift"), [(240, 0.015), (60, 0.04), (12, 0.09), (1, 0.15)])
-def test_a_stretch_of_later_years_gets_nearly_the_ranges_that_it_has_in_the_whole_series(times, shift):
+def test_a_stretch_of_later_years_gets_nearly_the_ranges_that_it_has_in_the_whole_series():
     data = prepared(climate(months(100), parting=0.01))[0]
-    calibration, stretch = learn_calibration("conformal", data, None, RECIPE), slice(900, 900 + times)
-    whole = predict("conformal", calibration, data["forecast"], None, RECIPE).isel(time=stretch)
-    alone = predict("conformal", calibration, data["forecast"].isel(time=stretch), None, RECIPE)
-    (lower, upper), limits = whole.interval(0.9), alone.interval(0.9)
-    assert np.mean([abs(a - b) / (upper - lower) for a, b in zip((lower, upper), limits, strict=True)]) < shift
-
-
-def test_a_calibration_of_other_sites_is_refused():
-    data = prepared(climate())[0]
-    calibration = learn_calibration("conformal", data, None, RECIPE)
-    with pytest.raises(ValueError, match="site"):
-        predict("conformal", calibration, data["forecast"].isel(site=slice(None, None, -1)), None, RECIPE)
+    calibration, forecast = learn_calibration("conformal", data, None, RECIPE), data["forecast"]
+    whole = np.array(predict("conformal", calibration, forecast, None, RECIPE).interval(0.9))[:, 900:]
+    for times, shift in [(240, 0.015), (60, 0.04), (12, 0.09), (1, 0.15)]:
+        alone = predict("conformal", calibration, forecast[:, 900 : 900 + times], None, RECIPE).interval(0.9)
+        assert np.mean(abs(np.array(alone) - whole[:, :times]) / np.diff(whole[:, :times], axis=0)) < shift
 
 
 @pytest.mark.parametrize(("make", "recipe"), KINDS)
 def test_memory_stays_within_a_few_times_the_forecast(make, recipe):
     data = prepared(make(sites=100), recipe)[0]
     tracemalloc.start()
-    calibration = learn_calibration("conformal", data, None, recipe)
-    predict("conformal", calibration, data["forecast"], None, recipe).interval(0.9)
+    calibrated(data, None, recipe).interval(0.9)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 8 * data["forecast"].nbytes

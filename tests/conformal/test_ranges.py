@@ -5,10 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.conformal.samples import RECIPE, cases, climate, elapsed, months, prepared, rain, ranges, scored
+from tests.conformal.samples import RECIPE, calibrated, cases, climate, elapsed, months, prepared, rain, ranges, scored
 from truespread.chain import Recipe, learn_calibration
 from truespread.chain.split import Window
 from truespread.core.periods import Period
+from truespread.methods import conformal
+from truespread.methods.base import Options, Training
+from truespread.prepare.correction import climatology_offset, corrected
 
 BEST = 4.1254  # the interval score at c = 0.9 of a known normal distribution with σ = 1
 DAYS = np.arange("2004-01-01", "2004-03-01", dtype="datetime64[D]").astype("datetime64[s]")
@@ -19,19 +22,14 @@ def learned(data, recipe=RECIPE):
 
 
 @pytest.mark.parametrize("weighting", ["avg", "ega"])
-@pytest.mark.parametrize("corrected", [True, False])
-def test_ranges_cover_at_every_confidence_and_score_near_the_best_possible(weighting, corrected):
+@pytest.mark.parametrize("correct", [True, False])
+def test_ranges_cover_at_every_confidence_in_every_month_and_score_near_the_best_possible(weighting, correct):
     data = climate(sites=40)
-    distribution = ranges(data, replace(RECIPE, weighting=weighting, corrected=corrected))
+    distribution = ranges(data, replace(RECIPE, weighting=weighting, corrected=correct))
     for confidence in (0.5, 0.8, 0.9, 0.99):
         assert scored(distribution, data, confidence=confidence)[0] == pytest.approx(confidence, abs=0.02)
     assert scored(distribution, data)[1] < 1.06 * BEST
-
-
-def test_every_month_is_covered_though_winters_vary_three_times_as_much():
-    data = climate(sites=40)
-    distribution = ranges(data)
-    for month in range(12):
+    for month in range(12):  # winters vary three times as much as summers
         assert scored(distribution.isel(time=slice(month, None, 12)), data)[0] == pytest.approx(0.9, abs=0.04)
 
 
@@ -87,8 +85,23 @@ def test_a_correction_fitted_on_a_short_record_does_not_narrow_the_ranges():
 
 
 def test_bare_series_of_ten_annual_means_cover():
-    series = [climate(months(40, 12), sites=1, seed=seed).isel(site=0, drop=True) for seed in range(20)]
-    assert np.mean([scored(ranges(data), data)[0] for data in series]) == pytest.approx(0.9, abs=0.04)
+    sites = prepared(climate(months(40, 12), sites=20))[0]
+    series = [sites.isel(site=site, drop=True) for site in range(20)]
+    assert np.mean([scored(calibrated(data, None), data)[0] for data in series]) == pytest.approx(0.9, abs=0.04)
+
+
+@pytest.mark.parametrize(("step", "sites"), [(1, 20), (12, 240)])
+@pytest.mark.parametrize("known", [[*range(5), *range(10, 15)], range(5), [0, 1, 2, 3, 4, *range(25, 30)]])
+def test_five_years_in_a_hole_of_the_learning_years_or_after_them_are_covered(step, sites, known):
+    data = climate(months(30, step), sites=sites)
+    data = data.sel(time=data["time"].dt.year - 1981 <= max(*known, 9))
+    observed = data["observed"].sel(time=np.isin(data["time"].dt.year - 1981, known))
+    forecast = corrected(data["forecast"], climatology_offset(data["forecast"], observed))
+    calibration = conformal.learn(Training(forecast, observed), Options())
+    assert calibration["calendar"][2] == pytest.approx(12 / step, rel=0.01)
+    for given in (forecast, forecast.sel(time=slice("1986", "1990"))):
+        distribution = conformal.apply(calibration, given, None, Options())
+        assert scored(distribution, data, "1986", "1990")[0] == pytest.approx(0.9, abs=0.025)
 
 
 def test_years_before_the_learning_period_are_covered():

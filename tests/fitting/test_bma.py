@@ -94,12 +94,13 @@ def test_with_gaps_no_parameters_nearby_are_more_likely():
     assert -optimize.minimize(loss, np.log([*weight, *sigma])).fun < likelihood(fit, forecast, observed) + 1e-6
 
 
-def test_no_member_of_a_large_ensemble_is_left_with_too_little_weight():
+def test_a_large_ensemble_converges_in_few_cycles_and_leaves_no_member_too_little_weight(monkeypatch):
+    monkeypatch.setattr(bma, "CYCLES", 40)
     forecast, observed = ensemble(members=60, times=80, sites=10)
     fit = learned(forecast, observed)
     density = np.exp(-(((observed - fit["intercept"] - fit["slope"] * forecast) / fit["sigma"]) ** 2) / 2)
     gradient = (density / (fit["weight"] * density).sum("model")).mean("time")
-    assert gradient.max() < 1 + 1e-5
+    assert gradient.max() < 1 + 1e-6
     assert 0 < fit["weight"].min() < 1e-10
     assert (fit["sigma"] == fit["sigma"][0]).all()
 

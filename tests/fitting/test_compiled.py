@@ -9,10 +9,14 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.special import ndtr
 
+from tests.fitting.samples import rain
 from truespread.core.layout import PACKAGE
 from truespread.kernels import compiled
-from truespread.kernels.simd import in_lanes
+from truespread.kernels.simd import WIDTH, in_lanes
 from truespread.kernels.special import exp, normal
+from truespread.methods import bma, emos
+from truespread.methods.base import Options, Training
+from truespread.weights import ega
 
 
 @numba.njit
@@ -29,6 +33,37 @@ def test_the_exponential_and_the_normal_are_as_accurate_as_they_say():
     exponential, probability = special_values(x)
     assert (abs(exponential / np.exp(x) - 1) < (1 + abs(x)) * 1e-15).all()
     assert_allclose(probability[8000:], ndtr(x[8000:]), rtol=1e-12)
+
+
+def fitted():
+    """Numbers from every kernel that uses lanes, on data with gaps in one half."""
+    forecast, observed = rain(members=9, times=30, sites=4)
+    forecast[0, ::3, 2:] = np.nan
+    training, options = Training(forecast, observed), Options(bound=0.0)
+    mixture = bma.apply(bma.learn(training, options), forecast, None, options)
+    parts = mixture.quantile(0.9), mixture.crps(observed), emos.learn(training, options).to_dataarray()
+    return np.concatenate([part.values.ravel() for part in (*parts, ega.learn(forecast, observed)["weight"])])
+
+
+def after(fault, result, **environment):
+    """The numbers that `result` prints in a Python with the fault."""
+    script = f"import sys; {fault}; from truespread.kernels.simd import WIDTH; {result}"
+    environment = os.environ | {"PYTHONPATH": f"{PACKAGE.parent}:{PACKAGE.parents[1]}"} | environment
+    run = subprocess.run([sys.executable, "-c", script], env=environment, text=True, capture_output=True, check=True)
+    assert "without vector instructions" in run.stderr
+    return np.array(run.stdout.split(), float)
+
+
+def test_the_results_are_the_same_when_the_internals_cannot_be_imported():
+    moved = "sys.modules['truespread.kernels.intrinsics'] = None"
+    width, *values = after(moved, f"from {__name__} import fitted; print(WIDTH, *fitted())")
+    assert (width, WIDTH) == (1, 8)
+    assert_allclose(values, fitted(), atol=1e-4)
+
+
+def test_plain_floats_are_chosen_when_the_first_compilation_fails(tmp_path):
+    changed = "from truespread.kernels import intrinsics; intrinsics.populate_array = lambda array: None"
+    assert after(changed, "print(WIDTH)", NUMBA_CACHE_DIR=str(tmp_path)) == 1
 
 
 @pytest.fixture

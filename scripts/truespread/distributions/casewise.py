@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from truespread.core.arrays import Floats
 
-RUN = 2**13  # cases at a time: a dozen intermediate results of this length fit in a megabyte
+RUN = 2**14  # cases at a time: eight intermediate results of this length fit in a megabyte
 
 
 def casewise(formula: Callable[..., Floats], *arrays: NDArray[Any]) -> Floats:

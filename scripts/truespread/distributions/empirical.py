@@ -35,12 +35,18 @@ class Sampled(Distribution):
     sample: DataArray
 
     def uncensored_quantile(self, probability: float) -> DataArray:
+        column, centre, scale = self._cases
+        return self.centre.copy(deep=False, data=stretched(centre, scale, self._z(probability).take(column)))
+
+    def quantile_table(self, probabilities: Floats) -> tuple[Floats, Indices]:
+        """z (probability, column), and each forecast's column."""
+        return np.array([self._z(probability) for probability in probabilities]), self._cases[0]
+
+    def _z(self, probability: float) -> Floats:
         """Above the median z(k) with k = ceil(n p). Below it the mirror image: z(n + 1 − k), k = ceil(n (1 − p))."""
         k = np.ceil(self._sizes * max(probability, 1 - probability) * GUARD).astype(np.intp)
         position = k - 1 if probability >= 0.5 else np.minimum(self._sizes - k, k - 1)
-        column, centre, scale = self._cases
-        z = self._table[position, np.arange(len(position))].take(column)
-        return self.centre.copy(deep=False, data=stretched(centre, scale, z))
+        return self._table[position, np.arange(len(position))]
 
     def uncensored_cdf(self, value: DataArray, *, strict: bool) -> DataArray:
         def share(column: Indices, centre: Floats, scale: Floats, x: Floats) -> Floats:
@@ -92,8 +98,10 @@ class Sampled(Distribution):
         rows, width = self._table.shape
         index = column.copy()
         for bit in reversed(range((rows - 1).bit_length())):
-            z = self._table.take(index + ((1 << bit) - 1) * width, mode="clip")
-            index += compare(centre + scale * z, x) * (width << bit)
+            point = self._table[(1 << bit) - 1 :].take(index, mode="clip")
+            point *= scale
+            point += centre
+            index += compare(point, x).astype(np.intp) * (width << bit)
         return index // width
 
     def _computed(self, formula: Callable[..., Floats], *arguments: DataArray) -> DataArray:

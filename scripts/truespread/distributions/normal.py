@@ -10,10 +10,9 @@ import numpy as np
 import xarray as xr
 from xarray import DataArray
 
-from truespread.core.arrays import Floats
+from truespread.core.arrays import Floats, Indices
 from truespread.distributions.base import Distribution
 from truespread.distributions.casewise import casewise, stretched
-from truespread.kernels.normal_polynomial import standard_normal
 
 
 @dataclass(frozen=True)
@@ -28,6 +27,10 @@ class Normal(Distribution):
             return self._computed(lambda mean, scale: mean + np.where(scale > 0, end, scale))
         return xr.apply_ufunc(stretched, self.centre, self.scale, NormalDist().inv_cdf(probability), keep_attrs=False)
 
+    def quantile_table(self, probabilities: Floats) -> tuple[Floats, Indices]:
+        z = [NormalDist().inv_cdf(p) if 0 < p < 1 else math.copysign(math.inf, p - 0.5) for p in probabilities]
+        return np.array(z)[:, None], np.zeros((1,) * self.centre.ndim, np.intp)
+
     def uncensored_cdf(self, value: DataArray, *, strict: bool) -> DataArray:
         return self._computed(partial(_cdf, strict=strict), value)
 
@@ -38,9 +41,20 @@ class Normal(Distribution):
         return xr.apply_ufunc(partial(casewise, formula), self.centre, self.scale, *arguments, keep_attrs=False)
 
 
+def standard_normal(z: Floats) -> tuple[Floats, Floats]:
+    """Φ(z) and φ(z)."""
+    return _below(z), np.exp(-0.5 * z * z) * (1 / math.sqrt(2 * math.pi))
+
+
+def _below(z: Floats) -> Floats:
+    from scipy.special import ndtr  # slow to import, and a range does not need it
+
+    return ndtr(z)
+
+
 def _cdf(mean: Floats, scale: Floats, value: Floats, strict: bool) -> Floats:
     error = value - mean
-    return np.where((error == 0) & (scale == 0), not strict, standard_normal(_standardised(error, scale))[0])
+    return np.where((error == 0) & (scale == 0), not strict, _below(_standardised(error, scale)))
 
 
 def _crps(mean: Floats, scale: Floats, observed: Floats, bound: float) -> Floats:
@@ -52,7 +66,7 @@ def _crps(mean: Floats, scale: Floats, observed: Floats, bound: float) -> Floats
         return score
     low = _standardised(bound - mean, scale)
     below, density = standard_normal(low)
-    rest = 2 * density * below - standard_normal(math.sqrt(2) * low)[0] / math.sqrt(math.pi)
+    rest = 2 * density * below - _below(math.sqrt(2) * low) / math.sqrt(math.pi)
     return np.maximum(score - (bound - mean) * below**2 - scale * rest, 0.0) + (inside - observed)
 
 

@@ -4,7 +4,7 @@ With the weights renormalised over the members A that are present in a case, the
 
     L = Σ log(Σ_A w φ(r/σ)/σ ÷ Σ_A w)
 
-`theta` is (2, member), and holds w and σ².
+`theta` is (2, member), and holds w and σ². z is a member's share of the density of a case.
 """
 
 import math
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from truespread.core.arrays import Floats
 from truespread.kernels.compiled import allocating, inlined, kernel
+from truespread.kernels.linear import eliminate, substitute
 from truespread.kernels.simd import WIDTH, Lanes, anywhere, in_lanes, scratch, splat, total, where
 from truespread.kernels.special import exp
 
@@ -24,6 +25,8 @@ LIGHTEST = 1e-12  # a weight stays above zero, for the cases in which the heavy 
 SLIGHT = 1e-5  # EM moves a lighter weight very slowly, so each leap pushes it tenfold the way it is going
 ASLEEP = 1e-8  # a member this light is left out for a while
 WAKING, SLEEPING = 12, 120  # cycles in a round with all members, and in one without the light ones
+FEW = 64  # members for which a Newton step costs no more than a few EM steps
+STRIDE = 0.1  # the most that a Newton step may change log σ²
 RUN = 16  # so many factors can be multiplied, in place of adding their logarithms, without overflow
 
 
@@ -47,12 +50,16 @@ def _in_rounds(squares: Lanes, theta: Floats, floor: float, labels: Labels, cycl
     """In a large ensemble most weights soon vanish, so every other round leaves those members out.
 
     Only a round with all members can end the fit. With gaps a case may have the light ones alone, so that no weight
-    is too slight to matter: then there is a single round.
+    is too slight to matter: then there is a single round. After the first round, which settles which maximum is
+    climbed, the leaps are Newton's if there are no gaps, every member has its own weight and all share the variance.
     """
     members, groups = squares.shape
     own, packed = np.empty((2, members), np.intp), in_lanes(scratch(members, groups * WIDTH))
     chosen, gaps = np.empty(members, np.intp), _has_gaps(squares, theta)
     count = everyone = _choose(theta, 0.0, chosen)
+    simple, first = not gaps, True
+    for i in range(members):
+        simple = simple and labels[0, i] == i and labels[1, i] == 0
     while cycles > 0:
         part = np.empty((2, count))
         for k in range(count):
@@ -61,7 +68,8 @@ def _in_rounds(squares: Lanes, theta: Floats, floor: float, labels: Labels, cycl
             for g in range(groups):
                 packed[k, g] = squares[chosen[k], g]
         length = cycles if gaps else min(cycles, WAKING if count == everyone else SLEEPING)
-        converged, spent = _climb(packed[:count], part, floor, own, length, 0.0 if gaps else SLIGHT)
+        newton = simple and not first and count <= FEW
+        converged, spent = _climb(packed[:count], part, floor, own, length, 0.0 if gaps else SLIGHT, newton)
         for k in range(count):
             theta[0, chosen[k]] = part[0, k]
             for i in range(members):  # those that were left out still share their variance
@@ -69,7 +77,7 @@ def _in_rounds(squares: Lanes, theta: Floats, floor: float, labels: Labels, cycl
         _normalise(theta)
         if converged and count == everyone:
             return True
-        cycles -= spent
+        cycles, first = cycles - spent, False
         count = _choose(theta, ASLEEP if count == everyone else 0.0, chosen)
     return False
 
@@ -98,28 +106,35 @@ def _has_gaps(squares: Lanes, theta: Floats) -> bool:
 
 
 @allocating
-def _climb(squares: Lanes, best: Floats, floor: float, labels: Labels, cycles: int, slight: float) -> tuple[bool, int]:
+def _climb(
+    squares: Lanes, best: Floats, floor: float, labels: Labels, cycles: int, slight: float, newton: bool
+) -> tuple[bool, int]:
     """SQUAREM (Varadhan & Roland 2008): two EM steps, then a leap along their path, kept if it does not lower L.
 
-    Gives whether it converged, and the number of cycles that it took.
+    With `newton` the leap is `_newton`'s, to a finer tolerance. Gives whether it converged, and the cycles.
     """
-    members = len(squares)
+    members, groups = squares.shape
+    kept = members + 1 if newton else 0
+    shares, system = in_lanes(scratch(kept, groups * WIDTH)), np.empty((kept, kept + 1))
     path, sums = np.empty((4, 2, members)), np.empty((4, labels.shape[1]))
     work, constants = in_lanes(scratch(4, members * WIDTH)), np.empty((2, members))
-    reach, stride, level = 4.0, 1.0, 0.0
+    reach, tolerance, rounding = (256.0, TOLERANCE / 100, 1e-13) if newton else (4.0, TOLERANCE, 0.0)
+    stride, level = 1.0, 0.0
     for cycle in range(cycles):
         _copy(best, path[0])
         for stage in range(3):
             if stage == 2:
                 _copy(path[2], best)
-                stride = _leap(path, floor, reach, slight)
-            likelihood = _expect(squares, path[stage], constants, work)
+                stride = min(reach, 1e9) if newton else _leap(path, floor, reach, slight)
+                if newton:
+                    _newton(squares, shares, path, floor, 1 / stride, system)
+            likelihood = _expect(squares, path[stage], constants, work, shares)
             change = _maximise(work, path[stage], floor, labels, sums, path[stage + 1])
-            if stage == 2 and not likelihood >= level:
+            if stage == 2 and not likelihood >= level - rounding * abs(level):
                 reach = max(2.0, stride / 4)
-            elif change < TOLERANCE or stage == 2:
+            elif change < tolerance or stage == 2:
                 _copy(path[stage + 1], best)
-                if change < TOLERANCE:
+                if change < tolerance:
                     return True, cycle + 1
                 reach = max(reach, 4 * stride)
             level = likelihood
@@ -127,8 +142,8 @@ def _climb(squares: Lanes, best: Floats, floor: float, labels: Labels, cycles: i
 
 
 @inlined
-def _expect(squares: Lanes, theta: Floats, constants: Floats, work: Lanes) -> float:
-    """L, less a constant. Leaves Σ z, Σ z r² and Σ 1/Σ_A w of each member in `work`, z being its share of a case."""
+def _expect(squares: Lanes, theta: Floats, constants: Floats, work: Lanes, shares: Lanes) -> float:
+    """L, less a constant. Leaves Σ z, Σ z r² and Σ 1/Σ_A w in `work`, and z in `shares` if it has room."""
     members, groups = squares.shape
     for i in range(members):
         constants[0, i], constants[1, i] = math.log(theta[0, i] / math.sqrt(theta[1, i])), -0.5 / theta[1, i]
@@ -150,6 +165,8 @@ def _expect(squares: Lanes, theta: Floats, constants: Floats, work: Lanes) -> fl
             work[0, i] += share
             work[1, i] += share * max(0.0, squares[i, g])
             work[2, i] += where(squares[i, g] >= 0, per_mass, 0.0)
+        for i in range(len(shares) - 1):
+            shares[i, g] = work[3, i] * per_density
         likelihood += where(mass > 0, top, 0.0)
         product *= where(mass > 0, density * per_mass, 1.0)
         if g % RUN == RUN - 1 or g == groups - 1:
@@ -212,6 +229,44 @@ def _leap(path: Floats, floor: float, reach: float, slight: float) -> float:
 
 
 @inlined
+def _newton(squares: Lanes, shares: Lanes, path: Floats, floor: float, damping: float, system: Floats) -> None:
+    """Replaces θ2 by a damped Newton step from θ1 up L − n Σ w, in relative changes of w and in log σ².
+
+    A falling weight is also damped by its slope (Coleman & Li 1996), so that its step ends at zero and not beyond.
+    `system` is the upper triangle of minus the Hessian, with the gradient as a last column.
+    """
+    last, groups = squares.shape
+    variance, cases, bend, slope = path[1, 1, 0], splat(0.0), splat(0.0), splat(0.0)
+    for g in range(groups):
+        present, mean, square = where(squares[0, g] >= 0, 1.0, 0.0), splat(0.0), splat(0.0)
+        for i in range(last):
+            u = max(0.0, squares[i, g]) * (0.5 / variance)
+            mean, square = mean + shares[i, g] * u, square + shares[i, g] * u * u
+        shares[last, g], cases = mean, cases + present
+        slope, bend = slope + mean - present / 2, bend + mean + mean * mean - square
+    for i in range(last):
+        for j in range(i, last):
+            product = splat(0.0)
+            for g in range(groups):
+                product += shares[i, g] * shares[j, g]
+            system[i, j] = total(product)
+        mixed, expected = splat(0.0), total(cases) * path[1, 0, i]
+        for g in range(groups):
+            mixed += shares[i, g] * (shares[last, g] - max(0.0, squares[i, g]) * (0.5 / variance))
+        system[i, last], system[i, last + 1] = total(mixed), total(cases) * path[2, 0, i] - expected
+        system[i, i] += max(0.0, -system[i, last + 1]) + damping * expected
+    system[last, last], system[last, last + 1] = total(bend) + damping * total(cases) / 2, total(slope)
+    eliminate(system)
+    step = system[last, last + 1] / max(system[last, last], abs(system[last, last + 1]) / STRIDE + 1e-300)
+    system[last, last], system[last, last + 1] = 1.0, max(step, math.log(floor / variance))
+    substitute(system)
+    for i in range(last):
+        path[2, 0, i] = max(LIGHTEST, path[1, 0, i] * max(0.01, 1 + system[i, last + 1]))
+        path[2, 1, i] = max(floor, variance * math.exp(system[last, last + 1]))
+    _normalise(path[2])
+
+
+@inlined
 def _normalise(theta: Floats) -> None:
     mass = 0.0
     for i in range(theta.shape[1]):
@@ -222,6 +277,6 @@ def _normalise(theta: Floats) -> None:
 
 @inlined
 def _copy(source: Floats, target: Floats) -> None:
-    """A slice assignment would take seconds to compile."""
+    """Copies element by element, as a slice assignment would take seconds to compile."""
     for i in range(source.shape[1]):
         target[0, i], target[1, i] = source[0, i], source[1, i]

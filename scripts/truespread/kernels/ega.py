@@ -128,7 +128,7 @@ def _run(
 
 @inlined
 def _give_up(penalty: float, ceiling: float, groups: int, state: Lanes) -> int:
-    """A cost only grows, so a rate beyond the ceiling is set to 0. Gives the number of groups that are still needed."""
+    """The number of groups still needed, once each rate beyond the ceiling is set to 0: a cost only grows."""
     needed = 0
     for g in range(groups):
         factor = 1 + floor(penalty * state[JUMP, g])
@@ -199,7 +199,7 @@ def _step_with_gaps(forecast: Floats, observed: Floats, groups: int, state: Lane
 
 @inlined
 def _renormalise(lightest: float, groups: int, state: Lanes, w: Lanes, work: Lanes) -> None:
-    """From `work` into `w`: renormalised, floored and renormalised."""
+    """Puts `work` in `w`, renormalised, floored and renormalised."""
     for g in range(groups):
         lowest, jump, mass = lightest * state[MASS, g], state[JUMP, g], splat(0.0)
         for i in range(len(w)):

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from truespread.core.arrays import Floats
 from truespread.kernels.compiled import allocating, inlined, kernel
+from truespread.kernels.linear import eliminate, substitute
 from truespread.kernels.simd import WIDTH, Lanes, in_lanes, scratch, splat, total
 from truespread.kernels.special import normal
 
@@ -73,18 +74,14 @@ def _step(slopes: Floats, theta: Floats, damping: float, system: Floats, trial: 
         system[i, i] += damping * (abs(slopes[i, i]) + 1e-3)
         if theta[i] <= LOWEST[i] and slopes[i, 4] > 0:
             system[i, i] = np.inf
+    eliminate(system)
     promise = 0.0
     for i in range(4):
         if not system[i, i] > 0:
             return -1.0
         promise += system[i, 4] ** 2 / system[i, i]
-        for k in range(i + 1, 4):
-            for j in range(k, 5):
-                system[k, j] -= system[i, k] / system[i, i] * system[i, j]
-    for i in range(3, -1, -1):
-        for j in range(i + 1, 4):
-            system[i, 4] -= system[i, j] * system[j, 4]
-        system[i, 4] /= system[i, i]
+    substitute(system)
+    for i in range(4):
         trial[i] = max(LOWEST[i], theta[i] - system[i, 4])
     return promise if abs(system[2, 4]) <= STRIDE else -1.0
 
@@ -133,9 +130,6 @@ def _crps(mean: Lanes, scale: Lanes, observed: Lanes, bound: float) -> tuple[Lan
         rest = 2 * density * below - normal(math.sqrt(2) * low)[0] * (1 / math.sqrt(math.pi))
         curve = 2 * density * below * inverse
         value, by_mean, by_scale = value - low * below * below - rest, by_mean + below * below, by_scale - rest
-        mean_mean, mean_scale, scale_scale = (
-            mean_mean - curve,
-            mean_scale - curve * low,
-            scale_scale - curve * low * low,
-        )
+        mean_mean, mean_scale = mean_mean - curve, mean_scale - curve * low
+        scale_scale -= curve * low * low
     return scale * value, by_mean, by_scale, mean_mean, mean_scale, scale_scale

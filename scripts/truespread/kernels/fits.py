@@ -43,7 +43,7 @@ class Fits:
         return self.forecast.reshape(*self.forecast.shape[:2], -1), self.observed.reshape(len(self.observed), -1)
 
     def labelled(self, values: Floats, long_name: str, **attrs: str) -> DataArray:
-        """From (fit) to the places, or from (fit, model) to (model, places)."""
+        """The values (fit) on the places, or the values (fit, model) on (model, places)."""
         frames = [self.members, self.places] if values.ndim == 2 else [self.places]
         return DataArray(
             values.T.reshape([size for frame in frames for size in frame.shape]),
@@ -54,7 +54,7 @@ class Fits:
 
 
 def warn_unless_converged(method: str, converged: Floats) -> None:
-    """One warning for all the fits."""
+    """Gives one warning for all the fits."""
     if not converged.all():
         cells = f"{np.sum(converged == 0)} of {len(converged)} cells"
         warnings.warn(f"{method} did not converge in {cells}; the best fit found is used", RuntimeWarning, stacklevel=3)

@@ -70,7 +70,7 @@ def _mean_distance(mean: Lanes, scale: Lanes) -> Lanes:
 
 @inlined
 def _squared_cdf_below(m: Lanes, bound: float) -> Lanes:
-    """By Gauss–Legendre panels from the bound downwards, each as wide as the members that vary within it allow."""
+    """∫ F², by Gauss–Legendre panels from the bound downwards, each as wide as the members that vary in it allow."""
     integral, top = splat(0.0), splat(bound)
     while True:
         width = splat(np.inf)
@@ -89,7 +89,7 @@ def _squared_cdf_below(m: Lanes, bound: float) -> Lanes:
 
 @inlined
 def _lower_quantile(m: Lanes, tail: float, deviate: float, side: float) -> Lanes:
-    """Of the mixture whose means are multiplied by `side`.
+    """The quantile of the mixture whose means are multiplied by `side`.
 
     It lies between the members' own quantiles. The search starts on the normal with the same mean and variance,
     and bisects whenever a step leaves the bracket or is not half as long as the one before.

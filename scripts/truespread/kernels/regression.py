@@ -14,7 +14,7 @@ def resolution(observed: Floats) -> Floats:
 
 
 def mean(values: Floats) -> Floats:
-    """Along the last axis, of the values that are present; NaN, and no warning, if there are none."""
+    """The mean along the last axis of the values that are present; NaN, and no warning, if there are none."""
     present = ~np.isnan(values)
     count = present.sum(axis=-1)
     return np.where(present, values, 0.0).sum(axis=-1) / np.where(count > 0, count, np.nan)

@@ -2,17 +2,19 @@
 
 import math
 
+import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
 from truespread.core.arrays import Floats
 from truespread.kernels.compiled import inlined
-from truespread.kernels.normal_polynomial import BEND, FAR, mills_coefficients
 from truespread.kernels.simd import Lanes, as_exponent, splat, where
 
 _ROUNDER = 1.5 * 2**52 + 1023  # adding it leaves the nearest integer, plus the exponent's bias, in the lowest bits
 _LN2 = math.log(2)
 _LOWEST = -600.0
 NEAR = _LN2 / 2
+FAR = 34.0  # the normal density is 1e-251 here
+BEND = 5.0
 
 
 def _exp_coefficients() -> Floats:
@@ -21,13 +23,23 @@ def _exp_coefficients() -> Floats:
     return series.cutdeg(10).convert(kind=Polynomial).coef.astype(float)
 
 
-_EXP = _exp_coefficients()
-_MILLS = mills_coefficients()
+def mills_coefficients() -> Floats:
+    """Φ(−z) / φ(z) × (z + 5) for 0 ≤ z ≤ 34, as a polynomial in t = (z − 5)/(z + 5), in which it is nearly straight."""
+
+    def scaled_ratio(t: float) -> float:
+        z = BEND * (1 + t) / (1 - t)
+        return math.erfc(z / math.sqrt(2)) * math.exp(z * z / 2) * math.sqrt(math.pi / 2) * (z + BEND)
+
+    fit = Chebyshev.interpolate(np.vectorize(scaled_ratio), 18, domain=[-1, (FAR - BEND) / (FAR + BEND)])
+    return fit.convert(kind=Polynomial).coef.astype(float)
+
+
+_EXP, _MILLS = _exp_coefficients(), mills_coefficients()
 
 
 @inlined
 def _polynomial(coefficients: Floats, x: Lanes) -> Lanes:
-    """Of even degree. Horner's rule on the even and the odd powers apart, which the processor overlaps."""
+    """A polynomial of even degree, by Horner's rule on the even and the odd powers, which the processor overlaps."""
     last = len(coefficients) - 1
     square = x * x
     even, odd = coefficients[last] * square + coefficients[last - 2], splat(coefficients[last - 1])

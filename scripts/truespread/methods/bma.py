@@ -28,7 +28,7 @@ NARROWEST = 1e-3  # the floor of σ, as a fraction of the best member's root-mea
 
 
 def learn(training: Training, options: Options) -> Dataset:
-    """The weights of `training` play no part. Nor does the bound: the mixture is censored as it is applied."""
+    """The mixture's parameters. The weights of `training` play no part, nor does the bound until they are applied."""
     if options.pool and training.shared is not None:
         return training.shared
     group = _group_numbers(
@@ -78,10 +78,13 @@ def _fitted(forecast: Floats, observed: Floats, bias: str, labels: Labels) -> tu
 def _bias(forecast: Floats, observed: Floats, bias: str, group: Labels) -> tuple[Floats, Floats]:
     """a and b (fit, model): one line through all the cases of the members of each group."""
     intercept, slope = np.zeros(forecast.shape[:2]), np.ones(forecast.shape[:2])
-    if bias != "none":
-        for members in (group == number for number in np.unique(group)):
-            f, y = (values.compress(members, axis=1).reshape(len(values), -1) for values in (forecast, observed))
-            intercept.T[members], slope.T[members] = line(f, y, sloped=bias == "regression")
+    size = np.bincount(group)[group]
+    for count in np.unique(size) if bias != "none" else ():  # all the groups of one size at once
+        members = np.flatnonzero(size == count)
+        members = members[group[members].argsort(kind="stable")]
+        f, y = (values.take(members, axis=1).reshape(-1, count * values.shape[2]) for values in (forecast, observed))
+        lines = np.reshape(line(f, y, sloped=bias == "regression"), (2, len(forecast), -1))
+        intercept[:, members], slope[:, members] = lines.repeat(count, axis=2)
     return intercept, slope
 
 

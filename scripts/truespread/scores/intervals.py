@@ -12,8 +12,8 @@ Array = TypeVar("Array", bound=Any)
 
 def tails(lower: Array, upper: Array, observed: Array, *, bound: float = -math.inf) -> tuple[Array, Array]:
     """Θ(lower − y) and Θ(y − upper), with Θ(0) = ½. An observation on a limit that lies at `bound` is inside."""
-    below = np.heaviside(lower - observed, 0.5 * (lower != bound))
-    above = np.heaviside(observed - upper, 0.5 * (upper != bound))
+    below = np.heaviside(lower - observed, 0.5 * (lower != bound) if bound > -math.inf else 0.5)
+    above = np.heaviside(observed - upper, 0.5 * (upper != bound) if bound > -math.inf else 0.5)
     return below, above
 
 

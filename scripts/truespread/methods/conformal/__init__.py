@@ -6,7 +6,7 @@ docs/conformal.md has the formulas. This file only takes the labels off the arra
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
-from xarray import DataArray, Dataset
+from xarray import DataArray, Dataset, Variable
 
 from truespread.core.arrays import Floats, Times
 from truespread.distributions.empirical import Grouped
@@ -24,7 +24,7 @@ LOCAL = {
     "bias": (("season",), "shift of the centre"),
     "error_variance": (("season",), "variance of the held-out errors"),
 }
-COMMON = {
+COMMON = {  # after its three terms, `calendar` lists any years without a learning time
     "calendar": (("calendar_term",), "first learning month since January 1970, months spanned, and dates a year"),
     "common_slope": ((), "slope of a typical site"),
     "common_bias": (("bias_term",), "mean and variance of the sites' biases, and variance of errors about them"),
@@ -44,23 +44,25 @@ def learn(training: Training, options: Options) -> Dataset:
     shared = {} if training.shared is None else {str(name): v.values for name, v in training.shared.items()}
     learned = fit(forecast, _flat(training.observed, ("time",), space), shared, options, _fitted_to(training, space))
 
-    calibration = Dataset(coords=space.coords)
+    variables = {}
     for name, values in learned.items():
         dims, long_name = (LOCAL | COMMON)[name]
         if name in LOCAL:
             dims, values = (*dims, *map(str, space.dims)), values.reshape(values.shape[:-1] + space.shape)
-        calibration[name] = dims, values, {"long_name": long_name}
+        variables[name] = dims, values, {"long_name": long_name}
+    calibration = Dataset(variables, space.coords)
     if options.pool and halves is not None:
         calibration[HALVES] = halves.assign_attrs(long_name="weight of the member in each half of the learning period")
     return calibration.assign_coords(model=paired["model"]) if "model" in calibration.dims else calibration
 
 
 def apply(calibration: Dataset, forecast: DataArray, weight: DataArray | None, options: Options) -> Grouped:
-    """The forced signal is smoothed over the times of `forecast`, so a long series should be given whole."""
+    """The distributions. The forced signal is smoothed over the times of `forecast`, so give a long series whole."""
     xr.align(calibration, forecast, join="exact", copy=False)
     space = forecast.isel(model=0, time=0, drop=True)
-    learned = {name: _flat(calibration[name], dims, space) for name, (dims, _) in LOCAL.items() if name in calibration}
-    learned |= {name: calibration[name].values for name in COMMON if name in calibration}
+    stored = calibration.variables
+    learned = {name: _flat(stored[name], dims, space) for name, (dims, _) in LOCAL.items() if name in stored}
+    learned |= {name: stored[name].values for name in COMMON if name in stored}
     prediction = predict(learned, _forecast(forecast, weight, space), options)
     if (inside := _within_horizon(forecast["time"].values, options)) is not None:
         alone = predict(learned, _forecast(forecast.isel(time=inside), weight, space), options)
@@ -101,7 +103,7 @@ def _half_weights(training: Training, options: Options) -> DataArray | None:
 
 
 def _held_out_weight(training: Training, halves: DataArray | None) -> DataArray | None:
-    """For each half of the learning period, weights from the other half: fitted ones would show skill by chance."""
+    """The weights of the other half, for each half of the learning period: fitted ones would show skill by chance."""
     if halves is None:
         return training.weight
     held_out = xr.where(_early(training.observed), halves.isel(half=1), halves.isel(half=0))
@@ -113,7 +115,7 @@ def _early(observed: DataArray) -> DataArray:
 
 
 def _fitted_to(training: Training, space: DataArray) -> Floats | None:
-    """With a window: how many dates set the correction of each (time, site), or ∞ if it was not among them."""
+    """The number of dates that set the correction of each (time, site) of a window, or ∞ if it was not among them."""
     if training.corrected_on is None:
         return None
     time, fitted = training.observed["time"].values, training.corrected_on["time"].values
@@ -125,16 +127,17 @@ def _fitted_to(training: Training, space: DataArray) -> Floats | None:
 
 
 def _forecast(forecast: DataArray, weight: DataArray | None, space: DataArray) -> Forecast:
-    members = _flat(forecast, ("model", "time"), space)
+    members = _flat(forecast.variable, ("model", "time"), space)
     if weight is None:
         return Forecast(forecast["time"].values, members, np.ones((len(members), 1, 1)))
     xr.align(forecast, weight, join="exact", copy=False)
     return Forecast(forecast["time"].values, members, _flat(weight, ("model", "time"), space))
 
 
-def _flat(array: DataArray, dims: tuple[str, ...], space: DataArray) -> Floats:
+def _flat(array: DataArray | Variable, dims: tuple[str, ...], space: DataArray) -> Floats:
     """The values with `dims` first, of length 1 if the array lacks them, and all places along one last axis."""
-    xr.align(array, space, join="exact", copy=False)
+    if isinstance(array, DataArray):
+        array = xr.align(array, space, join="exact", copy=False)[0].variable
     sizes = {dim: array.sizes.get(dim, 1) for dim in dims}
-    values = array.variable.set_dims({**sizes, **space.sizes}).values
+    values = array.set_dims({**sizes, **space.sizes}).values
     return values.reshape(*sizes.values(), space.size).astype(float, copy=False)

@@ -53,7 +53,7 @@ class Ensemble:
         return ratio(products, pairs - 1)
 
     def third_moment(self, variance: Floats) -> Floats:
-        """Of the members' departures from their mean, in units of the `variance` (time, site) expected of them."""
+        """The mean cube of the members' departures, in units of the `variance` (time, site) expected of them."""
         cubes, count = np.zeros((2, *self.mean.shape))
         per_unit = ratio(1.0, np.sqrt(variance))
         for member in self.members:

@@ -33,7 +33,11 @@ class Bins:
         return self.total(np.isfinite(values).astype(float))
 
     def mean(self, values: Floats) -> Floats:
-        return ratio(self.total(values), self.count(values))
+        if len(self._runs[1]) < len(values):
+            return ratio(self.total(values), self.count(values))
+        table = np.full((*self.shape, values.shape[1]), np.nan)  # no bin holds two times, as with monthly means
+        table[self.row, self.season] = values
+        return table
 
     def seasonal_mean(self, values: Floats) -> Floats:
         return ratio(self.total(values).sum(axis=0), self.count(values).sum(axis=0))
@@ -58,13 +62,15 @@ class Calendar:
     first_month: int  # since January 1970
     months: int  # from the first learning time to the last, both included
     dates_per_year: float
+    holes: tuple[int, ...] = ()  # the years within it that have no learning time, as in cross-validation
 
     @classmethod
     def of(cls, time: Times) -> Self:
         month = _months(time)
-        span = (time.max() - time.min()) / np.timedelta64(1, "D") / 365.25
-        density = (len(time) - 1) / span if span else 1.0
-        return cls(int(month.min()), int(np.ptp(month)) + 1, float(density))
+        holes = np.flatnonzero(np.bincount((month - month.min()) // 12) == 0).tolist()
+        span = (time.max() - time.min()) / np.timedelta64(1, "D") / 365.25 - len(holes)
+        density = (len(time) - 1) / span if span > 0 else 1.0
+        return cls(int(month.min()), int(np.ptp(month)) + 1, float(density), tuple(holes))
 
     @property
     def seasons(self) -> int:
@@ -73,6 +79,10 @@ class Calendar:
     @property
     def years(self) -> int:
         return -(-self.months // 12)
+
+    @property
+    def learning_years(self) -> Indices:
+        return np.setdiff1d(np.arange(self.years), self.holes)
 
     def year(self, time: Times) -> Indices:
         return (_months(time) - self.first_month) // 12

@@ -59,7 +59,7 @@ def fit(
     """
     settings, calendar = Settings(**options.settings), Calendar.of(forecast.time)
     folds = calendar.by_fold(forecast.time)
-    learned: Fit = {"calendar": np.array(astuple(calendar))}
+    learned: Fit = {"calendar": np.hstack(astuple(calendar))}
     if not options.corrected:
         learned["member_bias"] = _member_bias(forecast.members, folds)
     ensemble = _ensemble(forecast, learned, folds)
@@ -84,8 +84,8 @@ def fit(
 def predict(learned: Fit, forecast: Forecast, options: Options) -> Prediction:
     """The centre m = p + b − (1 − β) u and the scale s = √(v(a) · (1 − γ + γ σ²/σ̄²) + D), by (time, site)."""
     settings = Settings(**options.settings)
-    first_month, months, dates_per_year = learned["calendar"]
-    calendar = Calendar(int(first_month), int(months), dates_per_year)
+    first_month, months, dates_per_year, *holes = learned["calendar"]
+    calendar = Calendar(int(first_month), int(months), dates_per_year, tuple(map(int, holes)))
     bins = calendar.by_year(forecast.time)
     ensemble = _ensemble(forecast, learned, bins)
     baseline = Baseline(learned["baseline_centre"], learned["baseline_variance"], learned["baseline_dates"])

@@ -39,7 +39,7 @@ def common_level(error: Floats, expected: Floats, settings: Settings) -> Floats:
 
 
 def held_out_variance(error: Floats, expected: Floats, common: Floats, folds: Bins, settings: Settings) -> Floats:
-    """By (fold, season, site), as `without_each` orders them. `expected` is the members' variance.
+    """v by (fold, season, site), as `without_each` orders them. `expected` is the members' variance.
 
     Where the members never differ the errors alone decide, and where there never was an error the variance is zero.
     """
@@ -76,5 +76,5 @@ def spread_trust(z: Floats, relative_spread: Floats) -> Floats:
 
 
 def _log_level(mean_square: Floats, count: Floats) -> Floats:
-    """The log of a mean of n squares falls short of the log of their expectation by about 1/n."""
+    """The log of the expectation of n squares, which the log of their mean falls short of by about 1/n."""
     return np.log(np.where(mean_square > 0, mean_square, np.nan)) + ratio(1.0, count)

@@ -1,4 +1,4 @@
-"""The method's constants. benchmarks/conformal_settings.py shows what halving and doubling each of them does."""
+"""The method's widths and priors. docs/conformal.md says which part each one tunes, and what that part earns."""
 
 from dataclasses import dataclass
 

@@ -46,7 +46,7 @@ def free_shapes(table: Floats, lean: Floats, share: Floats) -> tuple[Floats, Ind
 
 
 def group_of(centre: Floats, scale: Floats, bound: float) -> Indices:
-    """By the coefficient of variation, scale / (centre − bound)."""
+    """Each forecast's group, by its coefficient of variation, scale / (centre − bound)."""
     return np.searchsorted(EDGES, ratio(scale, centre - bound, np.inf))
 
 
@@ -72,7 +72,7 @@ def _gamma(variation: float) -> Floats:
 
 
 def _quantiles(z: Floats, prior: Floats, strength: float) -> Floats:
-    """At `LEVELS`, of the errors mixed with `strength` values' worth of the prior. Alone, z(k) lies at k/(n + 1)."""
+    """Quantiles of the errors mixed with `strength` values' worth of the prior. Alone, z(k) lies at k/(n + 1)."""
     values = np.concatenate([np.sort(z), prior])
     weight = np.concatenate([np.ones(len(z)), np.full(len(prior), strength / len(prior))])
     order = np.argsort(values, kind="stable")

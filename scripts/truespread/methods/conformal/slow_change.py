@@ -21,7 +21,7 @@ ONE_MONTH = 0.1  # a width in months that reaches no neighbour
 
 @dataclass(frozen=True)
 class Drift:
-    """By (time, site)."""
+    """The slow changes since the learning period, by (time, site)."""
 
     signal: Floats  # S, the forced change of the centre
     variability: Floats  # a, the members' year-to-year variance over that of the learning period
@@ -36,7 +36,7 @@ class Drift:
 
         # A member's own climatology is uncertain by 1/n of its variance. The held-out errors have that part already.
         sampling = ratio(baseline.variance, baseline.dates)
-        learning = (trend.year >= 0) & (trend.year < calendar.years)
+        learning = np.isin(trend.year, calendar.learning_years)
         excess = total - filled(fast, variability * baseline.variance)
         slow = trend.line(excess + np.where(learning[:, None, None], sampling, -sampling), settings.change_months)
         slow = np.maximum(slow, 0)

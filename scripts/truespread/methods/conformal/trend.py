@@ -20,7 +20,7 @@ class Trend:
     year: Floats  # of each row, since the first learning year
     cover: Floats  # (year, season, site): the share of a year's dates that each bin holds
     width: float  # years
-    anchor_year: float  # the middle of the learning period
+    anchor_year: float  # the mean of the learning years
     anchor_weight: float  # the learning years that the table lacks
 
     @classmethod
@@ -28,9 +28,9 @@ class Trend:
         """`present` (time, site) is missing where there is no forecast."""
         bins = calendar.by_year(time)
         year = calendar.year(time).min() + np.arange(bins.shape[0], dtype=float)
-        lacking = len(np.setdiff1d(np.arange(calendar.years), calendar.year(time))) * min(calendar.months / 12, 1)
+        lacking = len(np.setdiff1d(calendar.learning_years, calendar.year(time))) * min(calendar.months / 12, 1)
         cover = bins.count(present) / max(calendar.dates_per_year, 1)
-        return cls(bins, year, cover, width, (calendar.years - 1) / 2, lacking)
+        return cls(bins, year, cover, width, float(calendar.learning_years.mean()), lacking)
 
     def line(self, table: Floats, months: float | None) -> Floats:
         """Local linear regression with Gaussian weights in years and in months; None joins all months."""
