@@ -83,7 +83,7 @@ def test_a_job_reads_a_locked_file_without_heavy_imports():
     job = """
 import sys
 from truespread.inputs import open_field
-from truespread.inputs.regridded import read_regridded
+from truespread.inputs.field import read_regridded
 from truespread.core.variables import KNOWN
 field = open_field(["model.nc"], KNOWN["tas"], owner="M")
 [(_, values)] = read_regridded(field, field.months, field.space, "bilinear")

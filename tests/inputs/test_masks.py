@@ -5,7 +5,7 @@ import pytest
 
 from tests.inputs.files import DAYS, LAT, LON, MONTHS, VALUES, assert_reads, clean, opened, packed, warned
 from truespread.core.space import Grid
-from truespread.inputs.regridded import read_regridded
+from truespread.inputs.field import read_regridded
 
 LAND = np.broadcast_to(np.arange(6) >= 4, VALUES.shape)
 NOW_AND_THEN = (VALUES < 2) & (np.arange(24) > 5)[:, None, None]
@@ -35,7 +35,7 @@ def test_a_code_is_missing_in_any_variable(name, units, values, codes):
 
 
 def test_a_code_that_comes_late_in_a_large_file_or_is_packed(monkeypatch):
-    monkeypatch.setattr("truespread.inputs.netcdf.decoding.SAMPLE_VALUES", 24)
+    monkeypatch.setattr("truespread.inputs.netcdf.reading.SAMPLE_VALUES", 24)
     once = np.arange(VALUES.size).reshape(VALUES.shape) == 300
     data = clean("tos", "degC", np.where(once, -9990, np.round(100 * VALUES)).astype("i2"))
     data["tos"].attrs["scale_factor"] = np.float32(0.01)

@@ -80,9 +80,10 @@ def test_regional_ensembles_are_matched_to_the_reference_by_label(data, pattern,
     assert_reads(reference, values=observed.values, months=observed_months)
     assert len(field.members) == count
     match = regridder(field.space, reference.space, "bilinear")
-    for member in field.members:
-        expected = array.sel(model=member, region=observed["region"])
-        np.testing.assert_array_equal(match(field.read(months, member)), expected)
+    expected = array.sel(model=list(field.members), region=observed["region"])
+    with netCDF4.Dataset(path) as file:
+        file["tas"][0, 0]  # while it is open, HDF5 keeps the chunk that holds all the members inflated
+        np.testing.assert_array_equal([match(field.read(months, member)) for member in field.members], expected)
 
 
 def test_all_models_over_georgia(data):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from tests.tables.samples import NAN, refused, repairs
-from truespread.inputs.tables import dates, distinct
+from truespread.inputs.tables import dates, indexing
 
 REUSED_FILE = settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
 
@@ -175,7 +175,7 @@ def test_named_codes_replace_the_short_ones(table, missing):
 @pytest.mark.parametrize("pattern", ["%d.%m.%Y %H:%M", "%m/%d/%Y %I:%M %p", "%Y%m%d%H%M", "%d %b %Y %H:%M:%S"])
 @pytest.mark.parametrize("stated", [False, True])
 def test_many_stamps_keep_their_minutes(table, monkeypatch, pattern, stated):
-    monkeypatch.setattr(distinct, "_BLOCK", 70)
+    monkeypatch.setattr(indexing, "_BLOCK", 70)
     monkeypatch.setattr(dates, "_MANY", 70)
     times = np.datetime64("2004-01-01T00:00") + 433 * np.arange(200)
     found = table(

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from tests.tables.samples import CLEAN, NAN, refused, repairs
-from truespread.inputs.tables import dense, sheet
+from truespread.inputs.tables import indexing, sheet
 
 HEADER, *ROWS = CLEAN.splitlines()
 BODY = "\n".join(ROWS) + "\n"
@@ -134,7 +134,7 @@ def test_an_unknown_encoding_is_refused(table):
         (sheet, "MAX_BYTES", 100, "larger than 100 bytes"),
         (sheet, "MAX_TEXT_CELLS", 20, "more than 20 cells"),
         (sheet, "MAX_LINE", 30, "longer than 30 characters"),
-        (dense, "MAX_SITES", 2, "more than 2 sites"),
+        (indexing, "MAX_SITES", 2, "more than 2 sites"),
     ],
 )
 def test_limits(table, monkeypatch, module, limit, value, message):

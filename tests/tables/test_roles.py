@@ -8,7 +8,8 @@ from tests.tables.conftest import saved
 from tests.tables.samples import refused, repairs, warnings
 from truespread.core.variables import variable_named
 from truespread.inputs import open_field
-from truespread.inputs.tables.layouts import is_series_header, layout_of
+from truespread.inputs.tables.dated_rows import is_series_header
+from truespread.inputs.tables.layouts import layout_of
 from truespread.inputs.tables.sheet import read_sheet
 
 MONTHS = np.arange("2004-01", "2005-01", dtype="datetime64[M]")

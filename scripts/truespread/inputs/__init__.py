@@ -3,14 +3,11 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from truespread.core.errors import UserError
 from truespread.core.text import NETCDF_SIGNATURES, as_text
 from truespread.core.variables import Variable
-
-if TYPE_CHECKING:
-    from truespread.inputs.field import Field
+from truespread.inputs.field import Field
 
 # Inputs are only ever read, and shared file systems often cannot lock. HDF5 looks at this once, when it is loaded.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
@@ -22,7 +19,7 @@ _NO_TABLE = ("<", "{", "GRIB", "version https://git-lfs")  # the reader of NetCD
 
 
 def is_table(path: Path) -> bool:
-    """By its content. Where that is neither a table nor NetCDF, the name decides which reader explains it."""
+    """Whether a file holds a table. If it holds neither that nor NetCDF, its name decides which reader explains it."""
     suffix = path.suffix.lower()
     if suffix in _NETCDF_SUFFIXES:  # text under such a name is a failed download
         return False
@@ -45,7 +42,7 @@ def open_field(
     name_in_file: str | None = None,
     units: str | None = None,
     ensemble: bool = False,
-) -> "Field":
+) -> Field:
     """The variable in these files, joined in time. `name_in_file` and `units` override what the files say."""
     paths = list(dict.fromkeys(map(Path, paths)))
     if not paths:

@@ -4,6 +4,7 @@ import numpy as np
 
 from truespread.core.arrays import Floats, Times
 
+MONTH = np.timedelta64(1, "M")
 CALENDARS = {
     **dict.fromkeys(["standard", "gregorian"], "standard"),
     **dict.fromkeys(["noleap", "no_leap", "365_day", "365_days", "365"], "noleap"),
@@ -16,7 +17,7 @@ CALENDARS = {
 
 def days_in(months: Times, calendar: str) -> Floats:
     months = months.astype("datetime64[M]")
-    days = ((months + 1).astype("datetime64[D]") - months.astype("datetime64[D]")).astype(np.float64)
+    days = ((months + MONTH).astype("datetime64[D]") - months.astype("datetime64[D]")).astype(np.float64)
     years, month_of_year = np.divmod(months.astype(np.int64), 12)
     match CALENDARS[calendar]:
         case "360_day":

@@ -1,5 +1,6 @@
 """A variable of one model or reference, as it leaves the door: checked, repaired and in truespread's units."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -11,6 +12,10 @@ from truespread.core.arrays import Floats, Times
 from truespread.core.errors import UserError
 from truespread.core.periods import Period
 from truespread.core.space import Cells, Space, at_cells
+from truespread.prepare.regrid import regridder
+
+BATCH_VALUES = 1_000_000  # read at once
+CACHED_VALUES = 200_000  # regridded at once: more leave the processor's cache, and fewer cost more calls
 
 
 @dataclass(frozen=True)
@@ -25,7 +30,7 @@ class Repair:
 
 @dataclass(kw_only=True)
 class Field(ABC):
-    """Monthly means. Opening one reads headers and coordinates alone; `read` reads the values."""
+    """A series of monthly means. Opening one reads headers and coordinates alone; `read` reads the values."""
 
     owner: str  # for messages: "model CanCM4"
     paths: list[Path]
@@ -53,11 +58,9 @@ class Field(ABC):
         """Raise unless the files hold every month of the periods."""
         wanted = np.concatenate([period.months for period in periods] or [self.months])
         if len(lacking := np.setdiff1d(wanted, self.months)):
-            raise UserError(
-                f"{self.owner} ({file_names(self.paths)})",
-                f"no data for {spans(lacking)}; the files hold {spans(self.months)}",
-                "Add the files with these months, or choose periods that the files cover.",
-            )
+            cause = f"no data for {spans(lacking)}; the files hold {spans(self.months)}"
+            cure = "Add the files with these months, or choose periods that the files cover."
+            raise UserError(f"{self.owner} ({file_names(self.paths)})", cause, cure)
 
     def describe(self) -> dict[str, str]:
         """What was found in the headers, in a few words each."""
@@ -87,3 +90,14 @@ def spans(months: Times, shown: int = 5) -> str:
     runs = np.split(months, np.flatnonzero(np.diff(months).astype(int) > 1) + 1)
     text = ", ".join(str(Period(str(run[0]), str(run[-1]))) for run in runs[:shown])
     return text if len(runs) <= shown else f"{text}, … ({len(months)} months in all)"
+
+
+def read_regridded(
+    field: Field, months: Times, target: Space, method: str, member: str | None = None
+) -> Iterator[tuple[slice, Floats]]:
+    """Values on `target`, each batch with its place in `months`. Memory does not grow with the period."""
+    regrid = regridder(field.space, target, method)
+    worked = max(math.prod(map(len, regrid.cells)), math.prod(target.shape))
+    size = max(1, min(BATCH_VALUES // math.prod(field.space.shape), CACHED_VALUES // worked))
+    batches = field.batches(months, size, member, regrid.cells)
+    return ((place, regrid.apply(values)) for place, values in batches)

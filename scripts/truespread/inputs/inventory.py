@@ -38,7 +38,7 @@ class Inventory:
 
 
 def surveyed(folder: Path) -> Inventory:
-    """By the files' names and attributes, which is a guess that the user must check."""
+    """What a folder holds by its files' names and attributes, which is a guess that the user must check."""
     groups: dict[tuple[str, str, str], dict[str, list[Path]]] = {}
     paths, skipped = _candidates(folder)
     for path in paths:
@@ -85,7 +85,7 @@ def _candidates(folder: Path) -> tuple[list[Path], list[UserError]]:
 
 
 def _identified(path: Path, folder: Path) -> tuple[tuple[str, str, str], list[str]]:
-    """Role, name and run; and the variables."""
+    """The role, name and run of a file, and its variables."""
     try:
         with netCDF4.Dataset(path) as file:
             names = {name.lower() for name in file.variables}

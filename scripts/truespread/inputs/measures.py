@@ -17,7 +17,7 @@ LONGEST = 100  # letters
 
 @dataclass(frozen=True)
 class Measure:
-    """A value times `scale`, plus `zero`, is in the base units. Fractions keep 86,400 exact."""
+    """A unit: a value times `scale`, plus `zero`, is in the base units. Fractions keep 86,400 exact."""
 
     scale: Fraction = Fraction(1)
     powers: tuple[int, ...] = (0,) * len(BASES)
@@ -68,17 +68,7 @@ _METRIC = {
     ("mol", "mole"): _unit(1, mol=1),
 }
 _PREFIXES = {"": 0, "n": -9, "u": -6, "m": -3, "c": -2, "d": -1, "da": 1, "h": 2, "k": 3}
-_LONG_PREFIXES = {
-    "": 0,
-    "nano": -9,
-    "micro": -6,
-    "milli": -3,
-    "centi": -2,
-    "deci": -1,
-    "hecto": 2,
-    "kilo": 3,
-    "mega": 6,
-}
+_PREFIX_WORDS = {"": 0, "nano": -9, "micro": -6, "milli": -3, "centi": -2, "deci": -1, "hecto": 2, "kilo": 3, "mega": 6}
 _OTHERS = {
     "s sec second": _time(1),
     "min minute": _time(60),
@@ -121,9 +111,9 @@ _OTHERS = {
     "ppb ppbv": _unit("1e-9"),
 }
 _WORDS = {
-    prefix + name: _unit(Fraction(10) ** power) * unit
+    prefix + name: Measure(Fraction(10) ** power * unit.scale, unit.powers)
     for spellings, unit in _METRIC.items()
-    for names, prefixes in zip(spellings, (_PREFIXES, _LONG_PREFIXES), strict=True)
+    for names, prefixes in zip(spellings, (_PREFIXES, _PREFIX_WORDS), strict=True)
     for name in names.split()
     for prefix, power in prefixes.items()
 } | {name: unit for names, unit in _OTHERS.items() for name in names.split()}
@@ -148,20 +138,20 @@ _REWRITTEN = [
 _TOKEN = re.compile(
     r"(?P<number>(?:\d+\.?\d*|(?<![\w)])\.\d+)(?:e[-+]?\d\d?)?)"
     r"|(?P<word>[a-z]+|%|\))(?:\^?(?P<power>[-+]?\d))?(?!\d)"
-    r"|(?P<sign>[/(])|[\s*.-]"
+    r"|(?P<sign>[/(])|[\s*.-]|(?P<unknown>.)"
 )
 
 
 @cache
 def measure(units: str) -> Measure | None:
-    """None if a word is not known, or the units leave their meaning open."""
+    """What the units measure; None if a word is not known, or they leave their meaning open."""
     if len(units) > LONGEST:
         return None
     text, shifted, origin = units.translate(_SIGNS).strip().partition("@")
     for pattern, replacement in _REWRITTEN:
         text = re.sub(pattern, replacement, text)
     try:
-        whole, _ = _product(_tokens(text.lower()))
+        whole, _ = _product(token for token in _TOKEN.finditer(text.lower()) if token.lastgroup)
         if shifted:
             whole = replace(whole, zero=whole.zero + whole.scale * Fraction(float(origin)))
     except (ValueError, ZeroDivisionError, OverflowError):
@@ -169,23 +159,15 @@ def measure(units: str) -> Measure | None:
     return whole if text.strip() and Fraction(1, 10**100) < whole.scale < 10**100 else None
 
 
-def _tokens(text: str) -> Iterator[re.Match[str]]:
-    position = 0
-    while position < len(text):
-        if not (token := _TOKEN.match(text, position)):
-            raise ValueError(text)
-        position = token.end()
-        if token.lastgroup:
-            yield token
-
-
 def _product(tokens: Iterator[re.Match[str]]) -> tuple[Measure, int]:
-    """Up to the closing bracket, and that bracket's power.
+    """The product up to the closing bracket, and that bracket's power.
 
     All that follows a "/" divides, as in "kg/m2 s", unless its own power is negative.
     """
     whole, count, slash, divided = Measure(), None, False, False
     for token in tokens:
+        if token["unknown"]:
+            raise ValueError(token.string)
         power = int(token["power"] or 1)
         if token["word"] == ")":
             return _counted(whole, count, slash), power
@@ -212,7 +194,7 @@ def _product(tokens: Iterator[re.Match[str]]) -> tuple[Measure, int]:
 
 
 def _counted(whole: Measure, count: Fraction | None, slash: bool) -> Measure:
-    """With a number that no unit follows."""
+    """The product with a number that no unit follows."""
     if count is None:
         return whole
     if count > 1 and not slash:

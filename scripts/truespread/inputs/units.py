@@ -21,7 +21,7 @@ _SALINITY = re.compile(r"so|sos|sob|sss|salt|psal|sal(inity)?", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Conversion:
-    """values × scale + offset, divided by the length of each month if they are monthly totals."""
+    """A change of units: values × scale + offset, divided by the length of each month if they are monthly totals."""
 
     units: str  # of the result
     scale: float = 1.0
@@ -32,7 +32,7 @@ class Conversion:
     to_month: bool = False  # the result is a monthly total: multiplied by the length of each month
 
     def __call__(self, values: Floats, months: Times) -> Floats:
-        """`months` runs along the first axis of `values`."""
+        """The converted values. `months` runs along their first axis."""
         values = np.asarray(values, dtype=np.float64)
         converted = (values if self.scale == 1 else values * self.scale) + self.offset
         if self.per_month or self.to_month:
@@ -48,7 +48,7 @@ class Conversion:
 def conversion(
     found: str | None, variable: Variable, where: object, *, calendar: str = "standard", step: float | None = None
 ) -> Conversion:
-    """From the units `found` to the variable's. `step` is the days between records; None means monthly data.
+    """The conversion from the units `found` to the variable's. `step` is the days between records; None is monthly.
 
     A variable without units of its own keeps those found, or "1" if there are none.
     """
@@ -132,7 +132,7 @@ def _contradiction(typical: float, variable: Variable, found: str | None, where:
 
 
 def _as_depth(water: Measure) -> Measure:
-    """A kilogram of water on a square metre is a millimetre."""
+    """The depth of a mass of water: a kilogram on a square metre is a millimetre."""
     if (water.power_of("kg"), water.power_of("m")) != (1, -2):
         return water
     return replace(water, scale=water.scale / 1000, powers=(0, 1, *water.powers[2:]))
@@ -150,7 +150,7 @@ def _between(source: Measure, target: Measure, units: str) -> Conversion | None:
 
 
 def _between_ratios(found: str, scale: Fraction, variable: Variable) -> Conversion:
-    """Salinity is near 35 whether it is labelled "psu", "0.001" or "1". And "1" may stand for no units at all."""
+    """A conversion of pure numbers. "1" may stand for no units, and salinity is near 35 in "psu", "0.001" or "1"."""
     assert variable.units is not None
     if scale == 1 or (_SALINITY.fullmatch(variable.name) and "1" in (found, variable.units)):
         return Conversion(variable.units)
@@ -159,7 +159,7 @@ def _between_ratios(found: str, scale: Fraction, variable: Variable) -> Conversi
 
 
 def _from_amount(found: str, scale: float, where: object, calendar: str, step: float | None) -> Conversion:
-    """A depth with no time in it is the total over one record, but for the metres of ECMWF."""
+    """The conversion of a depth with no time in it: the total over one record, but for the metres of ECMWF."""
     if scale == 1000 and step is None:
         return Conversion(RAIN, scale, assumed=f"{found!r} read as metres per day, as in ERA5 monthly means")
     if scale == 1000:
@@ -171,7 +171,7 @@ def _from_amount(found: str, scale: float, where: object, calendar: str, step: f
 
 
 def _by_udunits(found: str, wanted: str) -> Conversion | None:
-    """Rare units, where cf-units is installed. It is not asked about numbers or months, which it reads otherwise."""
+    """The conversion of rare units by cf-units, if installed. It reads numbers and months otherwise than meant."""
     if re.search(r"(^|[\s*/(])\.?\d|month", f"{found} {wanted}"):
         return None
     try:

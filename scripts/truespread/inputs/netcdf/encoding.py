@@ -7,7 +7,7 @@ import netCDF4
 import numpy as np
 
 from truespread.core.arrays import Floats
-from truespread.inputs.netcdf.header import Array, numbers, text
+from truespread.inputs.netcdf.file import Array, numbers, text
 
 HUGE = 9e18  # 1e20, 1e33 and 9.97e36 stand for "missing", declared or not
 CUSTOMARY_FILLS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0, -999999.0)
@@ -41,7 +41,7 @@ class Encoding:
         return cls(scale, offset, resolution, meant == "u", declared, (low, high), meant == "i")
 
     def without_stale_range(self, stored: np.ndarray) -> Self:
-        """Tools that convert units leave `valid_range` behind. It then shuts out many different values, not a code."""
+        """The encoding less a valid range that shuts out many different values: tools that convert units leave one."""
         if self.valid == _EVERYTHING:
             return self
         unranged = replace(self, valid=_EVERYTHING)
@@ -93,7 +93,7 @@ def _as_meant(array: Array, attribute: str, kind: str | None) -> Floats:
 
 
 def _valid_range(array: Array, scale: float, offset: float, kind: str | None) -> Floats:
-    """CF gives it in stored units. Older NCEP files give it unpacked, which shows in its type."""
+    """The valid range in stored units, as CF gives it. Older NCEP files give it unpacked, which shows in its type."""
     valid = np.array(_EVERYTHING)
     for attribute, ends in (("valid_min", [0]), ("valid_max", [1]), ("valid_range", [0, 1])):
         if len(stated := numbers(array, attribute)) == len(ends):

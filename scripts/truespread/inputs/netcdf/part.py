@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,16 +10,13 @@ import numpy as np
 from truespread.core.space import Cells, at_cells
 from truespread.core.variables import Variable
 from truespread.inputs.field import Repair
-from truespread.inputs.netcdf.axes import find_axes, labels_along
-from truespread.inputs.netcdf.container import opened
 from truespread.inputs.netcdf.encoding import Encoding
-from truespread.inputs.netcdf.filename import checked_by_name
-from truespread.inputs.netcdf.header import Array, dims_of, text
-from truespread.inputs.netcdf.naming import find_array
+from truespread.inputs.netcdf.file import Array, dims_of, opened, text
 from truespread.inputs.netcdf.places import Placement, find_placement
 from truespread.inputs.netcdf.simulation import Simulation, run_by_attributes
 from truespread.inputs.netcdf.statistic import Statistic
-from truespread.inputs.netcdf.timeline import Timeline, read_timeline
+from truespread.inputs.netcdf.timeline import Timeline, checked_by_name, read_timeline
+from truespread.inputs.netcdf.variable_axes import find_array, find_axes, labels_along
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +52,11 @@ class Part:
         kept = [dim for dim in array.dimensions if dim in roles]
         block = block.transpose([kept.index(dim) for dim in roles if dim is not None])
         block = block[tuple(None if dim is None else slice(None) for dim in roles)]
-        return at_cells(block, tuple(place - side.start for place, side in zip(places, box, strict=True)))
+        inner = tuple(place - side.start for place, side in zip(places, box, strict=True))
+        if len(inner) == 2 and block.flags.c_contiguous and 2 * len(inner[1]) < block.shape[-1]:  # one pass, not two
+            flat = inner[0][:, None] * block.shape[-1] + inner[1]
+            return block.reshape(*block.shape[:2], -1).take(flat, -1, mode="wrap")  # this mode is the fastest
+        return at_cells(block, inner)
 
     def fit_chunk_cache(self, array: Array, most_bytes: int) -> None:
         """Hold the chunks that one record touches, so that those long in time are inflated once, not per batch."""
@@ -82,6 +84,7 @@ def read_part(path: Path, variable: Variable, name_in_file: str | None, ensemble
         usual = [dim for dim in (time_dim, *placement.dims) if dim]
         if [dim for dim in array.dimensions if dim in usual] != usual:
             header.mend("dimension order", ", ".join(array.dimensions))
+        statistic = partial(Statistic.of, header, array, axes.time.name, text(dataset, "history"))
         return Part(
             path=path,
             name=f"{header.group.path}/{array.name}".lstrip("/"),
@@ -95,5 +98,5 @@ def read_part(path: Path, variable: Variable, name_in_file: str | None, ensemble
             members=members,
             version_dim=axes.version,
             repairs=header.repairs,
-            statistics={monthly: Statistic.of(header, array, axes.time.name, monthly) for monthly in (True, False)},
+            statistics={monthly: statistic(monthly) for monthly in (True, False)},
         )

@@ -7,8 +7,8 @@ import numpy as np
 from truespread.core.arrays import Floats, Indices
 from truespread.core.limits import MAX_AXIS, MAX_CELLS, MAX_SITES
 from truespread.core.space import PRINTED, ROUNDING, Grid, Sites, Space, is_periodic, turned
-from truespread.inputs.netcdf.axes import Axes, labels_along
-from truespread.inputs.netcdf.header import Array, Header, coordinate_values, text
+from truespread.inputs.netcdf.file import Array, Header, coordinate_values, text
+from truespread.inputs.netcdf.variable_axes import Axes, labels_along
 
 REMAP = "Put it on a latitude-longitude grid first: cdo remapcon,r360x180 IN.nc OUT.nc"
 LONE_SITE = "series"
@@ -67,11 +67,8 @@ def _sites(header: Header, array: Array, axes: Axes) -> Placement:
         _check_degrees(header, axes, lat[~np.isnan(lat)], lon[~np.isnan(lon)])
         sites = replace(sites, lat=lat, lon=lon)
     if labels is None:
-        header.mend(
-            "unlabelled sites",
-            f"the sites along {dim} have no labels, and are matched by their order",
-            warning=count > 1,
-        )
+        detail = f"the sites along {dim} have no labels, and are matched by their order"
+        header.mend("unlabelled sites", detail, warning=count > 1)
     return Placement(sites, (dim,), (np.arange(count),))
 
 
@@ -91,22 +88,18 @@ def _grid(header: Header, array: Array, axes: Axes) -> Placement:
     if mapping is not None and text(mapping, "grid_mapping_name").startswith("rotated"):
         raise header.error("the grid has a rotated pole", REMAP)
     _check_degrees(header, axes, lat, lon)
-    rows = _ascending_latitude(header, lat)
+    rows = _ascending(header, lat, "latitude")
+    if (np.diff(lat) < 0).any():
+        header.mend("descending latitude")
     columns, east = _ascending_longitude(header, lon)
     guess = Grid.around(lat[rows].clip(-90, 90), east)
     lat_bounds = _bounds(header, axes.lat, lat, rows, guess.lat, guess.lat_bounds).clip(-90, 90)
-    if is_periodic(east):
-        _reach_poles(header, lat_bounds)
+    for end, pole in ((0, -90), (-1, 90)) if is_periodic(east) else ():  # Gaussian rows leave a hole on each pole
+        if ROUNDING < abs(pole - lat_bounds[end, end]) < np.ptp(lat_bounds[end]) - PRINTED:
+            lat_bounds[end, end] = pole
+            header.mend("polar cells extended", f"to {pole}°")
     lon_bounds = _bounds(header, axes.lon, lon, columns, east, guess.lon_bounds)
     return Placement(Grid(guess.lat, east, lat_bounds, lon_bounds), (lat_dim, lon_dim), (rows, columns))
-
-
-def _reach_poles(header: Header, bounds: Floats) -> None:
-    """Edges halfway between Gaussian latitudes leave a small hole on each pole."""
-    for end, pole in ((0, -90), (-1, 90)):
-        if ROUNDING < abs(pole - bounds[end, end]) < bounds[end, 1] - bounds[end, 0] - PRINTED:
-            bounds[end, end] = pole
-            header.mend("polar cells extended", f"to {pole}°")
 
 
 def _line(header: Header, position: Array) -> tuple[str | None, Floats]:
@@ -132,20 +125,16 @@ def _check_degrees(header: Header, axes: Axes, lat: Floats, lon: Floats) -> None
             raise header.error(cause, f"Mend the coordinate. Is the grid projected, or are the axes swapped? {REMAP}")
 
 
-def _ascending_latitude(header: Header, lat: Floats) -> Indices:
-    order = np.argsort(lat)
-    if (np.diff(lat[order]) <= ROUNDING).any():
-        raise header.error("a latitude occurs twice", "Mend the coordinate.")
-    if (np.diff(lat) < 0).any():
-        header.mend("descending latitude")
+def _ascending(header: Header, degrees: Floats, what: str) -> Indices:
+    order = np.argsort(degrees)
+    if (np.diff(degrees[order]) <= ROUNDING).any():
+        raise header.error(f"a {what} occurs twice", "Mend the coordinate.")
     return order
 
 
 def _ascending_longitude(header: Header, lon: Floats) -> tuple[Indices, Floats]:
     """The columns from west to east, and their longitudes. A region stays in one piece wherever the file cuts it."""
-    order = np.argsort(lon)
-    if (np.diff(lon[order]) <= ROUNDING).any():
-        raise header.error("a longitude occurs twice", "Mend the coordinate.")
+    order = _ascending(header, lon, "longitude")
     if (repeated := lon[order] > lon.min() + 360 - PRINTED).any():
         header.mend("repeated longitude", f"{lon[order][repeated][0]:g} dropped")
         order = order[~repeated]

@@ -1,23 +1,23 @@
 """The records of all the files of a field on one time axis."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from truespread.core.arrays import Floats, Indices, Times
 from truespread.core.errors import UserError
-from truespread.inputs.calendars import days_in
-from truespread.inputs.field import file_names
+from truespread.inputs.calendars import MONTH, days_in
+from truespread.inputs.field import Repair, file_names
 from truespread.inputs.netcdf.part import Part
-from truespread.inputs.netcdf.timeline import LONGEST_MONTH, SHORTEST_MONTH, Timeline
+from truespread.inputs.netcdf.timeline import LONGEST_MONTH, SHORTEST_MONTH
 
 _SLOTS = 32 * 1440  # minutes: more than any month has
 
 
 @dataclass(frozen=True)
 class Records:
-    """In order of time. Records for the same time, as where files overlap, have the same slot."""
+    """Records in order of time. Those for the same time, as where files overlap, have the same slot."""
 
     slot: Indices
     part: Indices
@@ -35,6 +35,11 @@ class Records:
         """The number of steps since the start of the month."""
         return self.slot % _SLOTS
 
+    @property
+    def firsts(self) -> np.ndarray:
+        """Whether each record is the first of its slot."""
+        return np.diff(self.slot, prepend=self.slot[:1] - 1) > 0
+
     def follows(self) -> np.ndarray:
         """Whether each record is the next after the one before it."""
         new_month = (np.diff(self.slot // _SLOTS) == 1) & (self.place[1:] == 0)
@@ -47,12 +52,12 @@ class Records:
             yield int(self.part[first]), slice(self.index[first], self.index[stop - 1] + 1)
 
     def between(self, first: np.datetime64, last: np.datetime64) -> "Records":
-        """Those of the months from `first` to `last`."""
-        return self[slice(*np.searchsorted(self.slot, np.array([first, last + 1]).astype(np.intp) * _SLOTS))]
+        """The records of the months from `first` to `last`."""
+        return self[slice(*np.searchsorted(self.slot, np.array([first, last + MONTH]).astype(np.intp) * _SLOTS))]
 
     def complete_months(self, step: float | None, calendar: str) -> Times:
-        """Those with a record for every step, but for the `days_left_out`."""
-        months, counts = self._counts()
+        """The months with a record for every step, but for the `days_left_out`."""
+        months, counts = np.unique(self.months[self.firsts], return_counts=True)
         if step is None:
             return months
         whole = counts >= np.round(days_in(months, calendar) / step)
@@ -63,7 +68,7 @@ class Records:
 
         Years of 365 days lack 29 February or, as Daymet's, 31 December. Any other day must be lacking in every year.
         """
-        months, counts = self._counts()
+        months, counts = np.unique(self.months[self.firsts], return_counts=True)
         lengths = days_in(months, calendar)
         short, lacking = counts == np.round((lengths - 1) / step), np.zeros(len(months), dtype=int)
         for at in np.flatnonzero(short):
@@ -78,14 +83,11 @@ class Records:
         excused = (lacking > 0) & (yearly | is_leap_day(months, lacking, calendar))
         return dict(zip(months[excused], lacking[excused].tolist(), strict=True))
 
-    def _counts(self) -> tuple[Times, Indices]:
-        return np.unique(self[np.diff(self.slot, prepend=self.slot[:1] - 1) > 0].months, return_counts=True)
-
 
 def is_leap_day(months: Times, days: Indices, calendar: str) -> np.ndarray:
-    """29 February, or the 366th day of its year."""
+    """Whether each day is 29 February, or the 366th of its year."""
     of_year = months.astype(np.intp) % 12
-    leap = days_in(months - of_year + 1, calendar) == 29
+    leap = days_in(months + (1 - of_year) * MONTH, calendar) == 29
     return leap & (((of_year == 1) & (days == 29)) | ((of_year == 11) & (days == 31)))
 
 
@@ -94,11 +96,9 @@ def join_records(parts: Sequence[Part], step: float | None) -> Records:
     if step is not None:
         within = (np.floor(part.timeline.days / step + 0.02).astype(np.intp) for part in parts)
         slots = [month + place for month, place in zip(slots, within, strict=True)]
-    records = Records(
-        np.concatenate(slots),
-        np.concatenate([np.full(len(own), number) for number, own in enumerate(slots)]),
-        np.concatenate([np.arange(len(own)) for own in slots]),
-    )
+    counts = list(map(len, slots))
+    part, index = np.repeat(np.arange(len(parts)), counts), np.concatenate([np.arange(count) for count in counts])
+    records = Records(np.concatenate(slots), part, index)
     return records[np.argsort(records.slot, kind="stable")]
 
 
@@ -115,9 +115,9 @@ def common_step(parts: Sequence[Part]) -> float | None:
         if 1.01 < step < SHORTEST_MONTH or step < 1 / 1440:
             cure = "Give monthly means: cdo monmean IN.nc OUT.nc. For totals, state their time, as `units: mm/5day`."
             raise UserError(part.path, f"its records are {step:.3g} days apart, which does not fill months", cure)
-    if not steps and not _is_monthly_stamp(parts[0].timeline):
-        date = f"{parts[0].timeline.months[0]}-{int(parts[0].timeline.days[0]) + 1:02}"
-        cause = f"its only record, of {date}, is not a monthly mean"
+    lone, day = parts[0].timeline, parts[0].timeline.days[0]  # a mean is stamped at its month's start, middle or end
+    if not (steps or day < 1 or 13.9 < day < 16 or day >= days_in(lone.months, lone.calendar)[0] - 1):
+        cause = f"its only record, of {lone.months[0]}-{int(day) + 1:02}, is not a monthly mean"
         raise UserError(parts[0].path, cause, "Give whole months, or monthly means.")
     kinds = {None if step >= SHORTEST_MONTH else 1 / round(1 / step): part.path for part, step in steps.items()}
     if len(kinds) > 1:
@@ -131,8 +131,8 @@ def step_name(step: float | None) -> str:
 
 
 def _step(parts: Sequence[Part]) -> float | None:
-    """By the bounds, or else by the usual distance between stamps; None for a lone stamp."""
-    gaps = np.diff(np.unique(np.round(np.concatenate([_days(part) for part in parts]), 6)))
+    """The step by the bounds, or else by the usual distance between stamps; None for a lone stamp."""
+    gaps = np.diff(np.unique(np.round(_days(parts), 6)))
     # The lower median, since files may hold a few months of each year, or repeat a month with another stamp.
     spacing = float(np.quantile(gaps, 0.5, method="lower")) if len(gaps) else None
     spacing, width = _step_of_clusters(parts) or spacing, parts[0].timeline.width
@@ -141,7 +141,7 @@ def _step(parts: Sequence[Part]) -> float | None:
 
 def _step_of_clusters(parts: Sequence[Part]) -> float | None:
     """The step of months with several stamps on one day. ERA5 has its sums at 06:00 and the rest at 00:00."""
-    days = np.unique(np.concatenate([_days(part) for part in parts]))
+    days = _days(parts)
     gaps = np.diff(days)
     firsts, lasts = days[np.r_[True, gaps >= 1]], days[np.r_[gaps >= 1, True]]
     if not 1 < len(firsts) < len(days) or (lasts - firsts).max() >= 1 or np.diff(firsts).min() < SHORTEST_MONTH:
@@ -149,12 +149,52 @@ def _step_of_clusters(parts: Sequence[Part]) -> float | None:
     return float(np.quantile(np.diff(firsts), 0.5, method="lower"))
 
 
-def _is_monthly_stamp(timeline: Timeline) -> bool:
-    """Monthly means are stamped at the start, the middle or the end of their month."""
-    day = timeline.days[0]
-    return bool(day < 1 or 13.9 < day < 16 or day >= days_in(timeline.months, timeline.calendar)[0] - 1)
+def _days(parts: Sequence[Part]) -> Floats:
+    """The distinct stamps as days since 1970, near enough to measure steps in any calendar."""
+    days = [part.timeline.months.astype("datetime64[D]").astype(np.float64) + part.timeline.days for part in parts]
+    return np.unique(np.concatenate(days))
 
 
-def _days(part: Part) -> Floats:
-    """Since 1970, near enough to measure steps in any calendar."""
-    return part.timeline.months.astype("datetime64[D]").astype(np.float64) + part.timeline.days
+def with_end_stamps_moved(parts: list[Part], where: str) -> list[Part]:
+    """The parts, with monthly stamps that end their months moved into them. All are judged together.
+
+    Stamps on the 1st at 00:00 may start their months or end them, and only bounds say which. Whole years that run
+    from 1 February to 1 January end them, if anything else points that way.
+    """
+    parts = [_with_eves_moved(part, where) for part in parts]
+    unsure = [part for part in parts if part.timeline.on_edges]
+    if not unsure:
+        return parts
+    months = np.concatenate([part.timeline.months for part in unsure]).astype(np.intp)
+    signs = months.min() % 12 == 1, months.max() % 12 == 0
+    from_february, lost = all(signs), all(part.timeline.lost_bounds for part in unsure)
+    if from_february and all(part.timeline.lost_bounds or part.timeline.ending_model for part in unsure):
+        detail = "the stamps run from 1 February to 1 January without bounds, so each is read as the end of its month"
+        unsure[0].repairs.append(Repair("time stamps at the end", where, detail, warning=True))
+        return [replace(part, timeline=part.timeline.a_month_earlier()) if part in unsure else part for part in parts]
+    if from_february or (lost and any(signs) and len(months) > 1) or any(part.timeline.ending_model for part in unsure):
+        detail = (
+            "each record is read as the month that starts at its stamp, with no bounds to confirm it. If stamps end "
+            "their months, as in CESM, all values are a month late: cdo shifttime,-15day IN.nc OUT.nc"
+        )
+        unsure[0].repairs.append(Repair("doubtful time stamps", where, detail, warning=True))
+    return parts
+
+
+def _with_eves_moved(part: Part, where: str) -> Part:
+    """The part, with stamps on a month's eve moved into it: ERA5's sums at 18:00, or local midnight in UTC."""
+    timeline = part.timeline
+    eves = timeline.days >= days_in(timeline.months, timeline.calendar) - 0.26
+    if timeline.width or not eves.any():
+        return part
+    if np.isin(timeline.months[eves] + MONTH, timeline.months[timeline.days < 0.26]).all():
+        moved = replace(timeline, months=timeline.months + eves * MONTH, days=np.where(eves, 0, timeline.days))
+        return replace(part, timeline=moved)
+    months = timeline.months.astype(np.intp)
+    if eves.all() and (months.min() % 12, months.max() % 12) == (11, 10):
+        detail = (
+            "the stamps run from the last hours of December to those of November, and are read as these months. If "
+            "they stand for the months that follow, all values are a month early: cdo shifttime,1day IN.nc OUT.nc"
+        )
+        part.repairs.append(Repair("doubtful time stamps", where, detail, warning=True))
+    return part

@@ -1,7 +1,7 @@
 """Which simulation a file comes from, by its attributes and its name, and whether files make one series."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import astuple, dataclass
 from pathlib import Path
 
@@ -9,7 +9,7 @@ import netCDF4
 
 from truespread.core.errors import UserError
 from truespread.inputs.field import Repair
-from truespread.inputs.netcdf.header import text
+from truespread.inputs.netcdf.file import text
 
 ONE_RUN = "Narrow the glob to the files of one run."
 _SCENARIO = r"(?:ssp[-_]?\d-?\d\.?\d(?:-over|-nat|-ghg|-aer)?|rcp[-_]?\d\.?\d|sres[ab]\d[bt]?)(?!\d)"
@@ -65,9 +65,9 @@ def run_by_attributes(dataset: netCDF4.Dataset) -> Simulation:
 
 
 def run_by_name(path: Path) -> Simulation:
-    """Models are taken only from names in the archives' order: …_[domain_]model_experiment_variant_…"""
+    """The simulation in a file's name. A model counts only in the archives' order: [domain_]model_experiment_run."""
     experiments = _EXPERIMENT.findall(path.stem) or _EXPERIMENT.findall(path.parent.name)
-    variant, start = _VARIANT.search(path.stem), _START.search(path.stem)
+    run, start = variant[0] if (variant := _VARIANT.search(path.stem)) else "", _START.search(path.stem)
     model = driver = version = domain = ""
     words = path.stem.split("_")
     at = next((place for place, word in enumerate(words) if _VARIANT.search(word)), 0)
@@ -79,26 +79,15 @@ def run_by_name(path: Path) -> Simulation:
             domain, driver = words[at - 3], model
             model, version = ("-".join(rest[:end]), rest[end]) if end else ("".join(rest[:1]), "")
     experiment = experiments[-1] if experiments else ""  # "historical+ssp245" is of its scenario
-    return Simulation(
-        model, start[1] if start else "", variant[0] if variant else "", experiment, driver, version, domain
-    )
+    return Simulation(model, start[1] if start else "", run, experiment, driver, version, domain)
 
 
-@dataclass(frozen=True)
-class Identity:
-    """What the first file of a run says of itself."""
-
-    path: Path
-    by_attributes: Simulation
-    by_name: Simulation
-
-
-def joints(one: Identity, other: Identity, *, overlap: bool, of_members: bool) -> Iterator[Repair]:
-    """Warnings about `other` following `one`. Raises if they cannot be one series.
+def joints(paths: Sequence[Path], runs: Sequence[Simulation], *, overlap: bool, of_members: bool) -> Iterator[Repair]:
+    """Warnings about the second of two files following the first. Raises if they cannot be one series.
 
     Files `of_members` hold many models or runs, and their attributes are those of any one of them.
     """
-    differences = dict(_differences(one, other))
+    differences = dict(_differences(*runs, *map(run_by_name, paths)))
     if "start years" in differences:
         differences.pop("experiments", None)  # CMIP5 has an experiment for each start
     for what, (a, b) in differences.items():
@@ -113,15 +102,14 @@ def joints(one: Identity, other: Identity, *, overlap: bool, of_members: bool) -
                 continue
             clash = len(scenarios) == 2 or (overlap and "hist" not in (a + b).lower())
         if clash:
-            raise UserError(f"{one.path} and {other.path}", f"the files are of different {what}, {a} and {b}", ONE_RUN)
+            raise UserError(f"{paths[0]} and {paths[1]}", f"the files are of different {what}, {a} and {b}", ONE_RUN)
         detail = f"files of different {what} are read as one series: {b} follows {a}"
-        yield Repair("runs joined", str(other.path), detail, warning=True)
+        yield Repair("runs joined", str(paths[1]), detail, warning=True)
 
 
-def _differences(one: Identity, other: Identity) -> Iterator[tuple[str, tuple[str, str]]]:
-    """Attributes are compared with attributes and names with names, since the two spell models differently."""
+def _differences(*runs: Simulation) -> Iterator[tuple[str, tuple[str, str]]]:
+    """How two files differ by their attributes, or by their names. The two spell models differently."""
     facets = ("models", "start years", "runs", "experiments", "driving models", "model versions", "domains")
-    runs = (one.by_attributes, other.by_attributes, one.by_name, other.by_name)
     for what, said, also_said, named, also_named in zip(facets, *map(astuple, runs), strict=True):
         pairs = [pair for pair in ((said, also_said), (named, also_named)) if all(pair)]
         if not pairs and "models" not in what:

@@ -8,7 +8,7 @@ from typing import Self
 from truespread.core.errors import UserError
 from truespread.core.variables import Variable
 from truespread.inputs.field import Repair
-from truespread.inputs.netcdf.header import Array, Header, text
+from truespread.inputs.netcdf.file import Array, Header, text
 from truespread.inputs.units import CURE, DAY, ECMWF_CURE, Conversion, conversion, days_per, is_temperature, millimetres
 
 EXTREMES = ("maximum", "minimum")
@@ -31,7 +31,7 @@ _OF_EACH_STEP = re.compile(r"\bm[xn]2t\d?\b|since previous post-?processing", re
 
 @dataclass(frozen=True)
 class Statistic:
-    """Each is "" where the file does not say."""
+    """How the records of a file were made; "" for what it does not say."""
 
     of_record: str = ""  # how a record was made of the time that it spans
     of_days: str = ""  # how the days were made, of which a monthly record was made in turn
@@ -41,7 +41,7 @@ class Statistic:
     description: str = ""  # its names
 
     @classmethod
-    def of(cls, header: Header, array: Array, time: str, monthly: bool) -> Self:
+    def of(cls, header: Header, array: Array, time: str, history: str, monthly: bool) -> Self:
         methods = text(array, "cell_methods")
         interval = re.search(r"interval: *(\d+(?:\.\d+)? *(?:h|d|mon)[a-z]*)", methods)
         said = [
@@ -60,7 +60,7 @@ class Statistic:
         )
         if monthly and "within days" in methods and len(said) == 1:
             found = replace(found, of_record="", of_days=found.of_record)
-        operators = _operators(header, array)
+        operators = _operators(header, array, history)
         if (step := "mon" if monthly else "day") in operators:
             method = _METHODS[operators[step]]
             days = _METHODS.get(operators.get("day", ""), found.of_days or found.of_record) if monthly else ""
@@ -73,18 +73,14 @@ class Statistic:
         return bool(ANOMALY.search(self.description))
 
 
-def _operators(header: Header, array: Array) -> dict[str, str]:
+def _operators(header: Header, array: Array, history: str) -> dict[str, str]:
     """The last statistics by month and by day that CDO took. It leaves `cell_methods` as they were.
 
     The history counts only if it is surely this variable's, and only back to where its values were last rescaled.
     """
-    top = header.group
-    while top.parent is not None:
-        top = top.parent
     alike = [other for name, other in header.arrays.items() if other.dimensions == array.dimensions != (name,)]
-    history = text(top, "history") if len(alike) == 1 else ""
     operators: dict[str, str] = {}
-    for line in history.splitlines():
+    for line in history.splitlines() if len(alike) == 1 else ():
         since, *before = _ARITHMETIC.split(line + " ")
         while step := _CDO.search(since):
             operators.setdefault(step[1], step[2])
@@ -105,7 +101,7 @@ class Meaning:
     width: float | None = None  # days that a record spans, by its bounds
 
     def conversion(self, units: str, calendar: str, *, stated: bool) -> Conversion:
-        """`stated` units come from the study, and say all that they can."""
+        """The conversion of the records. `stated` units come from the study, and say all that they can."""
         units, assumed = self._of_rain(units, stated) if self.variable.name == "pr" else (units, "")
         convert = conversion(units, self.variable, self.path, calendar=calendar, step=self.step)
         unanchored = self.statistic.of_anomalies or _DIFFERENCE.search(self.statistic.description)
@@ -115,7 +111,7 @@ class Meaning:
         return replace(convert, assumed=assumed and f"{assumed}; if that is not so, state `units:` in the study")
 
     def repairs(self) -> list[Repair]:
-        """Raises if the records cannot give the variable's monthly means."""
+        """The notes on what the records are. Raises if they cannot give the variable's monthly means."""
         if self.variable.statistic is None:
             return []
         repairs = self._of_extremes() if self.variable.statistic in EXTREMES else self._of_means()
@@ -141,28 +137,21 @@ class Meaning:
             cause = f"it holds means of precipitation in {units!r}, and does not say over what time each amount fell"
             raise UserError(self.path, cause, ECMWF_CURE if depth == 1000 else f'{CURE} For example "{units}/3hr".')
         if depth and depth != 1000 and self.step is None and said.of_record == "mean":
-            return (
-                f"({units})/day",
-                f"{units!r} read as means of daily totals, as {said.source} says they are means",
-            )
+            return f"({units})/day", f"{units!r} read as means of daily totals, as {said.source} says they are means"
         summed = rate is not None and said.of_record == "sum" and rate < 0.99 * (self.step or 28)
         if summed and not stated and rate == 1 / DAY and not said.sure:  # a sum of fluxes is seldom meant
             return units, f"{units!r} read as a mean flux, although {said.source} says that each record is a sum"
         if summed and not stated:
             cause = f"its units {units!r} are those of a mean rate, but {said.source} says that each record is a sum"
-            raise UserError(
-                self.path, cause, f'{CURE} Monthly sums of "mm/day" are "mm/month", and their means "mm/day".'
-            )
+            cure = f'{CURE} Monthly sums of "mm/day" are "mm/month", and their means "mm/day".'
+            raise UserError(self.path, cause, cure)
         return units, ""
 
     def _of_means(self) -> list[Repair]:
         said = self.statistic
-        fitting = ("", "mean", "point", "median", *["sum"] * (self.variable.name == "pr"))
         if self.variable.name == "pr" and (said.of_record if self.step else said.of_days) == "maximum":
             return self._doubt(f"{said.source} gives each day its maximum, which is right only for a running total")
-        for method in (said.of_record, said.of_days):
-            if method not in fitting:
-                return self._not_of(method)
+        self._require("", "mean", "point", "median", *["sum"] * (self.variable.name == "pr"))
         if _OF_EACH_STEP.search(said.description) and self.step is not None and self.step < 1:
             return self._doubt("its records are the extremes of each step, not means")
         if said.of_record == "median" or (said.of_record == "point" and (self.step or 1) >= 1):
@@ -173,9 +162,7 @@ class Meaning:
     def _of_extremes(self) -> list[Repair]:
         said, wanted = self.statistic, str(self.variable.statistic)
         of_each_step = bool(_OF_EACH_STEP.search(said.description))
-        for method in (said.of_record, said.of_days):
-            if method not in ("", "mean", "point", wanted):
-                return self._not_of(method)
+        self._require("", "mean", "point", wanted)
         if self.step is not None and self.step < 1:
             detail = f"each day's {wanted} was taken of its {24 * self.step:g}-hourly records"
             sampled = not of_each_step and said.of_record != wanted
@@ -183,12 +170,12 @@ class Meaning:
             return [Repair("daily extremes", str(self.path), detail, warning=sampled)]
         if self.step is None and said.of_record == wanted:
             if said.sure:
-                return self._not_of(f"monthly {wanted}")
+                raise self._not_of(f"monthly {wanted}")
             return self._doubt(f"{said.source} says that each record is the {wanted} of a whole month")
         of_days = said.of_days if self.step is None else said.of_record
         if of_days in ("mean", "point"):
             if said.sure and of_each_step:
-                return self._not_of(f"daily {of_days}")
+                raise self._not_of(f"daily {of_days}")
             if of_each_step or wanted not in said.description.lower():
                 return self._doubt(f"{said.source} says that each day has its {of_days} value, not its {wanted}")
         elif of_each_step and self.step is None and not of_days:
@@ -203,9 +190,13 @@ class Meaning:
     def _doubt(self, cause: str) -> list[Repair]:
         return [Repair("doubtful statistic", str(self.path), f"{cause}; {self._wanted}", warning=True)]
 
-    def _not_of(self, method: str) -> list[Repair]:
+    def _require(self, *fitting: str) -> None:
+        for method in (self.statistic.of_record, self.statistic.of_days):
+            if method not in fitting:
+                raise self._not_of(method)
+
+    def _not_of(self, method: str) -> UserError:
         daily = f" -day{str(self.variable.statistic)[:3]}" * (self.variable.statistic in EXTREMES)
-        cure = (
-            f"Give the finer records, or their means: cdo monmean{daily} IN.nc OUT.nc. Or mend the attribute (ncatted)."
-        )
-        raise UserError(self.path, f"{self.statistic.source} says that it holds a {method}, but {self._wanted}", cure)
+        means = f"cdo monmean{daily} IN.nc OUT.nc"
+        cure = f"Give the finer records, or their means: {means}. Or mend the attribute (ncatted)."
+        return UserError(self.path, f"{self.statistic.source} says that it holds a {method}, but {self._wanted}", cure)

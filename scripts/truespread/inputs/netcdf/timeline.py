@@ -9,8 +9,9 @@ import numpy as np
 
 from truespread.core.arrays import Floats, Times
 from truespread.core.limits import MAX_MONTHS, MAX_STEPS
-from truespread.inputs.calendars import CALENDARS, days_in
-from truespread.inputs.netcdf.header import Array, Header, coordinate_values, is_numeric, text
+from truespread.inputs.calendars import CALENDARS, MONTH, days_in
+from truespread.inputs.field import spans
+from truespread.inputs.netcdf.file import Array, Header, coordinate_values, is_numeric, text
 
 SECOND = 1 / 86400
 SHORTEST_MONTH, LONGEST_MONTH = 26, 35  # days between the stamps or bounds of monthly means, with some slack
@@ -29,6 +30,10 @@ _DATE = r"(-?\d{1,4})(?:[-/](\d\d?)(?:[-/](\d\d?))?)?(?:[T_ ]+(\d\d?)(?::(\d\d?)
 _SINCE = re.compile(rf"(\w+?)s? +(?:since|after|from) +{_DATE}", re.IGNORECASE)
 _ENDING_MODELS = re.compile(r"(CAM|EAM|CCSM POP|Community (Land|Terrestrial)|E3SM (Atmosphere|Land))")
 _ENDING_NAMES = {"TREFHT", "TREFMXAV", "TREFMNAV", "PRECT", "PRECC", "PRECL", "TSA"}
+_YYYYMM = r"(\d{4})(0[1-9]|1[0-2])"
+_SPAN = re.compile(rf"(?<!\d){_YYYYMM}-{_YYYYMM}(?!\d)")
+_NAMED = r"(\d{4})(?:-?(0[1-9]|1[0-2])(?:-?[0-3]\d)?)?"
+_ANY_SPAN = re.compile(rf"(?<![\dv]){_NAMED}(?:[-_]{_NAMED})?(?!\d)")
 
 
 @dataclass(frozen=True)
@@ -38,12 +43,15 @@ class Timeline:
     calendar: str
     width: float | None = None  # the usual number of days that a record stands for, if the file says
     lost_bounds: bool = False  # it names some, but they are gone or unsound
-    ending_model: bool = False  # it is from a model that stamps a mean at its end
+    ending_model: bool = False  # it is raw output of CESM or E3SM, which stamp a mean at its end
 
     @property
     def on_edges(self) -> bool:
         """Whether every stamp lies where one month ends and the next begins."""
         return bool((self.days < 1e-3).all())
+
+    def a_month_earlier(self) -> "Timeline":
+        return replace(self, months=self.months - MONTH, days=days_in(self.months - MONTH, self.calendar) / 2)
 
 
 def read_timeline(header: Header, time: Array) -> Timeline:
@@ -64,41 +72,40 @@ def read_timeline(header: Header, time: Array) -> Timeline:
     since = _SINCE.match(units)
     if since and since[1].lower() in _IN_MONTHS:
         header.mend("time in months", units)
-        return _from_months(header, time, values, since, calendar)
+        (year, month, into_month), unit = _origin(header, since), _IN_MONTHS[since[1].lower()]
+        bounds = _bounds(header, time, values * unit, unit)
+        elapsed = values * unit if bounds is None else _within(header, values * unit, bounds)
+        elapsed += min(into_month / 31, 0.45)  # from 16 January, 15 February is a little under one month
+        return _from_months(header, 12 * year + month - 1 + elapsed, calendar)
     if since and since[1].lower() in _IN_DAYS:
         days = values * _IN_DAYS[since[1].lower()]
         timeline = _from_days(header, time, days, since, calendar if stated else _evident_calendar(header, days))
         lost = not timeline.width and (bool(text(time, "bounds")) or header.bounds_of(time) is not None)
-        return replace(timeline, lost_bounds=lost, ending_model=_stamps_ends(header))
+        ending = _ENDING_MODELS.match(text(header.group, "source")) or _ENDING_NAMES & set(header.arrays)
+        return replace(timeline, lost_bounds=lost, ending_model=bool(ending))
     return _from_digits(header, values, units, calendar)
 
 
-def _stamps_ends(header: Header) -> bool:
-    """Whether the file is raw output of CESM or E3SM, by its attributes or the names of its variables."""
-    return bool(_ENDING_MODELS.match(text(header.group, "source")) or _ENDING_NAMES & set(header.arrays))
-
-
 def _from_days(header: Header, time: Array, days: Floats, since: re.Match[str], calendar: str) -> Timeline:
-    year, _, into_month = _origin(header, since)
-    if year <= 0 and calendar in ("standard", "julian"):
+    if _origin(header, since)[0] <= 0 and calendar in ("standard", "julian"):
         header.mend("year 0", f"{since[0]!r} read in the proleptic Gregorian calendar", warning=True)
         calendar = "proleptic_gregorian"
     bounds = _bounds(header, time, days, _IN_DAYS[since[1].lower()])
     if bounds is None:
-        return _dated(header, time, days + into_month, since, calendar)
+        return _dated(header, time, days, since, calendar)
     moved, width = _within(header, days, bounds), float(np.median(np.diff(bounds)))
-    timeline = _dated(header, time, moved + into_month, since, calendar)
+    timeline = _dated(header, time, moved, since, calendar)
     astride = np.abs(timeline.days - 15) > 10
     if SHORTEST_MONTH < width < LONGEST_MONTH and (astride & (moved != days)).mean() > 0.5:
         detail = "they run from the middle of one month to that of the next, so records are dated by their stamps"
         header.mend("wrong time bounds", detail, warning=True)
-        timeline = _dated(header, time, days + into_month, since, calendar)
+        timeline = _dated(header, time, days, since, calendar)
     return replace(timeline, width=width)
 
 
 def _dated(header: Header, time: Array, days: Floats, since: re.Match[str], calendar: str) -> Timeline:
-    """`days` are counted from the start of the month of the origin."""
-    year, month, _ = _origin(header, since)
+    year, month, into_month = _origin(header, since)
+    days = days + into_month
     header.within_limit(np.ptp(days) / 31, MAX_MONTHS, "months")
     if np.abs(days).max() > 366 * 20_000:
         raise header.error(f"its times lie {np.abs(days).max():.3g} days from the origin {since[0]!r}", CURE)
@@ -114,18 +121,8 @@ def _dated(header: Header, time: Array, days: Floats, since: re.Match[str], cale
     return Timeline(_months(counts[index]), np.maximum(days - starts[index], 0), calendar)
 
 
-def _from_months(header: Header, time: Array, values: Floats, since: re.Match[str], calendar: str) -> Timeline:
-    """Calendar months are meant, not the twelfths of a tropical year that UDUNITS would count."""
-    year, month, into_month = _origin(header, since)
-    unit = _IN_MONTHS[since[1].lower()]
-    elapsed = values * unit
-    if (bounds := _bounds(header, time, elapsed, unit)) is not None:
-        elapsed = _within(header, elapsed, bounds)
-    elapsed = elapsed + min(into_month / 31, 0.45)  # from 16 January, 15 February is a little under one month
-    return _from_fractional_months(header, 12 * year + month - 1 + elapsed, calendar)
-
-
-def _from_fractional_months(header: Header, counts: Floats, calendar: str) -> Timeline:
+def _from_months(header: Header, counts: Floats, calendar: str) -> Timeline:
+    """A timeline in calendar months, not in the twelfths of a tropical year that UDUNITS would count."""
     header.within_limit(np.abs(counts).max() / 4, MAX_MONTHS, "months")
     whole = np.floor(counts + 0.015)  # a year to three decimals is this close
     months = _months(whole)
@@ -138,7 +135,7 @@ def _from_digits(header: Header, values: Floats, units: str, calendar: str) -> T
     low, high = values.min(), values.max()
     if re.fullmatch(r"(decimal[ _]|fractional[ _])?years?( a\.?d\.?| as %y\.%f)?", units.lower()) and low > 1000:
         header.mend("time as digits", "years with a fraction")
-        return _from_fractional_months(header, values * 12, calendar)
+        return _from_months(header, values * 12, calendar)
     if written and high < 1e8 and (low > 1e7 or "%d" in units or "dd" in units.lower()):
         (yyyymm, day), form = np.divmod(values, 100), "yyyymmdd"
     elif written and high < 1e6 and (low > 1e5 or "%m" in units or "mm" in units.lower()):
@@ -202,7 +199,7 @@ def _bounds(header: Header, time: Array, stamps: Floats, unit: float) -> Floats 
 
 
 def _within(header: Header, stamps: Floats, bounds: Floats) -> Floats:
-    """A stamp on the edge of its interval moves to the middle. CESM stamps January on 1 February."""
+    """The stamps, with those on the edge of their interval moved to its middle. CESM stamps January on 1 February."""
     low, high = bounds.T
     margin = (high - low) / 100
     if (stamps >= high - margin).all():
@@ -211,18 +208,39 @@ def _within(header: Header, stamps: Floats, bounds: Floats) -> Floats:
 
 
 def _evident_calendar(header: Header, days: Floats) -> str:
-    """Where none is stated: the standard one, unless eight years of monthly stamps show years of a fixed length."""
+    """The standard calendar, unless eight years of monthly stamps show years of a fixed length."""
     years = days[12:] - days[:-12] if len(days) > 12 * 9 else np.zeros(1)
     for length, calendar in ((365, "noleap"), (360, "360_day")):
         if np.abs(years - length).max() < 0.01:
-            header.mend(
-                "calendar inferred",
-                f"none is stated, and every year has {length} days: read as {calendar}",
-                warning=True,
-            )
+            detail = f"none is stated, and every year has {length} days: read as {calendar}"
+            header.mend("calendar inferred", detail, warning=True)
             return calendar
     return "standard"
 
 
 def _months(since_year_0: np.ndarray) -> Times:
     return (since_year_0.astype(np.int64) - 12 * 1970).astype("datetime64[M]")
+
+
+def checked_by_name(header: Header, timeline: Timeline) -> Timeline:
+    """The timeline, checked against the months in the file's name.
+
+    A file named for as many months as it holds, but for others, has a wrong calendar or lost its time bounds. Only
+    one case leaves no doubt: every stamp lies on the instant at which the month named ends.
+    """
+    held = timeline.months
+    for span in _ANY_SPAN.finditer(header.path.stem) if timeline.on_edges else ():
+        last = f"{span[3]}-{span[4] or 12}" if span[3] else f"{span[1]}-{span[2] or 12}"
+        named = np.arange(np.datetime64(f"{span[1]}-{span[2] or '01'}"), np.datetime64(last) + MONTH)
+        # One month in a name may be the start of a forecast.
+        telling = len(named) > 1 or span[3] or timeline.ending_model or timeline.lost_bounds or ".h" in header.path.stem
+        if telling and np.array_equal(named + MONTH, held):
+            detail = f"each record is read as the month that ends at its stamp, since the name says {span[0]}"
+            header.mend("time stamps at the end", detail, warning=True)
+            return timeline.a_month_earlier()
+    if said := _SPAN.search(header.path.name):
+        named = np.arange(np.datetime64(f"{said[1]}-{said[2]}"), np.datetime64(f"{said[3]}-{said[4]}") + MONTH)
+        if len(named) == len(held) and not np.array_equal(named, np.sort(held)):
+            detail = f"the name says {said[0]}, but it is read as {spans(np.unique(held))}, by its time axis"
+            header.mend("name and time differ", detail, warning=True)
+    return timeline

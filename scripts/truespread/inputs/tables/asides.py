@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from truespread.inputs.tables.names import bracketed_units, words_of
+from truespread.inputs.tables import names as words
+from truespread.inputs.tables.dated_rows import repeats_the_time
+from truespread.inputs.tables.names import bare_name, bracketed_units, key, variable_meant, words_of
 from truespread.inputs.tables.sheet import Sheet, listed
-from truespread.inputs.tables.vocabulary import ROW_NUMBER, VALUE, key, variable_meant
 
 _ABOUT = re.compile(  # in no name of a place
     r"(^|_)(uncertaint(y|ies)|unc|uncert|errors?|err|stderr|stdev|stddev|std|sigma|deviation|variance|spread|confidence"
@@ -17,7 +18,7 @@ _ABOUT = re.compile(  # in no name of a place
 )
 _LOW, _HIGH = {"lower", "low", "lo", "lwr", "lcl", "lb", "min"}, {"upper", "high", "hi", "upr", "ucl", "ub", "max"}
 _PERHAPS = {*_LOW, *_HIGH, "sd", "se", "sem", "ci", "n", "qn", "p", "q", "th", "bound", "limit", "smooth", "smoothed"}
-_ESTIMATE = {*VALUE, "mean", "median", "average", "estimate", "best", "central", "obs", "observed", "observation"}
+_ESTIMATE = {*words.VALUE, "mean", "median", "average", "estimate", "best", "central", "obs", "observed", "observation"}
 
 
 def is_about_values(name: str) -> bool:
@@ -25,7 +26,7 @@ def is_about_values(name: str) -> bool:
 
 
 def counts_rows(sheet: Sheet, column: int) -> bool:
-    """Whole numbers that differ in every row, or mostly go up by one, as they do in exports pasted together."""
+    """Whether a column has whole numbers that all differ, or mostly go up by one as in exports pasted together."""
     if len(sheet.cells) < 2 or not all(re.fullmatch(r"\d+(\.0)?", cell) for cell in sheet.sample(column)):
         return False
     try:
@@ -36,11 +37,11 @@ def counts_rows(sheet: Sheet, column: int) -> bool:
 
 
 def without_row_numbers(sheet: Sheet, columns: Sequence[int], time: int) -> list[int]:
-    """They have a name such as R's X, or stand first and count up. The only column is never one."""
+    """The columns less row numbers, which have a name such as R's X, or stand first and count up. One is left."""
 
     def is_row_number(column: int) -> bool:
         name = sheet.header[column]
-        called = not name.isdigit() and set(words_of(name)) <= {*ROW_NUMBER, "id", "index", "0", "1"}
+        called = not name.isdigit() and set(words_of(name)) <= {*words.ROW_NUMBER, "id", "index", "0", "1"}
         if not ((called or column < time) and counts_rows(sheet, column)):
             return False
         steps = np.diff(sheet.cells[:, column].astype(float))
@@ -53,17 +54,25 @@ def without_row_numbers(sheet: Sheet, columns: Sequence[int], time: int) -> list
     return [column for column in columns if column not in numbers]
 
 
-def members_among(sheet: Sheet, columns: Sequence[int]) -> list[int]:
-    """Only the plainest names count here, since CanESM5-p2 beside CanESM5 is a member too."""
+def members_among(sheet: Sheet, columns: list[int], time: int) -> list[int]:
+    """The matches of a pattern that can be members: `m*` also matches `month` and `m1_flag`, and `*` the positions.
+
+    Only the plainest names of asides count here, since CanESM5-p2 beside CanESM5 is a member too.
+    """
+    placing = [at for at in columns if bare_name(sheet.header[at]) in words.PLACING or repeats_the_time(sheet, at)]
+    if placing and len(columns) - len(placing) > 1:
+        sheet.note("columns that are no members", f"left out {listed([sheet.header[column] for column in placing])}")
+        columns = [column for column in columns if column not in placing]
+    columns = without_row_numbers(sheet, columns, time)
     asides = [at for at in columns if is_about_values(sheet.header[at]) or words_of(sheet.header[at])[-1:] == ["sd"]]
     if not asides or len(columns) - len(asides) < 2:
-        return list(columns)
+        return columns
     _note(sheet, asides, warning=True)
     return [column for column in columns if column not in asides]
 
 
 def without_asides(sheet: Sheet, columns: Sequence[int]) -> list[int]:
-    """Less those that say something about another.
+    """The columns less those that say something about another.
 
     SD may be South Dakota and "Upper Rhine" a basin, so such words count only beside what they could describe.
     """
@@ -101,17 +110,17 @@ def _is_quantity(name: list[str]) -> bool:
 
 
 def _only_qualifies(name: list[str], text: str) -> bool:
-    """Such as sd, "lower 95" or 2.5%."""
+    """Whether a name is like sd, "lower 95" or 2.5%."""
     letters = {word for word in name if not word.isdigit()}
     return letters <= _PERHAPS and (bool(letters) or "%" in text or "±" in text)
 
 
 def _qualifies_one_of(text: str, stems: set[tuple[str, ...]]) -> bool:
-    """Such as Boise_sd, "Boise (sd)" or lower_Boise beside Boise, or tas_p05 beside tas_mean."""
+    """Whether a name is like Boise_sd, "Boise (sd)" or lower_Boise beside Boise, or tas_p05 beside tas_mean."""
     name = words_of(text)
     if (units := bracketed_units(text)) and _only_qualifies(words_of(units), ""):
         return tuple(name) in stems
     cuts = range(1, len(name))
     described = [name[:at] for at in cuts if _only_qualifies(name[at:], "")]
     described += [name[at:] for at in cuts if _only_qualifies(name[:at], "") and text[0].islower()]
-    return any(tuple(words) in stems or (() in stems and _ESTIMATE.issuperset(words)) for words in described)
+    return any(tuple(stem) in stems or (() in stems and _ESTIMATE.issuperset(stem)) for stem in described)

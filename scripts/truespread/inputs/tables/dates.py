@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from truespread.core.arrays import Indices, Times
 from truespread.core.errors import UserError
-from truespread.inputs.tables.distinct import factorised, first_rows, shapes_of, texts_of
+from truespread.inputs.tables.indexing import factorised, shapes_of, texts_of
 from truespread.inputs.tables.names import tidy
 from truespread.inputs.tables.sheet import Sheet
 from truespread.inputs.tables.spellings import Reading, clock_of, day_and_clock, readings_of
@@ -31,15 +31,13 @@ class _Part:
     texts: list[str]  # distinct, in order of appearance
     codes: Indices
 
-    def row(self, at: int) -> int:
-        return int(first_rows(self.codes)[at])
-
     def shown(self, at: int) -> str:
-        return repr(tidy(" ".join(self.sheet.cells[self.row(at), list(self.columns)].tolist()))[:40])
+        return repr(tidy(" ".join(self.sheet.cells[np.argmax(self.codes == at), list(self.columns)].tolist()))[:40])
 
     def error(self, at: int, cause: str, setting: str = _GIVE_A_FORMAT) -> UserError:
         cure = self.sheet.cure("Write dates as 2004-01-31", setting)
-        return UserError(self.sheet.where(self.row(at), self.columns[0]), f"{self.shown(at)} {cause}", cure)
+        where = self.sheet.where(np.argmax(self.codes == at), self.columns[0])
+        return UserError(where, f"{self.shown(at)} {cause}", cure)
 
 
 def read_times(sheet: Sheet, columns: Sequence[int], *, utc: bool) -> Times:
@@ -62,7 +60,12 @@ def _formatted(sheet: Sheet, columns: Sequence[int], pattern: str) -> tuple[Time
         raise UserError(sheet.path, f"the format {pattern!r} has minutes but no hours", "The month is %m.")
     cells, codes = sheet.distinct(*columns)
     part = _Part(sheet, columns, list(map(" ".join, cells)), codes)
-    times, offsets = _at_once(part.texts, pattern), np.zeros(len(cells), "timedelta64[s]")
+    times, offsets = np.full(len(cells), np.datetime64("NaT", "s")), np.zeros(len(cells), "timedelta64[s]")
+    directives = re.findall("%(.?)", pattern)
+    if len(cells) >= _MANY and len(set(directives) & set("YymbBdjHIpMS")) == len(directives):
+        from pandas import to_datetime  # for a plain format; what it leaves as NaT is read one by one
+
+        times[:] = to_datetime(part.texts, format=pattern, errors="coerce", cache=False).to_numpy("datetime64[s]")
     for at in np.flatnonzero(np.isnat(times)).tolist():
         try:
             time = datetime.strptime(part.texts[at], pattern)
@@ -74,18 +77,8 @@ def _formatted(sheet: Sheet, columns: Sequence[int], pattern: str) -> tuple[Time
     return times[codes], offsets[codes]
 
 
-def _at_once(texts: list[str], pattern: str) -> Times:
-    """Many texts in a plain format, through pandas. What is left as NaT is read one by one."""
-    directives = re.findall("%(.?)", pattern)
-    if len(texts) < _MANY or len(set(directives) & set("YymbBdjHIpMS")) < len(directives):
-        return np.full(len(texts), np.datetime64("NaT", "s"))
-    from pandas import to_datetime
-
-    return to_datetime(texts, format=pattern, errors="coerce", cache=False).to_numpy("datetime64[s]", copy=True)
-
-
 def _detected(sheet: Sheet, columns: Sequence[int]) -> tuple[Times, Spans]:
-    """Days and times of day are read apart, since a million stamps hold only some thousands of each."""
+    """The times and their offsets. Days and times of day are read apart: a million stamps hold thousands of each."""
     days, clocks = _split(sheet, columns[0]) if len(columns) == 1 else _joined(sheet, columns)
     readings = _in_one_order(days)
     for at, reading in enumerate(readings):
@@ -105,7 +98,7 @@ def _detected(sheet: Sheet, columns: Sequence[int]) -> tuple[Times, Spans]:
 
 def _split(sheet: Sheet, column: int) -> tuple[_Part, _Part]:
     cells = sheet.cells[:, column]
-    shapes, shape = factorised(shapes_of(cells))
+    shapes, shape = shapes_of(cells)
     heads, tails = zip(*map(day_and_clock, shapes), strict=True)
 
     def parts(cuts: Sequence[slice]) -> tuple[list[str], Indices]:
@@ -132,7 +125,7 @@ def _whole(text: str) -> str:
 
 
 def _at_midnight(day: str, timed: bool) -> str:
-    """With a time of day that only a whole date can have. A spreadsheet's day number needs none."""
+    """A day with a time that only a whole date can have. A spreadsheet's day number needs none."""
     return f"{day} 00:00" if timed and len(day) != 5 else day
 
 
@@ -155,7 +148,7 @@ def _in_one_order(days: _Part) -> list[Reading]:
 
 
 def _only_likely_order(days: _Part, candidates: dict[str, list[Reading]]) -> str:
-    """Where every date can be read in two ways: the same day of over twelve months is monthly data."""
+    """The order of dates that can all be read in two ways. The same day of over twelve months is monthly data."""
     (order, first), *others = candidates.items()
     differing = [(at, other[at]) for _, other in others for at in range(len(first)) if other[at] != first[at]]
     if not differing or (order == "DMY" and all(map(_DAY_FIRST.match, days.texts))):

@@ -1,13 +1,13 @@
-"""Where in a text the table starts, and what separates its cells."""
+"""Where in a text the table starts, what separates its cells, and whether a row is data or words."""
 
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
 from truespread.inputs.tables.names import tidy
-from truespread.inputs.tables.prose import is_record
+from truespread.inputs.tables.spellings import is_date
 
 HeaderTest = Callable[[list[str]], bool]
 Row = tuple[int, list[str]]  # the number of its first line, and its cells
@@ -16,6 +16,14 @@ SEARCHED_ROWS = 500
 DELIMITERS = (",", ";", "\t", "|")
 SPACES = " "
 _SEARCHED_CHARACTERS = 2_000_000
+NUMERAL = re.compile(r"[-+−]?[.,]?\d[\d.,\s]*([eE][-+]?\d+)?")
+COMMENT = re.compile(r"#(?!#*$|N/?A$|NV$|[\w/]+[!?]$)|#$")  # but not a spreadsheet's #N/A or #DIV/0!
+REMARK = re.compile(  # how a footer starts: "Source: …", "© …", "* estimated"
+    r"[^\W\d][^\d:]{0,30}:(\s|//|$)|[©%!]|\*+\s*\w|//|\(c\)|(sources?|quelle|notes?|copyright|downloaded|retrieved)\b",
+    re.IGNORECASE,
+)
+_YEAR = re.compile(r"(19|20)\d\d\.?")
+_SEARCHED_CELLS = 30
 
 
 def rows_of(text: str, delimiter: str) -> Iterator[Row]:
@@ -43,7 +51,9 @@ def header_of(text: str, delimiter: str | None, is_header: HeaderTest) -> tuple[
     samples = [{choice: _sample(text, choice) for choice in group} for group in choices]
     for group in samples:
         passed = [(choice, row) for choice, rows in group.items() for row in rows if is_header(row[1])]
-        if fitting := [(choice, row) for choice, row in passed if _fits(row, group[choice], choice)]:
+        # Any sentence is a row of words, so with spaces a header must be as long as the data, less R's row names.
+        fitting = [(by, row) for by, row in passed if by != SPACES or _usual_width(group[by]) - len(row[1]) in (0, 1)]
+        if fitting:
             choice, fullest = max(fitting, key=lambda found: _filled(found[1]))
             earlier = (row for other, row in passed if other == choice and row[0] < fullest[0])
             return choice, next((row for row in earlier if _heads_an_export(row, fullest, group[choice])), fullest)
@@ -66,11 +76,6 @@ def _sample(text: str, delimiter: str) -> list[Row]:
     return [row for row in rows if len(row[1]) > 1 and _filled(row)]
 
 
-def _fits(header: Row, rows: list[Row], delimiter: str) -> bool:
-    """Any sentence is a row of words, so with spaces a header must be as long as the data, less R's row names."""
-    return delimiter != SPACES or _usual_width(rows) - len(header[1]) in (0, 1)
-
-
 def _heads_an_export(header: Row, later: Row, rows: list[Row]) -> bool:
     names, later_names = ({cell.casefold() for cell in row[1]} for row in (header, later))
     below = [cells for line, cells in rows if header[0] < line < later[0]][:5]
@@ -91,3 +96,25 @@ def _usual_width(rows: list[Row]) -> int:
 
 def _filled(row: Row) -> int:
     return sum(map(bool, row[1]))
+
+
+def has_measure(cells: Sequence[str]) -> bool:
+    """Whether a row has a number other than a year, which a footer may have too."""
+    return any(NUMERAL.fullmatch(cell) and not _YEAR.fullmatch(cell.strip()) for cell in cells)
+
+
+def is_record(cells: Sequence[str]) -> bool:
+    """Whether a row has a date, and a number in another cell."""
+    numbers = {at for at, cell in enumerate(cells) if NUMERAL.fullmatch(cell.strip())}
+    return bool(numbers) and any(numbers != {at} and is_date(cell) for at, cell in enumerate(cells[:_SEARCHED_CELLS]))
+
+
+def resplit(cells: Sequence[str], width: int) -> list[str]:
+    """The cells of a record that has another delimiter than its table, or none if the row is no such thing."""
+    line = ",".join(cells).rstrip(",")
+    for delimiter in (";", "\t", "|", ",", None):
+        parts = line.split(delimiter)
+        spelled = delimiter is None and sum(part[0].isalpha() and part not in ("NA", "NaN") for part in parts) > 1
+        if len(parts) >= width and not spelled and not REMARK.match(line) and has_measure(parts) and is_record(parts):
+            return parts
+    return []

@@ -14,33 +14,19 @@ from truespread.core.limits import MAX_MEMBERS
 from truespread.core.space import Sites
 from truespread.core.variables import Variable
 from truespread.inputs.field import Repair
-from truespread.inputs.tables.asides import members_among, without_row_numbers
+from truespread.inputs.tables import quantities, sites
+from truespread.inputs.tables.asides import members_among
+from truespread.inputs.tables.dated_rows import drop_undated_rows
 from truespread.inputs.tables.dates import read_times
-from truespread.inputs.tables.dense import check_size, copied_rows, scattered
-from truespread.inputs.tables.elements import element_column, keep_element
-from truespread.inputs.tables.names import matching, named, without_shared_units, without_units
+from truespread.inputs.tables.indexing import check_size, copied_rows, scattered
+from truespread.inputs.tables.names import matching, named, without_shared_units
 from truespread.inputs.tables.numbers import read_numbers
-from truespread.inputs.tables.places import (
-    LATITUDE,
-    LONGITUDE,
-    natural_order,
-    note_similar_sites,
-    placed_sites,
-    row_positions,
-    site_labels,
-    site_numbers,
-)
-from truespread.inputs.tables.quantities import MONTHLY, converted, stated_units, take_row_units, usual_step
-from truespread.inputs.tables.sheet import Sheet, listed, listed_lines, read_sheet
-from truespread.inputs.tables.sitecolumns import table_site_columns
-from truespread.inputs.tables.timecolumns import repeats_the_time
-from truespread.inputs.tables.undated import drop_undated_rows
-from truespread.inputs.tables.vocabulary import INCIDENTAL
+from truespread.inputs.tables.sheet import Sheet, listed_lines, read_sheet
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Table:
-    """Missing values, and times at which a site has no row, are NaN."""
+    """The forecasts and observations of a table. Missing values, and times at which a site has no row, are NaN."""
 
     path: Path
     variable: Variable
@@ -69,14 +55,6 @@ class Table:
         }
 
 
-@dataclass(frozen=True)
-class _Columns:
-    time: list[int]
-    site: list[int]
-    observed: list[int]  # one, or none
-    members: list[int]
-
-
 def read_table(path: PathLike, settings: Mapping[str, Any], variable: Variable, step: float | None = None) -> Table:
     """The table at `path`, as the `table` section of a study describes it.
 
@@ -88,28 +66,34 @@ def read_table(path: PathLike, settings: Mapping[str, Any], variable: Variable, 
         return all(named(name, cells) for name in (value, _listed(settings["time"], cells)[0]))
 
     sheet = read_sheet(Path(path), settings, is_header)
-    drop_undated_rows(sheet, _columns(sheet, settings).time[0])
-    columns = _columns(sheet, settings, sifted=True)
-    used = [*columns.observed, *columns.members]
-    taken = [*columns.time, *columns.site, *used]
+    drop_undated_rows(sheet, _columns(sheet, settings)[0][0])
+    times, given_site, observed, members = _columns(sheet, settings, sifted=True)
+    used = [*observed, *members]
+    taken = [*times, *given_site, *used]
     sheet.check_exports(taken)
-    if (element := element_column(sheet, taken)) is not None:
-        keep_element(sheet, element, variable, _for_variable(settings.get("element"), variable))
+    if (element := quantities.element_column(sheet, taken)) is not None:
+        quantities.keep_element(sheet, element, variable, _for_variable(settings.get("element"), variable))
         taken.append(element)
     elif "element" in settings:
         raise UserError(path, "no column names the variable of each row", "Call it `element`, or remove that key.")
-    take_row_units(sheet, variable, used)
-    numbers = _without_empty_rows(sheet, used, read_numbers(sheet, used))
-    stamps = read_times(sheet, columns.time, utc=True)
+    quantities.take_row_units(sheet, variable, used)
+    numbers = read_numbers(sheet, used)
+    _check_filled(sheet, used, numbers, "at all", "Fill it in, or name other columns under `table`.")
+    if (empty := np.asarray(np.isnan(numbers).all(axis=1))).any():  # such a row adds neither a time nor a site
+        sheet.note("rows without values", f"left out {listed_lines(sheet.lines[empty])}")
+        sheet.keep(~empty)
+        numbers = numbers[~empty]
+    stamps = read_times(sheet, times, utc=True)
     time, row_time = np.unique(stamps, return_inverse=True)
-    site = table_site_columns(sheet, columns.site, taken, stamps)
-    space, row_site = _sites(sheet, site_labels(sheet, site))
+    site = sites.table_site_columns(sheet, given_site, taken, stamps)
+    space, row_site = sites.table_sites(sheet, site)
     check_size(path, len(time), len(space.labels), len(used))
     _check_repeats(sheet, row_time, row_site, numbers)
 
-    found = _for_variable(settings.get("units"), variable) or stated_units(sheet, used)
-    step = step or usual_step(stamps, row_site) or 1
-    values, units = converted(sheet, numbers, stamps[:, None], variable, found, None if MONTHLY <= step <= 31 else step)
+    found = _for_variable(settings.get("units"), variable) or quantities.stated_units(sheet, used)
+    step = step or quantities.usual_step(stamps, row_site) or 1
+    finer = None if quantities.MONTHLY <= step <= 31 else step
+    values, units = quantities.converted(sheet, numbers, stamps[:, None], variable, found, finer)
     _check_filled(sheet, used, values, f"that are possible in the units {found!r}", "Give all columns in one unit.")
     dense = scattered(row_time, row_site, values, (len(time), len(space.labels)))
     return Table(
@@ -117,14 +101,14 @@ def read_table(path: PathLike, settings: Mapping[str, Any], variable: Variable, 
         variable=variable,
         time=time,
         space=space,
-        members=_member_names(sheet, columns.members, _listed(settings["members"], sheet.header)),
-        forecast=dense[len(columns.observed) :],
-        observed=dense[0] if columns.observed else np.full_like(dense[0], np.nan),
+        members=_member_names(sheet, members, _listed(settings["members"], sheet.header)),
+        forecast=dense[len(observed) :],
+        observed=dense[0] if observed else np.full_like(dense[0], np.nan),
         units_found=found or "",
         units=units,
         step=step,
         repairs=sheet.repairs,
-        found_site=[] if columns.site else [sheet.header[column] for column in site],
+        found_site=[] if given_site else [sheet.header[column] for column in site],
     )
 
 
@@ -139,9 +123,9 @@ def _listed(names: str | list[str], header: list[str]) -> list[str]:
     return [names] if named(names, header) else [name.strip() for name in names.split(",")]
 
 
-def _columns(sheet: Sheet, settings: Mapping[str, Any], *, sifted: bool = False) -> _Columns:
-    """Every fault in the names is reported at once. With `sifted`, a pattern takes only what can be a member."""
-    errors = []
+def _columns(sheet: Sheet, settings: Mapping[str, Any], *, sifted: bool = False) -> tuple[list[int], ...]:
+    """The columns of time, site, observations and members. With `sifted`, a pattern takes only what can be a member."""
+    errors = []  # reported all at once
 
     def find(name: str) -> int:
         try:
@@ -158,7 +142,7 @@ def _columns(sheet: Sheet, settings: Mapping[str, Any], *, sifted: bool = False)
         if named(name, sheet.header) or not set(name) & set("*?["):
             members.append(find(name))
         elif matches := [column for column in matching(name, sheet.header) if column not in (*time, *site, *observed)]:
-            members.extend(_likely_members(sheet, matches, time[0]) if sifted else matches)
+            members.extend(members_among(sheet, matches, time[0]) if sifted else matches)
         else:
             errors.append(UserError(sheet.path, f"no column matches {name!r}", suggestion(name, sheet.header)))
     if errors:
@@ -168,21 +152,11 @@ def _columns(sheet: Sheet, settings: Mapping[str, Any], *, sifted: bool = False)
     used = [sheet.header[column] for column in (*time, *site, *observed, *members)]
     if twice := [name for name in used if used.count(name) > 1]:
         raise UserError(sheet.path, f"the column {twice[0]!r} is used twice", "Give each column one name and one role.")
-    return _Columns(time, site, observed, members)
-
-
-def _likely_members(sheet: Sheet, columns: list[int], time: int) -> list[int]:
-    """`m*` also matches `month` and `m1_flag`, and `*` the row numbers and the positions."""
-    names = {column: without_units(sheet.header[column]).casefold() for column in columns}
-    placing = [at for at in columns if names[at] in (*LATITUDE, *LONGITUDE, *INCIDENTAL) or repeats_the_time(sheet, at)]
-    if placing and len(columns) - len(placing) > 1:
-        sheet.note("columns that are no members", f"left out {listed([sheet.header[column] for column in placing])}")
-        columns = [column for column in columns if column not in placing]
-    return members_among(sheet, without_row_numbers(sheet, columns, time))
+    return time, site, observed, members
 
 
 def _member_names(sheet: Sheet, columns: list[int], given: list[str]) -> tuple[str, ...]:
-    """As the study spells them, where it lists them; else as the header does."""
+    """The members as the study spells them, where it lists them; else as the header does."""
     spelled = {found[0]: name for name in given if (found := named(name, sheet.header))}
     header = without_shared_units([sheet.header[column] for column in columns])
     names = tuple(spelled.get(column, name) for column, name in zip(columns, header, strict=True))
@@ -190,29 +164,9 @@ def _member_names(sheet: Sheet, columns: list[int], given: list[str]) -> tuple[s
     return names
 
 
-def _without_empty_rows(sheet: Sheet, columns: list[int], numbers: Floats) -> Floats:
-    """A row with no value adds neither a time nor a site."""
-    _check_filled(sheet, columns, numbers, "at all", "Fill it in, or name other columns under `table`.")
-    empty = np.asarray(np.isnan(numbers).all(axis=1))
-    if empty.any():
-        sheet.note("rows without values", f"left out {listed_lines(sheet.lines[empty])}")
-        sheet.keep(~empty)
-    return numbers[~empty]
-
-
 def _check_filled(sheet: Sheet, columns: list[int], values: Floats, which: str, cure: str) -> None:
     if (empty := np.isnan(values).all(axis=0)).any():
         raise UserError(sheet.path, f"the column {sheet.header[columns[empty.argmax()]]!r} has no values {which}", cure)
-
-
-def _sites(sheet: Sheet, labels: list[str]) -> tuple[Sites, Indices]:
-    ordered = natural_order(labels)
-    note_similar_sites(sheet, ordered)
-    site = site_numbers(labels, ordered)
-    space, moving = placed_sites(ordered, site, row_positions(sheet))
-    if moving:
-        sheet.note("moving sites", f"{moving:,} have several positions, and are placed at their first")
-    return space, site
 
 
 def _check_repeats(sheet: Sheet, time: Indices, site: Indices, values: Floats) -> None:

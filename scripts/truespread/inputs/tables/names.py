@@ -1,9 +1,11 @@
-"""Names of columns, matched as people mean them: whatever their case, padding or units in brackets."""
+"""What people call the columns of a table, matched whatever their case, padding or units in brackets."""
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fnmatch import fnmatchcase
+
+from truespread.core.variables import KNOWN
 
 _MONTHS = (  # English, German, French, Spanish, Italian, Portuguese, Dutch, Scandinavian and Polish
     "january januar jänner janvier enero gennaio janeiro januari styczeń",
@@ -30,7 +32,7 @@ _BRACKETED = re.compile(r"([^(\[]+)[(\[](.*)[)\]]")
 
 
 def tidy(text: str) -> str:
-    """Without padding or invisible characters, and with each accented letter in one form."""
+    """A text without padding or invisible characters, and with each accented letter in one form."""
     return " ".join(unicodedata.normalize("NFC", text).replace("\N{ZERO WIDTH SPACE}", "").split())
 
 
@@ -48,13 +50,20 @@ def without_units(name: str) -> str:
     return match[1].strip() if (match := _BRACKETED.fullmatch(name)) else name
 
 
+def bare_name(name: str) -> str:
+    return without_units(name).casefold()
+
+
+NAME_FORMS: tuple[Callable[[str], str], ...] = (str, str.casefold, bare_name)  # from the strictest match to the loosest
+
+
 def without_shared_units(names: Sequence[str]) -> list[str]:
-    """Brackets that differ are part of the names: Frankfurt (Main), Frankfurt (Oder)."""
+    """The names less the units that all have. Other brackets stay: Frankfurt (Main), Frankfurt (Oder)."""
     return list(map(without_units, names) if len(set(map(bracketed_units, names))) == 1 else names)
 
 
 def month_number(name: str) -> int | None:
-    """In full, or cut to three or four letters."""
+    """The number of a month that is named in full, or cut to three or four letters."""
     return _MONTH_NUMBERS.get(name.casefold())
 
 
@@ -65,7 +74,7 @@ def bracketed_units(name: str) -> str:
 def named(name: str, header: Sequence[str]) -> list[int]:
     """The columns that match `name` best: exactly, in another case, or with units after it."""
     name = tidy(name)
-    for form in (str, str.casefold, lambda text: without_units(text).casefold()):
+    for form in NAME_FORMS:
         wanted = name if form is str else name.casefold()
         if found := [index for index, text in enumerate(header) if form(text) == wanted]:
             return found
@@ -75,8 +84,97 @@ def named(name: str, header: Sequence[str]) -> list[int]:
 def matching(pattern: str, header: Sequence[str]) -> list[int]:
     """The columns that a shell pattern matches, in any case. If there are none, `.*` is read as `*`."""
     pattern = tidy(pattern).casefold()
-    names = {index: without_units(text).casefold() for index, text in enumerate(header) if text}
+    names = {index: bare_name(text) for index, text in enumerate(header) if text}
     for glob in (pattern, pattern.replace(".*", "*")):
         if found := [index for index, name in names.items() if fnmatchcase(name, glob)]:
             return found
     return []
+
+
+def key(name: str) -> str:
+    return "_".join(words_of(name))
+
+
+def _keys(names: str) -> tuple[str, ...]:
+    return tuple(map(key, names.split()))
+
+
+# Names are compared as `key` spells them.
+# These are taken at their word. The names below them count only over cells that fit.
+DATE = ("date", "datetime", "valid_time", "timestamp", "yearmonth", "year_month", "yyyymm", "time", "datum", "fecha")
+PARTS = (("year", "yr", "yyyy"), ("month", "mon", "mo", "mm"), ("day", "dy", "dd"), ("hour", "hr", "hh"))
+SITE = ("site", "station", "region", "site_id", "station_id", "id", "location", "station_name", "name")
+LATITUDE = ("latitude", "lat")
+LONGITUDE = ("longitude", "lon", "long", "lng")
+INCIDENTAL = ("elevation", "height", "height_m", "altitude", "index", "unnamed: 0")
+PLACING = (*LATITUDE, *LONGITUDE, *INCIDENTAL)
+
+YEAR = _keys(
+    "year yr yy yyyy jahr jjjj année an aaaa año anio ano anno jaar år aar vuosi rok év год рік έτος yıl godina leto"
+)
+MONTH = _keys(
+    "month mon mo mm monat mois mes mese maand månad måned kuukausi kk miesiąc měsíc mesiac hónap месяц місяць μήνας"
+    " ay mjesec mesec luna"
+)
+DAY = _keys("day dy dd tag tt jour jj día giorno dag päivä pv dzień den nap день ημέρα gün dan zi")
+HOUR = _keys("hour hr hh stunde heure hora ora uur timme tunti godzina hodina час saat")
+MINUTE = _keys("minute minutes min minuto minuut minut")
+CLOCK = _keys("zeit uhrzeit tijd tid klo aika czas čas время")
+OTHER_TIMES = _keys("doy day_of_year julian_day week woche season quarter decimal_date decimal_year decimal")
+
+WIDE_AREA = _keys("region country state province county district basin catchment land bundesland pays país zone area")
+PLACE = (
+    *_keys(
+        "site station stations stn sta stat location loc locality place point city town village municipality airport"
+        " gauge gage buoy wmo wban usaf icao ghcn coop stid staid stnid staname stationid stationname siteid sitename"
+        " ort standort messort stadt stationsname stationsnummer messstelle pegel poste ville commune lieu estación"
+        " indicativo ciudad lugar municipio stazione città località comune estação cidade plaats stad locatie stasjon"
+        " sted asema stacja miasto stanice станция город"
+    ),
+    *WIDE_AREA,
+)
+IDENTIFIER = _keys("id name code no nr num number identifier nom nombre nome naam navn namn código numéro")
+ROW_NUMBER = _keys("x v unnamed level row rows rowid rownames record idx i n no nr num number lfd seq fid objectid")
+NO_SITE = _keys(  # words in the names of columns that may change in the course of one site's record
+    "source quelle scenario experiment exp run member model version dataset product period phase status type kind"
+    " method instrument sensor observer remark remarks comment comments note notes bemerkung attributes cd unit units"
+    " file season weekday"
+)
+
+ELEMENT = _keys(
+    "element elem variable var variable_id variable_name parameter param parameter_name datatype data_type quantity"
+    " measure metric indicator messgröße größe elemento paramètre parámetro"
+)
+UNITS = _keys("unit units einheit unité unidad")
+VALUE = _keys("value anomaly anomalies anom wert messwert valeur valor valore waarde anomalie")
+
+EXTREMES = {"tasmax": _keys("max maximum highest"), "tasmin": _keys("min minimum lowest")}
+_TEMPERATURE = _keys("t tas temp temperature temperatur temperatura lufttemperatur tavg tave tmk")
+_RAIN = _keys("prcp prec precip precipitation ppt rsk rain rainfall niederschlag précipitations precipitación")
+_PLAIN = _keys("mean avg average mittel total sum amount air daily monthly 2 m mm c k f deg degc")
+_NAMES = {
+    **{key(name): known.name for known in KNOWN.values() for name in (known.name, *known.aliases, known.long_name)},
+    **dict.fromkeys(_keys("txk maxt maxtemp tempmax"), "tasmax"),
+    **dict.fromkeys(_keys("tnk mint mintemp tempmin"), "tasmin"),
+}
+
+
+def variable_meant(name: str) -> str | None:
+    """The known variable that a name such as TMAX, temp_max or "Mean air temperature" stands for."""
+    if key(name) in _NAMES:
+        return _NAMES[key(name)]
+    words = set(words_of(name)) - set(_PLAIN)
+    for variable, extremes in EXTREMES.items():
+        if words & set(_TEMPERATURE) and words & set(extremes):
+            return variable
+    if len(words) != 1:
+        return None
+    [word] = words
+    return "tas" if word in _TEMPERATURE else "pr" if word in _RAIN else _NAMES.get(word)
+
+
+def names_a_site(name: str) -> bool:
+    """Whether a name is that of a column of sites, such as city, STN, "Station No.", wmo_id or Klimastation."""
+    words = words_of(name)
+    named_alone = set(words) <= {*PLACE, *IDENTIFIER} and not set(words) <= {"no", "nr", "num", "number", "code"}
+    return named_alone or key(name).endswith("station")

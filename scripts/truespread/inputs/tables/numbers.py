@@ -44,7 +44,7 @@ def read_numbers(sheet: Sheet, columns: Sequence[int], *, guess_codes: bool = Tr
 
 
 def _plain_numbers(sheet: Sheet, columns: Sequence[int]) -> Floats | None:
-    """The quick way, for a file as programs write it. None for any other."""
+    """The numbers of a file as programs write it, read the quick way. None for any other."""
     if (sheet.options.get("decimal") or _proven_mark(_first_cells(sheet))[0]) != ".":
         return None
     values = np.full((len(sheet.cells), len(columns)), np.nan)
@@ -61,7 +61,7 @@ def _plain_numbers(sheet: Sheet, columns: Sequence[int]) -> Floats | None:
 
 
 def _spelled_numbers(sheet: Sheet, columns: Sequence[int], missing: Set[str]) -> Floats:
-    """Each distinct cell is read once."""
+    """The numbers however they are spelled. Each distinct cell is read once."""
     distinct = dict.fromkeys(cell for column in columns for cell in sheet.cells[:, column].tolist())
     absent = {cell for cell in distinct if (word := cell.strip().casefold()) in missing or _FILLER.fullmatch(word)}
     numerals = {cell: cell.strip().translate(_PLAIN_FORMS) for cell in distinct if cell not in absent}
@@ -94,12 +94,12 @@ def _decimal_mark(sheet: Sheet, numerals: Collection[str]) -> tuple[str, bool]:
     return "" if any(re.fullmatch(r"-?\d{3}", text) for text in numerals) else ".", False
 
 
-def _first_cells(sheet: Sheet) -> Iterator[str]:
-    yield from sheet.cells[: _CELLS_OF_PROOF // len(sheet.header) + 1].ravel().tolist()
+def _first_cells(sheet: Sheet) -> list[str]:
+    return sheet.cells[: _CELLS_OF_PROOF // len(sheet.header) + 1].ravel().tolist()
 
 
 def _proven_mark(texts: Iterable[str]) -> tuple[str, bool]:
-    """As `_decimal_mark`, by the majority of proofs. 1,234 proves nothing, but 1,23, 0,123 and 1.234,5 do."""
+    """The `_decimal_mark` by the majority of proofs. 1,234 proves nothing, but 1,23, 0,123 and 1.234,5 do."""
     proofs: dict[str, list[str]] = {".": [], ",": []}
     for text in map(str.strip, texts):
         if len(marks := [mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(text)]) == 1:
@@ -109,7 +109,7 @@ def _proven_mark(texts: Iterable[str]) -> tuple[str, bool]:
 
 
 def _number(text: str, mark: str, grouped: bool) -> float:
-    """Raises a ValueError with the cause, the mend in the file and the mend in the study."""
+    """The number in a text. A ValueError has the cause, the mend in the file and the mend in the study."""
     if text.lstrip("+-").lower() in ("inf", "infinity", "∞"):
         return np.inf
     fitting = [either for either, spelling in _SPELLINGS.items() if spelling.fullmatch(text)]

@@ -10,14 +10,15 @@ from truespread.core.arrays import Floats, Indices, Times
 from truespread.core.errors import UserError
 from truespread.core.files import PathLike
 from truespread.core.variables import Variable
-from truespread.inputs.calendars import days_in
+from truespread.inputs.calendars import MONTH, days_in
 from truespread.inputs.field import Field, spans
-from truespread.inputs.tables.dense import check_size, copied_rows, scattered
-from truespread.inputs.tables.layouts import Layout, is_series_header, layout_of
+from truespread.inputs.tables.dated_rows import is_series_header
+from truespread.inputs.tables.indexing import check_size, copied_rows, scattered
+from truespread.inputs.tables.layouts import Layout, layout_of
 from truespread.inputs.tables.numbers import read_numbers
-from truespread.inputs.tables.places import ONLY_SITE, note_similar_sites, placed_sites, site_numbers
 from truespread.inputs.tables.quantities import MONTHLY, converted, stated_units, usual_step
 from truespread.inputs.tables.sheet import Sheet, read_sheet
+from truespread.inputs.tables.sites import ONLY_SITE, note_similar_sites, placed_sites, site_numbers
 
 LEAST_SHARE = 0.8  # of a month's records, for it to have a mean
 
@@ -40,14 +41,15 @@ def open_series(
     name_in_file: str | None = None,
     units: str | None = None,
 ) -> Field:
-    """The files may split the series by time or by site. A table has no header to stop at, so all of it is read."""
+    """The series in files that may split it by time or by site. A table has no header to stop at, so all is read."""
     sheets = [read_sheet(Path(path), {}, is_series_header) for path in paths]
     layouts = [layout_of(sheet, variable, name_in_file) for sheet in sheets]
     labels = _labels(layouts)
     ordered = tuple(dict.fromkeys(labels))
     site = site_numbers(labels, ordered)
     note_similar_sites(sheets[0], ordered)
-    space, moving = placed_sites(ordered, site, _positions(layouts))
+    positions = [np.full((len(each.time), 2), np.nan) if each.positions is None else each.positions for each in layouts]
+    space, moving = placed_sites(ordered, site, np.concatenate(positions))
     if moving:
         detail = f"{moving:,} of the sites have rows at several positions; each is taken as one site, at its first"
         sheets[0].note("moving sites", detail, warning=True)
@@ -58,7 +60,10 @@ def open_series(
     finer = step if step < MONTHLY else None
 
     found = [units or stated_units(sheet, layout.columns) for sheet, layout in zip(sheets, layouts, strict=True)]
-    parts = [_values(*file, variable, finer) for file in zip(sheets, layouts, found, strict=True)]
+    parts = []
+    for sheet, layout, stated in zip(sheets, layouts, found, strict=True):
+        numbers = read_numbers(sheet, layout.columns)
+        parts.append(converted(sheet, numbers, layout.time.reshape(numbers.shape), variable, stated, finer))
     if len({part_units for _, part_units in parts}) > 1:
         raise UserError(owner, f"its files have different units: {found}", "Convert them to one unit.")
     values = np.concatenate([part.ravel() for part, _ in parts])
@@ -66,9 +71,9 @@ def open_series(
     months = _months(sheets, layouts)
     month = np.searchsorted(months, time.astype("datetime64[M]"))
     check_size(paths[0], len(months), len(space.labels), 1)
-    kept = _single_records(sheets, layouts, np.unique(time, return_inverse=True)[1] if finer else month, site, values)
-    if not kept.size:
+    if np.isnan(values).all():
         raise UserError(paths[0], f"it has no values of {variable.name}", "Name another column with `variable:`.")
+    kept = _single_records(sheets, layouts, np.unique(time, return_inverse=True)[1] if finer else month, site, values)
     shape = (len(months), len(space.labels))
     if finer:
         dense = _monthly_means(sheets[0], months, month[kept] * shape[1] + site[kept], values[kept], shape, finer)
@@ -89,23 +94,16 @@ def open_series(
 
 
 def _labels(layouts: list[Layout]) -> list[str]:
-    """A column such as `city` names sites only if the files have several."""
+    """The label of each record. A column such as `city` names sites only if the files have several."""
     labels = [label for layout in layouts for label in layout.labels]
     guessed = {label for layout in layouts if layout.guessed_site for label in layout.labels}
     return [ONLY_SITE] * len(labels) if len(guessed) == 1 and set(labels) <= {ONLY_SITE, *guessed} else labels
 
 
-def _values(
-    sheet: Sheet, layout: Layout, found: str | None, variable: Variable, step: float | None
-) -> tuple[Floats, str]:
-    numbers = read_numbers(sheet, layout.columns)
-    return converted(sheet, numbers, layout.time.reshape(numbers.shape), variable, found, step)
-
-
 def _months(sheets: list[Sheet], layouts: list[Layout]) -> Times:
-    """A month without a row is missing if it lies within a file. One between two files is not held."""
+    """The months held. One without a row is missing if it lies within a file, and not held if between two."""
     listed = [np.unique(layout.time.astype("datetime64[M]")) for layout in layouts]
-    spanned = [np.arange(months[0], months[-1] + 1) for months in listed]
+    spanned = [np.arange(months[0], months[-1] + MONTH) for months in listed]
     held = np.unique(np.concatenate(listed))
     for sheet, months in zip(sheets, spanned, strict=True):
         if (gaps := np.setdiff1d(months, held)).size:
@@ -113,36 +111,26 @@ def _months(sheets: list[Sheet], layouts: list[Layout]) -> Times:
     return np.unique(np.concatenate(spanned))
 
 
-def _positions(layouts: list[Layout]) -> Floats:
-    return np.concatenate(
-        [np.full((len(part.time), 2), np.nan) if part.positions is None else part.positions for part in layouts]
-    )
-
-
 def _single_records(
     sheets: list[Sheet], layouts: list[Layout], time: Indices, site: Indices, values: Floats
 ) -> Indices:
     """The records that have a value, less copies. Two values for one time and site are an error."""
     present = np.flatnonzero(~np.isnan(values))
-    if not present.size:
-        return present
+    starts = np.cumsum([0, *(len(layout.time) for layout in layouts)])
+
+    def place(record: int) -> str:
+        file = int(np.searchsorted(starts, present[record], side="right")) - 1
+        row, index = divmod(present[record] - starts[file], len(layouts[file].columns))
+        return sheets[file].where(row, layouts[file].columns[index])
 
     def clash(first: int, second: int) -> UserError:
-        earlier, later = (_place(sheets, layouts, present[record]) for record in (first, second))
-        cause = f"its value differs from that for the same time and site at {earlier}"
-        return UserError(later, cause, "Keep one, or name the sites in a column `site`.")
+        cause = f"its value differs from that for the same time and site at {place(first)}"
+        return UserError(place(second), cause, "Keep one, or name the sites in a column `site`.")
 
     copies = copied_rows(time[present], site[present], values[present, None], clash)
     if copies.any():
         sheets[0].note("copied rows", f"{copies.sum():,} values are given twice, and counted once")
     return present[~copies]
-
-
-def _place(sheets: list[Sheet], layouts: list[Layout], record: int) -> str:
-    starts = np.cumsum([0, *(len(layout.time) for layout in layouts)])
-    file = int(np.searchsorted(starts, record, side="right")) - 1
-    row, index = divmod(record - starts[file], len(layouts[file].columns))
-    return sheets[file].where(row, layouts[file].columns[index])
 
 
 def _monthly_means(

@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import takewhile
+from itertools import compress, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -15,17 +15,14 @@ from truespread.core.arrays import Indices
 from truespread.core.errors import UserError, suggestion
 from truespread.core.text import UNDECODED, read_text, undecoded
 from truespread.inputs.field import Repair
-from truespread.inputs.tables import prose
-from truespread.inputs.tables.body import Body, open_quote
-from truespread.inputs.tables.dialect import SPACES, HeaderTest, header_of, rows_of
-from truespread.inputs.tables.distinct import combined, factorised, texts_of
-from truespread.inputs.tables.exports import Export, Exports
+from truespread.inputs.tables.body import Body, Export, Exports, open_quote
+from truespread.inputs.tables.dialect import SPACES, HeaderTest, header_of, is_record, resplit, rows_of
+from truespread.inputs.tables.indexing import factorised, texts_of
 from truespread.inputs.tables.names import bracketed_units, named, tidy
 
 MAX_BYTES = 500_000_000
 MAX_TEXT_CELLS = 60_000_000
 MAX_LINE = 1_000_000  # characters
-NUMERAL = prose.NUMERAL
 
 
 @dataclass
@@ -38,7 +35,7 @@ class Sheet:
     units: list[str]  # that the file states for each column, or ""
     repairs: list[Repair] = field(default_factory=list)
     exports: list[Export] = field(default_factory=list)  # the parts of the file, each under a header of its own
-    _known: dict[int, tuple[list[str], Indices]] = field(default_factory=dict, init=False, repr=False)
+    _known: dict[tuple[int, ...], tuple[list[tuple[str, ...]], Indices]] = field(default_factory=dict, repr=False)
 
     def column(self, name: str) -> int:
         found = named(name, self.header)
@@ -56,20 +53,30 @@ class Sheet:
 
     def distinct(self, *columns: int) -> tuple[list[tuple[str, ...]], Indices]:
         """The distinct tidied texts of some columns, in order of appearance, and which of them each row has."""
+        if columns in self._known:
+            return self._known[columns]
         found: list[tuple[str, ...]] = [()]
         codes = np.zeros(len(self.cells), np.intp)
-        for column in columns:
-            texts, own = self._factorised(column)
-            pairs, codes = combined(codes, own)
-            found = [(*found[earlier], texts[later]) for earlier, later in pairs]
-        return found, codes
-
-    def _factorised(self, column: int) -> tuple[list[str], Indices]:
-        if column not in self._known:
-            raw, codes = factorised(texts_of(self.cells[:, column]))
+        if len(columns) == 1:
+            raw, codes = factorised(texts_of(self.cells[:, columns[0]]))
             texts, merged = factorised(map(tidy, raw))
-            self._known[column] = texts, merged[codes]
-        return self._known[column]
+            found, codes = [(text,) for text in texts], merged[codes]
+        elif columns:
+            (heads, head), (tails, tail) = self.distinct(*columns[:-1]), self.distinct(columns[-1])
+            _, firsts, pair = np.unique(head * len(tails) + tail, return_index=True, return_inverse=True)
+            rows = np.sort(firsts)
+            found = [heads[one] + tails[other] for one, other in np.c_[head[rows], tail[rows]].tolist()]
+            codes = np.searchsorted(rows, firsts)[pair]
+        return self._known.setdefault(columns, (found, codes))
+
+    def texts(self, column: int) -> list[str]:
+        return [text for (text,) in self.distinct(column)[0]]
+
+    def is_filled(self, column: int) -> bool:
+        return ("",) not in self.distinct(column)[0]
+
+    def codes(self, *columns: int) -> Indices:
+        return self.distinct(*columns)[1]
 
     def sample(self, column: int) -> list[str]:
         """Some filled cells from all over a column, tidied: enough to tell what it holds."""
@@ -81,7 +88,7 @@ class Sheet:
         return place if column is None else f"{place}, column {self.header[column]!r}"
 
     def note(self, name: str, detail: str = "", *, warning: bool | np.bool_ = False) -> None:
-        """The detail of a warning is shown without its name, at the end of the run."""
+        """Record a repair. The detail of a warning is shown without its name, at the end of the run."""
         if (repair := Repair(name, str(self.path), detail, bool(warning))) not in self.repairs:
             self.repairs.append(repair)
 
@@ -95,12 +102,11 @@ class Sheet:
             raise undecoded(where or self.path, text, cure)
 
     def filled_exports(self) -> list[Export]:
-        """Those that have rows."""
         starts = np.searchsorted(self.lines, [export.line for export in self.exports])
-        return [export for export, rows in zip(self.exports, np.diff([*starts, len(self.lines)]), strict=True) if rows]
+        return list(compress(self.exports, np.diff([*starts, len(self.lines)])))
 
     def check_exports(self, used: Sequence[int]) -> None:
-        """An export may lack a column that is used, unless it has another that could be the same, renamed."""
+        """Raise if an export lacks a column that is used, and has another that could be the same, renamed."""
         exports = self.filled_exports()
         known = {*used, *(column for column in range(len(self.header)) if all(column in e.columns for e in exports))}
         for export in exports:
@@ -156,8 +162,8 @@ def listed_lines(lines: "list[Any] | Indices") -> str:
 
 
 def _note_lines_above(sheet: Sheet, start: int, rows: list[list[str]]) -> None:
-    parts = (prose.resplit(cells, len(sheet.header)) or cells for cells in rows if cells and cells[0][:1] not in "#%")
-    records = sum(len(cells) >= len(sheet.header) - 1 and prose.is_record(cells) for cells in parts)
+    parts = (resplit(cells, len(sheet.header)) or cells for cells in rows if cells and cells[0][:1] not in "#%")
+    records = sum(len(cells) >= len(sheet.header) - 1 and is_record(cells) for cells in parts)
     detail = f"the table starts on line {start}"
     if records > 1:
         detail += f"; {records} lines above it look like data under another header or none, and are left out"

@@ -49,7 +49,7 @@ def is_date(text: str) -> bool:
 
 
 def day_and_clock(text: str) -> tuple[slice, slice]:
-    """Where each stands, whatever the digits are. Without a plain time of day, all is the day."""
+    """Where the day and the time of day stand, whatever the digits are. Without a plain time, all is the day."""
     if (match := _STAMP.fullmatch(text)) and match.lastindex:
         return slice(*match.span(match.lastindex - 1)), slice(*match.span(match.lastindex))
     return slice(None), slice(0)
@@ -90,11 +90,18 @@ def readings_of(text: str) -> dict[str, Reading]:
 
 
 def _in_each_order(parts: list[str], clock: timedelta, offset: timedelta) -> dict[str, Reading]:
-    orders = _orders(parts)
-    readings = {}
+    shape = "".join("M" if part.isalpha() else "Y" if len(part) == 4 else "n" for part in parts)
+    orders, readings = _ORDERS.get(shape, ()), {}
     for order in orders:
-        if reading := _dated(dict(zip(order, parts, strict=True)), clock):
-            readings[order if len(orders) > 1 else ""] = reading._replace(offset=offset) if offset else reading
+        fields = dict(zip(order, parts, strict=True))
+        year, month, day = fields["Y"], fields.get("M", "1"), fields.get("D", "15" if "M" in fields else "1")
+        if len(year) not in (2, 4):
+            continue
+        with suppress(ValueError, OverflowError):
+            full_year = int(year) if len(year) == 4 else _FIRST_YEAR + (int(year) - _FIRST_YEAR) % 100
+            time = datetime(full_year, month_number(month) or int(month), int(day)) + clock
+            unit, assumed = ("year", "month", "day")[len(fields) - 1], "years of two digits" * (len(year) == 2)
+            readings[order if len(orders) > 1 else ""] = Reading(time, unit, offset, assumed)
     return readings
 
 
@@ -110,21 +117,3 @@ def _time_of_day(*parts: str | None) -> timedelta | None:
     hour, minute, second = (float(part or 0) for part in parts)
     clock = timedelta(hours=hour, minutes=minute, seconds=round(second))
     return clock if minute < 60 and second < 61 and clock <= timedelta(days=1) else None
-
-
-def _orders(parts: list[str]) -> tuple[str, ...]:
-    shape = "".join("M" if part.isalpha() else "Y" if len(part) == 4 else "n" for part in parts)
-    return _ORDERS.get(shape, ())
-
-
-def _dated(fields: dict[str, str], clock: timedelta) -> Reading | None:
-    year, month, day = fields["Y"], fields.get("M", "1"), fields.get("D", "15" if "M" in fields else "1")
-    if len(year) not in (2, 4):
-        return None
-    try:
-        full_year = int(year) if len(year) == 4 else _FIRST_YEAR + (int(year) - _FIRST_YEAR) % 100
-        time = datetime(full_year, month_number(month) or int(month), int(day)) + clock
-    except (ValueError, OverflowError):
-        return None
-    unit = ("year", "month", "day")[len(fields) - 1]
-    return Reading(time, unit, assumed="years of two digits" if len(year) == 2 else "")

@@ -23,13 +23,13 @@ NEARBY = 5.0  # degrees: the nearest cell of the coarsest model is within this o
 
 @dataclass(frozen=True)
 class Regridder:
-    """A coarse or regional target needs few of the source's cells, and a reader may leave out the others."""
+    """The way to a target, and the cells of the source that it needs. A reader may leave out the others."""
 
     cells: Cells
     apply: Callable[[Floats], Floats]  # from the values at `cells` to (n, *target.shape)
 
     def __call__(self, values: Floats) -> Floats:
-        """From (n, *source.shape)."""
+        """The values on the target, from (n, *source.shape)."""
         return self.apply(at_cells(np.asarray(values, dtype=np.float64), self.cells))
 
 
@@ -74,7 +74,7 @@ def regridder(source: Space, target: Space, method: str) -> Regridder:
 
 
 def _same_place(source: Space, target: Space) -> bool:
-    """Two single series belong together whatever they are called, unless their positions say otherwise."""
+    """Whether both are single series, which belong together under any names unless their positions say otherwise."""
     if not math.prod(source.shape) == math.prod(target.shape) == 1:
         return False
     if source.lat is None or source.lon is None or target.lat is None or target.lon is None:
@@ -90,7 +90,7 @@ def _same_grid(source: Space, target: Space) -> bool:
 
 
 def _by_label(source: Sites, target: Sites) -> Weights:
-    """Labels match as written or, where that is unambiguous, apart from case and spacing."""
+    """The weights that match labels as written or, where that is unambiguous, apart from case and spacing."""
     loose: dict[str, int] = {}
     for place, label in enumerate(map(_folded, source.labels)):
         loose[label] = -1 if label in loose else place
@@ -107,7 +107,7 @@ def _folded(label: str) -> str:
 
 
 def _separable(rows: Weights, columns: Weights, values: Floats) -> Floats:
-    """A target is missing if any source that has a weight in it is."""
+    """The weighted sums along both axes. A target is missing if any source that has a weight in it is."""
     return columns.along(rows.along(values, -2), -1)
 
 

@@ -30,17 +30,17 @@ class Weights:
     def along(self, values: Floats, axis: int) -> Floats:
         """The matrix applied to one axis, counted from the end. Terms are added in a fixed order."""
         weight = self.weight.T.reshape(*self.weight.T.shape, *[1] * (-1 - axis))
-        total = values.take(self.index[:, 0], axis)
+        total = values.take(self.index[:, 0], axis, mode="wrap")  # this mode is the fastest
         total *= weight[0]
         for k in range(1, len(weight)):
-            term = values.take(self.index[:, k], axis)
+            term = values.take(self.index[:, k], axis, mode="wrap")
             term *= weight[k]
             total += term
         return total
 
 
 def linear_in_latitude(source: Grid, lat: Floats) -> Weights:
-    """Targets poleward of a row that touches the pole take that row. So do those within a lone row."""
+    """Linear weights. Targets poleward of a row that touches the pole take that row, as do those within a lone row."""
     south, north = source.lat_bounds[0, 0], source.lat_bounds[-1, 1]
     lone = len(source.lat) == 1
     first = south if lone or south <= -90 + ROUNDING else source.lat[0]
@@ -49,7 +49,7 @@ def linear_in_latitude(source: Grid, lat: Floats) -> Weights:
 
 
 def linear_in_longitude(source: Grid, lon: Floats) -> Weights:
-    """On a global grid the first column follows the last."""
+    """Linear weights. On a global grid the first column follows the last."""
     centres = np.r_[source.lon, source.lon[0] + 360] if is_periodic(source.lon) else source.lon
     first, last = source.lon_bounds[0] if len(centres) == 1 else centres[[0, -1]]
     weights = _linear(centres, (lon - first + ROUNDING) % 360 + first - ROUNDING, first, last)
@@ -57,7 +57,7 @@ def linear_in_longitude(source: Grid, lon: Floats) -> Weights:
 
 
 def overlap_in_latitude(source: Grid, target: Grid) -> Weights:
-    """The area of a band is proportional to the difference of the sines of its edges."""
+    """Weights by shared area. That of a band is proportional to the difference of the sines of its edges."""
     index, low, high = _overlaps(source.lat_bounds, target.lat_bounds)
     return _normalised(index, np.where(high - low > ROUNDING, np.sin(np.radians(high)) - np.sin(np.radians(low)), 0))
 
@@ -70,7 +70,7 @@ def overlap_in_longitude(source: Grid, target: Grid) -> Weights:
 
 
 def _linear(centres: Floats, points: Floats, first: float, last: float) -> Weights:
-    """Between the two centres around each point from `first` to `last`. A point on a centre takes it alone."""
+    """The weights of the two centres around each point from `first` to `last`. One on a centre takes it alone."""
     left = (np.searchsorted(centres, points + ROUNDING) - 1).clip(0, len(centres) - 1)
     right = np.minimum(left + 1, len(centres) - 1)
     past = points - centres[left]

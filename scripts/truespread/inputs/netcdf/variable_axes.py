@@ -1,19 +1,104 @@
-"""What each dimension of a variable stands for."""
+"""Which array of a file is the variable wanted, and what each of its dimensions stands for."""
 
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
+import netCDF4
 import numpy as np
 
+from truespread.core.errors import UserError, suggestion
 from truespread.core.limits import MAX_MEMBERS
-from truespread.inputs.netcdf.header import Array, Header, dims_of, is_numeric, text
+from truespread.core.variables import KNOWN, Variable
+from truespread.inputs.netcdf.file import Array, Header, dims_of, is_numeric, text
+from truespread.inputs.netcdf.statistic import ANOMALY
 
+_COORDINATES = {"time", "valid_time", "date", "lat", "latitude", "lon", "longitude", "height", "expver", "crs"}
 _TIME = ("time", "valid_time", "date", "t", "times", "time_counter")
 _NOT_THE_TIME = ("forecast_reference_time", "forecast_period")
 _MEMBER = re.compile(r"(ens(emble)?_?)?(model|member|reali[sz]ation|number|run|source)(s|_id)?|ens(emble)?|gcm")
 _LEVEL = re.compile(r"p?lev(el)?s?\d*|height\w*|depth\w*|z|alt(itude)?|pressure\w*|isobaric\w*|\w+_level")
 _LEAD = re.compile(r"step|lead\w*|forecast_?(period|month)")
+
+
+def find_array(
+    path: Path, dataset: netCDF4.Dataset, variable: Variable, name_in_file: str | None
+) -> tuple[Header, Array]:
+    """The variable, at the top of the file or else in a group. `name_in_file` may give that: "Grid/precipitation"."""
+    wanted, slash, name = (name_in_file or "").rpartition("/")
+    headers = [Header(path, group) for group in _groups(dataset)]
+    if slash:
+        paths = {header.group.path: header for header in headers}
+        if (wanted := "/" + wanted.strip("/")) not in paths:
+            raise headers[0].error(f"there is no group {wanted!r}", suggestion(wanted, paths))
+        headers = [paths[wanted]]
+    found, errors = [], []
+    for header in [header for header in headers if _fields(header)] or headers[:1]:
+        try:
+            found.append((header, _in_group(header, variable, name or None)))
+        except UserError as error:
+            errors.append(error)
+    if not found:
+        raise errors[0]
+    certain = [(header, array) for header, array in found if not any(repair.warning for repair in header.repairs)]
+    (header, array), *others = certain or found
+    if header.group is not dataset:
+        if others:
+            names = [f"{header.group.path}/{array.name}" for header, array in certain or found]
+            cause = f"{variable.name} lies in several groups: {', '.join(names[:10])}"
+            raise header.error(cause, f"Name one beside `files:` in the study, as in `variable: {names[0]}`.")
+        header.mend("variable in a group", header.group.path)
+    return header, array
+
+
+def _groups(group: netCDF4.Dataset) -> list[netCDF4.Dataset]:
+    return [group, *(inner for child in group.groups.values() for inner in _groups(child))]
+
+
+def _in_group(header: Header, variable: Variable, name_in_file: str | None) -> Array:
+    """The array of the name given; else of the CMIP name, a usual one or the standard name; else the only field."""
+    fields = _fields(header)
+    if name_in_file is not None:
+        if name_in_file in header.group.variables and is_numeric(header.arrays[name_in_file]):
+            return header.arrays[name_in_file]
+        raise header.error(f"there is no numeric variable {name_in_file!r}", suggestion(name_in_file, fields))
+    if variable.name in fields:
+        return fields[variable.name]
+    names = [variable.name.lower(), *variable.aliases]
+    taken = {name for other in KNOWN.values() for name in (other.name, *other.aliases)} - set(names)
+    free = [array for name, array in fields.items() if name.lower() not in taken]
+    named = [array for name in names for array in free if array.name.lower() == name]
+    standard = [array for array in free if text(array, "standard_name") in (variable.standard_name, *names)]
+    if named or len(standard) == 1:
+        array = (named or standard)[0]
+        header.mend("variable name", f"{array.name} read as {variable.name}")
+        return array
+    most = max((array.ndim for array in fields.values()), default=0)  # masks, areas and Gaussian weights have fewer
+    largest = [array for array in fields.values() if array.ndim == most]
+    # A standard name of one word, such as the "unknown" of GRIB converters, says nothing.
+    is_other = variable.standard_name is not None and any("_" in text(array, "standard_name") for array in largest)
+    if len(largest) == 1 and (name := largest[0].name).lower() not in taken and not is_other:
+        header.mend("only variable", f"{name}, the file's only field, is read as {variable.name}", warning=True)
+        return largest[0]
+    cause = f"no variable is recognisably {variable.name}; the file has {', '.join(list(fields)[:20]) or 'none'}"
+    if any(ANOMALY.search(text(array, "standard_name")) for array in fields.values()):
+        cause += ", with anomalies"
+    raise header.error(cause, "Check the file, or name the variable with `variable:` beside `files:` in the study.")
+
+
+def _fields(header: Header) -> dict[str, Array]:
+    """The variables that are neither coordinates nor their bounds."""
+    links = ("bounds", "climatology", "coordinates", "grid_mapping")
+    auxiliary = {name for array in header.arrays.values() for link in links for name in text(array, link).split()}
+    return {
+        name: array
+        for name, array in header.group.variables.items()
+        if is_numeric(array)
+        and name not in (*auxiliary, *header.dimensions)
+        and name.lower() not in _COORDINATES
+        and not name.endswith(("_bnds", "_bounds"))
+    }
 
 
 @dataclass(frozen=True)
@@ -29,9 +114,8 @@ class Axes:
 
 
 def find_axes(header: Header, array: Array, ensemble: bool) -> Axes:
-    coordinates = [
-        other for other in header.arrays.values() if other is not array and {*dims_of(other)} <= {*array.dimensions}
-    ]
+    dims = set(array.dimensions)
+    coordinates = [other for other in header.arrays.values() if other is not array and dims.issuperset(dims_of(other))]
     time = _time(header, array, coordinates)
     lat = _position(coordinates, "latitude", "n", ("lat", "latitude", "lats", "nav_lat", "xlat"))
     lon = _position(coordinates, "longitude", "e", ("lon", "longitude", "lons", "long", "nav_lon", "xlong"))
@@ -50,14 +134,8 @@ def find_axes(header: Header, array: Array, ensemble: bool) -> Axes:
 def labels_along(header: Header, dim: str) -> tuple[str, ...] | None:
     """The names of a dimension's entries: its coordinate, or text along it where the coordinate only counts."""
     along = [array for array in header.arrays.values() if dims_of(array) == (dim,)]
-    naming = [
-        array
-        for array in along
-        if array.name == dim
-        or not is_numeric(array)
-        or text(array, "cf_role")
-        or re.fullmatch(rf"({re.escape(dim)}|station|site)?_?(id|number|code)|realization", array.name.lower())
-    ]
+    usual = re.compile(rf"({re.escape(dim)}|station|site)?_?(id|number|code)|realization").fullmatch
+    naming = [a for a in along if a.name == dim or not is_numeric(a) or text(a, "cf_role") or usual(a.name.lower())]
 
     def rank(array: Array) -> tuple[bool, ...]:
         counts = is_numeric(array) and np.isin(array[:1], (0, 1)).all() and (np.diff(array[:]) == 1).all()
@@ -83,9 +161,8 @@ def _first(arrays: list[Array], *tests: Callable[[Array], object]) -> Array | No
 
 
 def _time(header: Header, array: Array, coordinates: list[Array]) -> Array:
-    linear = [other for other in coordinates if len(dims_of(other)) <= 1]
     time = _first(
-        linear,
+        [other for other in coordinates if len(dims_of(other)) <= 1],
         lambda other: other.name == "valid_time" and other.ndim,
         lambda other: other.name.lower() in _TIME and dims_of(other) == (other.name,),
         lambda other: text(other, "standard_name") == "time" or text(other, "axis") == "T",
@@ -109,20 +186,18 @@ def _position(coordinates: list[Array], standard_name: str, letter: str, names: 
 
 
 def _member(header: Header, array: Array, dims: list[str], ensemble: bool) -> str | None:
-    named = [
-        dim for dim in dims if _MEMBER.fullmatch(dim.lower()) or _says(header, dim, "standard_name") == "realization"
-    ]
+    named = [d for d in dims if _MEMBER.fullmatch(d.lower()) or _says(header, d, "standard_name") == "realization"]
     long = [dim for dim in named if header.length(dim) > 1]
     if len(long) > 1:
         raise header.error(f"members lie along both {' and '.join(long)}", "Select one of them, or stack the two.")
     if long and not ensemble:
         cause = f"{array.name} holds {header.length(long[0])} members along {long[0]!r}"
         raise header.error(cause, "List the file under `ensemble:`, or select one member.")
-    if ensemble and not named:
-        cause = f"{array.name}({', '.join(array.dimensions)}) has no dimension of members"
-        raise header.error(cause, "Call it model, member, realization or number, or list the files under `models:`.")
     if not ensemble:
         return None
+    if not named:
+        cause = f"{array.name}({', '.join(array.dimensions)}) has no dimension of members"
+        raise header.error(cause, "Call it model, member, realization or number, or list the files under `models:`.")
     member = (long or named)[0]
     header.within_limit(header.length(member), MAX_MEMBERS, "members")
     return member

@@ -1,13 +1,15 @@
-"""Numbers that stand for "no value" without the file saying so, told from values by the company that they keep."""
+"""What the values of a file show and its header does not say: codes for "no value", masks, and running totals."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from truespread.core.arrays import Floats
+from truespread.core.arrays import Floats, Indices
+from truespread.core.errors import UserError
+from truespread.inputs.netcdf.records import Records
 from truespread.inputs.units import is_temperature
 
 _NINES = (9, 9.9, 9.99, 99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 9999999)
@@ -21,6 +23,8 @@ _CAN_VANISH = re.compile(
     r"|transpir|discharge|melt|fraction|days|count|number|spell|shortwave|solar|cloud|leaf|fire|burn|product",
     re.IGNORECASE,
 )
+MOST_RECORDS = 1_600  # over two months of hours
+NOISE = 1e-4  # of the largest value in a record: GRIB packs each on its own
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,7 @@ class Quantity:
         return cls(temperature, can_vanish, bound == 0, resolution)
 
     def near(self, values: Floats, code: float) -> np.ndarray:
-        """As near as packing or float32 leaves a number."""
+        """Which values are as near to a code as packing or float32 leaves it."""
         return np.abs(values - code) <= 0.51 * self.resolution + 1e-7 * abs(code)
 
     def is_customary(self, value: float) -> bool:
@@ -58,7 +62,7 @@ class Quantity:
         return [float(value) for value in distinct[far & (counts >= FEW_RECORDS)] if value != 0]
 
     def _has_tail(self, low: float, high: float) -> bool:
-        """Amounts that start near zero, as rain does, now and then reach far beyond all that a sample holds."""
+        """Whether values may now and then reach far beyond a sample, as amounts do that start near zero, like rain."""
         return self.can_vanish or (not self.temperature and abs(low) < high / 5)
 
     def is_code(self, value: float, sample: Floats) -> bool:
@@ -92,9 +96,9 @@ class Quantity:
         if self.temperature:
             return [zero for zero in (0.0, 273.15, 273.16, 273.0) if not zero or values.max() > 100]
         others = values[~self.near(values, 0.0)]
-        fades_out = not len(others) or (
-            others.min() > -0.05 * others.max() and np.quantile(others, 0.02) < 0.05 * np.median(others)
-        )
+        if not len(others):
+            return []
+        fades_out = others.min() > -0.05 * others.max() and np.quantile(others, 0.02) < 0.05 * np.median(others)
         return [] if fades_out else [0.0]
 
 
@@ -113,3 +117,62 @@ def constant_cells(records: Iterable[Floats], zeros: list[float], quantity: Quan
     masks = {zero: count >= min(FEW_RECORDS, read) for zero, count in hits.items()}
     # In a forecast of a month or two, only a good part of the map is no chance.
     return {zero: cells for zero, cells in masks.items() if cells.sum() > (read < FEW_RECORDS) * (3 + cells.size / 20)}
+
+
+def check_not_accumulated(
+    records: Records, step: float | None, read: Callable[[Records], Floats], resolution: float, where: object
+) -> None:
+    """Raise if precipitation is summed from some earlier time on, so that it falls only where the sum starts anew.
+
+    `read` gives a sample of each record's cells. Ordinary rain soon falls at every phase, and the reading stops.
+    """
+    records = records[records.firsts][:MOST_RECORDS]
+    follows = records.follows()
+    phases = dict(_phases(records, step))
+    rises, falls = np.zeros((2, len(follows)))
+    start, size, sums = 0, 4, dict.fromkeys(phases, follows)
+    while start < len(follows) - 1 and sums:
+        values = read(records[start : start + size + 1])
+        values = values.reshape(len(values), -1)
+        noise = 1.01 * resolution + NOISE * np.fmax.reduce(np.abs(values[:-1]), axis=1, keepdims=True)
+        changes, later = np.diff(values, axis=0), slice(start + 1, start + len(values))
+        rises[later], falls[later] = ((sign * changes > noise).sum(axis=1) * follows[later] for sign in (1, -1))
+        sums = {name: _within_sums(phases[name], falls) for name in sums}
+        sums = {name: within for name, within in sums.items() if falls[within].sum() <= rises[within].sum() / 200}
+        start, size = start + size, min(2 * size, 16)
+    for name, within in sums.items():
+        if np.count_nonzero(rises[within]) >= 10 and rises[within].sum() >= 20:
+            resets = np.unique(records.place[~within] * (step or 0) * 24 % 24) if step and step < 1 else np.empty(0)
+            cure = _cure(name, resets, step)
+            raise UserError(where, f"precipitation only grows{name}, so it is a running total", cure)
+
+
+def _phases(records: Records, step: float | None) -> Iterator[tuple[str, Indices]]:
+    """For each period after which a sum may start anew, the longest first, where in it each record lies."""
+    place = records.place
+    yield "", np.full(len(place), -1)
+    yield " within each year", records.months.astype(np.intp) % 12 * (place.max() + 1) + place
+    if step is not None:
+        yield " within each month", place
+        for hours in (24, 12, 6, 3):
+            if (count := round(hours / 24 / step, 2)) > 1 and count.is_integer():
+                yield f" within each {hours} hours", place % int(count)
+
+
+def _within_sums(phase: Indices, falls: Floats) -> np.ndarray:
+    """Which records are not at the phase with the most falls, where a sum would start anew."""
+    return phase != (0 if phase[0] < 0 else np.bincount(phase, falls).argmax())
+
+
+def _cure(name: str, resets: Floats, step: float | None) -> str:
+    """The cure for a running total. `resets` are the hours of the first records of a sum."""
+    if name.endswith("hours") and step:
+        ends = ",".join(f"{hour:g}" for hour in np.unique(np.round(resets - 24 * step) % 24))
+        return (
+            f"Keep the last record of each sum: cdo shifttime,-1hour -selhour,{ends} IN.nc OUT.nc. "
+            f'Then state their time under `units:`, as in "m/{name.split()[-2]}hr".'
+        )
+    if name.endswith("month"):
+        return "Keep the last record of each month, and state `units: mm/month` or the like."
+    anew = ", and the record itself where the sum starts anew" if name else ": cdo deltat IN.nc OUT.nc"
+    return f"Give the amount in each step{anew}"

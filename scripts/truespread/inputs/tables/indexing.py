@@ -1,6 +1,9 @@
-"""From rows that each have a time and a site to an array that has both as axes."""
+"""Rows as codes: the distinct texts of a column, rows that repeat, and their array by time and site."""
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, count
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,8 +11,39 @@ from numpy.typing import NDArray
 from truespread.core.arrays import Floats, Indices
 from truespread.core.errors import UserError
 from truespread.core.limits import MAX_SITES
+from truespread.inputs.field import slices
 
+_BLOCK = 50_000  # cells that are held as Python's text at once
+_ZEROS = bytes.maketrans(b"123456789", b"000000000")
 MAX_VALUES = 200_000_000  # times × sites × columns: 1.6 GB
+
+
+def texts_of(cells: NDArray[Any]) -> Iterator[str]:
+    return chain.from_iterable(cells[block].tolist() for block in slices(len(cells), _BLOCK))
+
+
+def shapes_of(cells: NDArray[Any]) -> tuple[list[str], Indices]:
+    """The cells `factorised`, with every digit as 0. A million dates have a handful of shapes."""
+    blocks = ("\0".join(cells[block].tolist()) for block in slices(len(cells), _BLOCK))
+    return factorised(chain.from_iterable(text.encode().translate(_ZEROS).decode().split("\0") for text in blocks))
+
+
+def factorised(texts: Iterable[str]) -> tuple[list[str], Indices]:
+    """The distinct texts in order of appearance, and which of them each one is."""
+    seen: dict[str, int] = defaultdict(count().__next__)
+    codes = np.fromiter(map(seen.__getitem__, texts), np.intp)
+    return list(seen), codes
+
+
+def repeats(time: NDArray[Any], codes: Indices) -> int:
+    """How many rows have the time and the code of an earlier one."""
+    order = np.lexsort((time, codes))
+    return int(np.count_nonzero((np.diff(codes[order]) == 0) & (time[order][1:] == time[order][:-1])))
+
+
+def divides(codes: Indices, groups: Indices) -> bool:
+    """Whether some group has several codes."""
+    return len(np.unique(groups * (codes.max() + 1) + codes)) > len(np.unique(groups))
 
 
 def check_size(where: object, times: int, sites: int, columns: int) -> None:
