@@ -15,9 +15,8 @@ from truespread.core.files import PathLike
 from truespread.core.periods import Period, mid_month
 from truespread.core.variables import Variable, described, variable_named
 from truespread.inputs import open_field
-from truespread.inputs.field import Field, file_names
+from truespread.inputs.field import Field, file_names, read_regridded
 from truespread.inputs.netcdf.simulation import run_by_name
-from truespread.inputs.field import read_regridded
 from truespread.prepare.regrid import SpaceMismatch
 from truespread.study.sources import matching
 

@@ -41,9 +41,12 @@ def open_field(
     owner: str,
     name_in_file: str | None = None,
     units: str | None = None,
-    ensemble: bool = False,
+    ensemble: bool | None = False,
 ) -> Field:
-    """The variable in these files, joined in time. `name_in_file` and `units` override what the files say."""
+    """The variable in these files, joined in time. `name_in_file` and `units` override what the files say.
+
+    An `ensemble` must have a dimension of members, and any other source must not. None takes either.
+    """
     paths = list(dict.fromkeys(map(Path, paths)))
     if not paths:
         raise UserError(owner, f"there are no files for {variable.name}", "Check the paths under `files:`.")

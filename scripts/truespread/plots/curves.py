@@ -1,6 +1,6 @@
 """Panels of one curve each, with a row for each method and a column for each weighting."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -35,9 +35,8 @@ def reliability(rows: Rows) -> Drawing:
 
 
 def intervals(rows: Rows, units: str) -> Drawing:
-    figure, each = _panels(
-        rows, quantity("predicted interval", units), quantity("observed interval", units), square=True
-    )
+    across, up = quantity("predicted interval", units), quantity("observed interval", units)
+    figure, each = _panels(rows, across, up, square=True)
     reach = max(np.nanmax([curve.x, curve.y]) for row in rows for curve in row)
     for axes, curve, tint in each:
         _against_diagonal(axes, curve, tint, 1.04 * reach or 1)
@@ -77,8 +76,5 @@ def _against_diagonal(axes: Axes, curve: Curve, tint: str, reach: float) -> None
 
 
 def _numbers(rows: Rows, x: str, y: str) -> DataFrame:
-    def frames() -> Iterator[DataFrame]:
-        for curve in {curve.title: curve for row in rows for curve in row}.values():
-            yield DataFrame({"panel": curve.title, x: curve.x, y: curve.y})
-
-    return concat(frames(), ignore_index=True)
+    frames = {curve.title: {"panel": curve.title, x: curve.x, y: curve.y} for row in rows for curve in row}
+    return concat(map(DataFrame, frames.values()), ignore_index=True)

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from pandas import DataFrame
+from pandas import DataFrame, concat
 
 from truespread.plots.curves import IDEAL
-from truespread.plots.style import Drawing, colour, lettered, panels, percent_axis, quantity
+from truespread.plots.style import WIDTH, Drawing, colour, lettered, panels, percent_axis, quantity
 
 MARKERS = "os^Dv<>"
 NAMED_PLACES = 60  # more are ranked by their coverage, and not named
@@ -17,9 +17,8 @@ SMOOTHING_YEARS = 10
 
 def coverage_by_group(table: DataFrame, confidence: float) -> Drawing:
     """`table` has the rows of coverage.csv for one case, and each run's `label`."""
-    figure, _ = panels(1, 1, 4.6)
-    figure.clear()
-    axes = figure.subplot_mosaic([["season", "tail"], ["place", "place"]], width_ratios=[2, 1])
+    figure, mosaic = Figure(figsize=(WIDTH, 5.3), layout="constrained"), [["season", "tail"], ["place", "place"]]
+    axes = figure.subplot_mosaic(mosaic, width_ratios=[2, 1])  # type: ignore[arg-type]
     cut = table.get("lower_at_bound", 0) * (1 - confidence) / 2  # what cannot fall below the range
     stated = table.assign(stated=confidence + cut, cut=cut)
     whole = stated[stated["by"] == "all"]
@@ -30,10 +29,10 @@ def coverage_by_group(table: DataFrame, confidence: float) -> Drawing:
     tails = [tails[0].assign(stated=(1 - confidence) / 2 - whole["cut"]), tails[1].assign(cut=0)]
     places = stated[stated["by"].isin(["site", "latitude"])]
     seasons = stated[stated["by"].isin(["all", "season"])]
-    _dots(axes["season"], [group for _, group in seasons.groupby("group", sort=False)])
-    _dots(axes["tail"], tails)
+    _dots(axes["season"], seasons)
+    _dots(axes["tail"], concat(tails))
     if places["group"].nunique() <= NAMED_PLACES:
-        _dots(axes["place"], [group for _, group in places.groupby("group", sort=False)])
+        _dots(axes["place"], places)
     else:
         for index, (_, run) in enumerate(places.groupby("label", sort=False)):
             axes["place"].plot(np.arange(len(run)) + 1, np.sort(run["coverage"]), color=colour(index))
@@ -85,19 +84,16 @@ def by_lead(growth: DataFrame, coverage: DataFrame, confidence: float, units: st
     return Drawing(_with_legend(figure, right), coverage.merge(growth, on="lead"))
 
 
-def _dots(axes: Axes, groups: list[DataFrame]) -> None:
+def _dots(axes: Axes, table: DataFrame) -> None:
     """Side by side in each group, every run's value and its interval, and what it states where a bound cuts it off."""
-    labels = list(dict.fromkeys(label for group in groups for label in group["label"]))
+    (place, groups), (run, labels) = table["group"].factorize(), table["label"].factorize()
+    x = place + 0.7 * ((run + 0.5) / len(labels) - 0.5)
+    value, low, high = table[["coverage", "coverage_low", "coverage_high"]].to_numpy(float).T
+    axes.vlines(x, low, high, color=[colour(index) for index in run], linewidth=0.6)
     for index, label in enumerate(labels):
-        rows = [
-            (place, row) for place, group in enumerate(groups) for row in group[group["label"] == label].itertuples()
-        ]
-        x = np.array([place for place, _ in rows]) + 0.7 * ((index + 0.5) / len(labels) - 0.5)
-        low, high = ([getattr(row, f"coverage_{end}") for _, row in rows] for end in ("low", "high"))
-        axes.vlines(x, low, high, color=colour(index), linewidth=0.6)
-        axes.plot(x, [row.coverage for _, row in rows], linestyle="", label=label, **_marks(index))
-        axes.plot(x, [row.stated if row.cut else np.nan for _, row in rows], "k_", markersize=7, markeredgewidth=0.7)
-    names = [str(group["group"].iloc[0])[:24] for group in groups]
+        axes.plot(x[run == index], value[run == index], linestyle="", label=label, **_marks(index))
+    axes.plot(x, np.where(table["cut"], table["stated"], np.nan), "k_", markersize=7, markeredgewidth=0.7)
+    names = [str(group)[:24] for group in groups]
     axes.set_xticks(range(len(names)), names, rotation=90 * (len(names) * max(map(len, names)) > 90))
     axes.set_xlim(-0.5, len(names) - 0.5)
 

@@ -4,7 +4,7 @@ import math
 import textwrap
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
 import numpy as np
@@ -14,13 +14,16 @@ from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 from pandas import DataFrame
-from xarray import DataArray
 
 from truespread.core.arrays import Floats, Indices
 from truespread.core.space import Grid, Sites, Space
+from truespread.plots.mosaic import Mosaic
 from truespread.plots.sites import Page, dot_plots, draw_marks, name_marks
 from truespread.plots.style import DIVERGING, WIDTH, Drawing, lettered, panels
 from truespread.plots.views import SEAM, Box, View, view_of
+
+if TYPE_CHECKING:
+    from xarray import DataArray
 
 MISSING = "#b0b0b0"
 FEW_SITES = 72  # up to here a dot plot, which names every site, says more than a map
@@ -30,10 +33,10 @@ _LETTERS_AN_INCH = 16  # in a title
 _LINE = 0.135  # inches, likewise
 
 
-def map_panels(values: DataArray, space: Space, *, titles: Sequence[Sequence[str]], label: str) -> Drawing:
+def map_panels(values: "DataArray | Floats", space: Space, *, titles: Sequence[Sequence[str]], label: str) -> Drawing:
     """`values` has the dimensions `row`, `column` and those of `space`; `label` is the colour bar's, with units."""
-    rows, columns = values.sizes["row"], values.sizes["column"]
-    ordered = values.transpose("row", "column", *space.dims).values
+    ordered = values if isinstance(values, np.ndarray) else values.transpose("row", "column", *space.dims).values
+    rows, columns = ordered.shape[:2]
     fields = np.asarray(ordered, dtype=np.float64).reshape(rows * columns, space.area.size)
     colours = colour_scale(fields)
     grey, notes = not np.isfinite(fields).all(), []
@@ -95,8 +98,7 @@ def _grid_maps(fields: Floats, grid: Grid, view: View, columns: int, colours: Sc
     cells = cells_at(grid, *_pixels(view, round(page.inches * mpl.rcParams["savefig.dpi"])))
     for axes, field in zip(page.axes, fields, strict=True):
         palette = colours.to_rgba(np.ma.masked_invalid(np.append(field, np.nan)), bytes=True)
-        image = palette.take(cells, axis=0)
-        axes.imshow(image, extent=view.extent, origin="lower", interpolation="none", aspect=view.stretch)
+        axes.add_artist(Mosaic(cells, palette, axes))
     return page
 
 
@@ -134,7 +136,7 @@ def _add_titles(page: Page, titles: Sequence[str]) -> None:
     width = round(_LETTERS_AN_INCH * page.inches) - len("(a) ")
     wrapped = [textwrap.fill(title, width, break_on_hyphens=False, break_long_words=False) for title in titles]
     for index, (axes, title) in enumerate(zip(page.axes, wrapped, strict=True)):
-        lettered(axes, index, title, pad=13, y=1)
+        lettered(axes, index, title, pad=13)
     added = _LINE * page.rows * max(title.count("\n") for title in wrapped)
     page.figure.set_figheight(page.figure.get_figheight() + added)
 
@@ -152,7 +154,9 @@ def _add_colour_bar(page: Page, colours: ScalarMappable, fields: Floats, label: 
     below, above = (finite & (fields < low)).any(), (finite & (fields > high)).any()
     extend = "both" if below and above else "min" if below else "max" if above else "neither"
     shape: dict[str, Any] = {"shrink": 0.6, "aspect": 36, "pad": 0.1 / page.figure.get_figheight(), "extend": extend}
-    bar = page.figure.colorbar(colours, ax=page.axes, location="bottom", label=textwrap.fill(label, 110), **shape)
+    bar: Any = page.figure.colorbar(colours, ax=page.axes, location="bottom", label=textwrap.fill(label, 110), **shape)
+    bar.solids.set_visible(False)  # for a PDF, matplotlib would rasterise it on a whole page
+    bar.ax.add_artist(Mosaic(np.arange(SHADES)[None], colours.cmap(np.arange(SHADES), bytes=True), bar.ax))
     bar.ax.tick_params(labelsize=7, length=2, width=0.5)
 
 

@@ -15,20 +15,16 @@ from truespread.store.spreadsheet import write_csv
 def save(drawing: Drawing, title: str, provenance: Provenance, png: Path) -> None:
     """The images carry the settings and the inputs' checksums, and no date."""
     figure = drawing.figure
-    if provenance.synthetic:
-        figure.suptitle(f"{title} (synthetic data)", color=PALETTE[1])
-    else:
-        figure.suptitle(title)
+    title += " (synthetic data)" * provenance.synthetic
+    figure.suptitle(title, color=PALETTE[1] if provenance.synthetic else "black")
     _lay_out(figure)
-    maker, record = (
-        f"truespread {__version__}",
-        json.dumps({"settings": provenance.settings, "sources": provenance.sources}),
-    )
+    maker = f"truespread {__version__}"
+    record = json.dumps({"settings": provenance.settings, "sources": provenance.sources})
     with atomic(png) as partial:
-        metadata = {"Title": figure.get_suptitle(), "Software": maker, "Description": record}
-        figure.savefig(partial, format="png", metadata=metadata, pil_kwargs={"compress_level": 3})
+        metadata = {"Title": title, "Software": maker, "Description": record}
+        figure.savefig(partial, format="png", metadata=metadata, pil_kwargs={"compress_level": 2})
     with atomic(png.with_suffix(".pdf")) as partial:
-        described = {"Title": figure.get_suptitle(), "Creator": maker, "Subject": record, "CreationDate": None}
+        described = {"Title": title, "Creator": maker, "Subject": record, "CreationDate": None}
         figure.savefig(partial, format="pdf", metadata=described)
     write_csv(png.with_suffix(".csv"), drawing.numbers.assign(data=provenance.kind_of_data))
 
@@ -36,6 +32,8 @@ def save(drawing: Drawing, title: str, provenance: Provenance, png: Path) -> Non
 def _lay_out(figure: Figure) -> None:
     """Once, where saving would do it for each format, and draw twice to do so."""
     if engine := figure.get_layout_engine():
+        for spine in (spine for axes in figure.axes for spine in axes.spines.values()):
+            spine.set_in_layout(False)  # it lies within its axes, and would measure every tick again
         engine.execute(figure)
         figure.set_layout_engine("none")
         figure.set_layout_engine(None)

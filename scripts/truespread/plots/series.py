@@ -23,6 +23,7 @@ OBSERVED: dict[str, Any] = {
     "label": "observed",
 }
 FEW_TIMES = 12  # up to here a fan is drawn as bars
+_BLUES = ("#c6dbef", "#8fc0e0", "#4e9acb")  # of a fan, from its widest range
 
 
 @dataclass(frozen=True)
@@ -63,11 +64,8 @@ def comparisons(rows: Sequence[Sequence[Comparison]], label: str) -> Drawing:
             axes.fill_between(time, lower, upper, color=colour(position), alpha=0.3 / len(panel.ranges), linewidth=0)
             axes.plot(time, lower, color=colour(position), linewidth=0.7, label=f"{name} range")
             axes.plot(time, upper, color=colour(position), linewidth=0.7)
-            columns |= {
-                f"{name} lower": lower,
-                f"{name} upper": upper,
-                f"{name} share outside": np.array(panel.outside[name]),
-            }
+            columns |= {f"{name} lower": lower, f"{name} upper": upper}
+            columns[f"{name} share outside"] = np.array(panel.outside[name])
         shares = [f"{name}\N{NO-BREAK SPACE}{share:.0%}" for name, share in panel.outside.items() if np.isfinite(share)]
         outside = textwrap.fill(f"outside: {', '.join(shares)}", 66, break_on_hyphens=False) if shares else "no data"
         lettered(axes, index, f"{panel.title}\n{outside}", size=7)
@@ -81,20 +79,15 @@ def fans(rows: Sequence[Sequence[Fan]], label: str, method: str, learned_until: 
     frames = []
     for index, (axes, fan) in enumerate(zip(grid.flat, (fan for row in rows for fan in row), strict=True)):
         ranged, columns = np.isfinite(fan.centre), {"observed": fan.observed, "centre": fan.centre}
-        few = ranged.sum() <= FEW_TIMES
+        time, few = fan.time[ranged], ranged.sum() <= FEW_TIMES
         for shade, (confidence, (lower, upper)) in enumerate(sorted(fan.ranges.items(), reverse=True)):
-            look: dict[str, Any] = {
-                "color": ("#c6dbef", "#8fc0e0", "#4e9acb")[shade],
-                "label": f"{percent(confidence)} range",
-            }
+            look: dict[str, Any] = {"color": _BLUES[shade], "label": f"{percent(confidence)} range"}
             if few:
-                axes.vlines(fan.time[ranged], lower[ranged], upper[ranged], linewidth=5, **look)
+                axes.vlines(time, lower[ranged], upper[ranged], linewidth=5, **look)
             else:
-                axes.fill_between(fan.time[ranged], lower[ranged], upper[ranged], linewidth=0, **look)
+                axes.fill_between(time, lower[ranged], upper[ranged], linewidth=0, **look)
             columns |= {f"lower {confidence:g}": lower, f"upper {confidence:g}": upper}
-        axes.plot(
-            fan.time[ranged], fan.centre[ranged], color="#08306b", marker="_" * int(few), label=f"centre ({method})"
-        )
+        axes.plot(time, fan.centre[ranged], color="#08306b", marker="_" * int(few), label=f"centre ({method})")
         axes.plot(fan.time, fan.observed, **OBSERVED)
         if fan.time[0] < learned_until < fan.time[-1]:
             axes.axvline(learned_until, color=GUIDE, linestyle=":", linewidth=0.7, label="end of learning")

@@ -10,9 +10,11 @@ from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator
 from numpy.typing import NDArray
 from pandas import DataFrame
 
+from truespread.plots.fonts import font_families
 from truespread.study.figures import percent, unit_label
 
 WIDTH = 7.5  # inches: two columns of a journal page
@@ -24,6 +26,8 @@ GUIDE = "#555555"  # diagonals and other lines that show the ideal
 mpl.rcParams.update(
     {
         "text.parse_math": False,  # a "$" in a name is a dollar sign
+        "axes.titley": 1,  # to find a place for a title, matplotlib would measure every tick
+        "font.family": font_families(),
         "font.size": 8,
         "axes.titlesize": 8,
         "figure.titlesize": 9,
@@ -58,10 +62,12 @@ def lettered(axes: Axes, index: int, title: str, **options: Any) -> None:
 
 
 def date_axis(axes: Axes, time: NDArray[np.datetime64]) -> None:
+    """Dates along the x axis. Their places are found once, where matplotlib would search again at each measurement."""
     locator = AutoDateLocator(minticks=3, maxticks=8)
     axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
     margin = (time.max() - time.min()) // 40 or np.timedelta64(2, "D")
     axes.set_xlim(time.min() - margin, time.max() + margin)
+    axes.xaxis.set_major_locator(FixedLocator(list(locator())))
 
 
 def percent_axis(axes: Axes) -> None:

@@ -46,6 +46,7 @@ def write_case_figures(files: CaseFiles, reference_title: str, validation: Perio
         case = Case(data.settings["variable"], data.settings["reference"])
         coverage, trials = (_table(findings[name], case) for name in ("coverage", "perfect_model"))
         provenance = data.provenance.with_settings(confidence=confidence, validation=validation and validation.ends)
+        title = subject(case.variable, data.settings["time_means"], reference_title)
         for drawn in (
             _fan(files.fan, data),
             _evidence(coverage, trials, confidence, data.settings["units"]),
@@ -54,12 +55,7 @@ def write_case_figures(files: CaseFiles, reference_title: str, validation: Perio
             _diagnostics(files.diagnostics, data.settings["units"]),
         ):
             for name, drawing, caption in drawn:
-                save(
-                    drawing,
-                    subject(case.variable, data.settings["time_means"], reference_title),
-                    provenance,
-                    Path(folder, f"{name}.png"),
-                )
+                save(drawing, title, provenance, Path(folder, f"{name}.png"))
                 captions[name] = caption
     write_json(Path(folder, "captions.json"), captions)
 
@@ -137,19 +133,15 @@ def _lead(data: Reader, coverage: DataFrame, confidence: float, validation: Peri
         "climate": np.nanstd(observed, axis=0),
     }
     by_site = coverage[coverage["by"] == "site"]
-    covered = by_site.assign(lead=by_site["group"].map(lead))[["label", "lead", "coverage"]].sort_values(
-        "lead", kind="stable"
-    )
+    by_site = by_site.assign(lead=by_site["group"].map(lead))
+    covered = by_site[["label", "lead", "coverage"]].sort_values("lead", kind="stable")
     caption = (
         "Spread, error and coverage by lead. Predictability ends where the error reaches the standard deviation of "
         "the observations. An ensemble whose spread stays well below its error is overconfident. Its members are "
         "taken after any correction of their bias."
     )
-    yield (
-        "lead",
-        evidence.by_lead(DataFrame(growth).sort_values("lead"), covered, confidence, data.settings["units"]),
-        caption,
-    )
+    drawing = evidence.by_lead(DataFrame(growth).sort_values("lead"), covered, confidence, data.settings["units"])
+    yield "lead", drawing, caption
 
 
 def _weights(calibrations: Mapping[Run, PathLike], data: Reader) -> Drawn:

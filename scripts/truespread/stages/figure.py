@@ -119,12 +119,10 @@ def _comparison(figure: Figure, results: Results, cell: Block, weighting: str) -
 
 
 def _maps(figure: Figure, results: Results, values: Floats, label: str) -> Drawing:
-    from xarray import DataArray
-
     from truespread.plots.maps import map_panels  # the other figures do without cartopy
 
-    space, titles = results.ensemble.space, [[run.title for run in row] for row in figure.panels]
-    return map_panels(DataArray(values, dims=("row", "column", *space.dims)), space, titles=titles, label=label)
+    titles = [[run.title for run in row] for row in figure.panels]
+    return map_panels(values, results.ensemble.space, titles=titles, label=label)
 
 
 def _curves(figure: Figure, results: Results, points: Callable[[Scores], tuple[Floats, Floats]]) -> curves.Rows:

@@ -12,8 +12,7 @@ from truespread.core.files import PathLike
 from truespread.core.periods import Period, mid_month
 from truespread.core.space import Sites, Space, regular_grid
 from truespread.core.variables import described
-from truespread.inputs.field import Field
-from truespread.inputs.field import read_regridded
+from truespread.inputs.field import Field, read_regridded
 from truespread.prepare.aggregation import AreaMeans, Mask, cells_in
 from truespread.prepare.regrid import SpaceMismatch, regridder
 from truespread.stages.source_files import Origin

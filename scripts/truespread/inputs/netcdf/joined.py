@@ -69,7 +69,7 @@ def open_netcdf(
     owner: str,
     name_in_file: str | None,
     units: str | None,
-    ensemble: bool,
+    ensemble: bool | None,
 ) -> NetcdfField:
     parts = [read_part(path, variable, name_in_file, ensemble) for path in paths]
     parts.sort(key=lambda part: (part.timeline.months.min(), part.path))

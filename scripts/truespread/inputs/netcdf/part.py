@@ -72,7 +72,7 @@ class Part:
         array.set_var_chunk_cache(size=min(needed, most_bytes), nelems=10 * min(count, 100_000) + 1)
 
 
-def read_part(path: Path, variable: Variable, name_in_file: str | None, ensemble: bool) -> Part:
+def read_part(path: Path, variable: Variable, name_in_file: str | None, ensemble: bool | None) -> Part:
     with opened(path) as dataset:
         header, array = find_array(path, dataset, variable, name_in_file)
         axes = find_axes(header, array, ensemble)

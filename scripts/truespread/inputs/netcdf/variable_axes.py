@@ -113,7 +113,7 @@ class Axes:
     others: tuple[str, ...]  # longer than 1, and with none of these roles: those of space
 
 
-def find_axes(header: Header, array: Array, ensemble: bool) -> Axes:
+def find_axes(header: Header, array: Array, ensemble: bool | None) -> Axes:
     dims = set(array.dimensions)
     coordinates = [other for other in header.arrays.values() if other is not array and dims.issuperset(dims_of(other))]
     time = _time(header, array, coordinates)
@@ -185,11 +185,12 @@ def _position(coordinates: list[Array], standard_name: str, letter: str, names: 
     )
 
 
-def _member(header: Header, array: Array, dims: list[str], ensemble: bool) -> str | None:
+def _member(header: Header, array: Array, dims: list[str], ensemble: bool | None) -> str | None:
     named = [d for d in dims if _MEMBER.fullmatch(d.lower()) or _says(header, d, "standard_name") == "realization"]
     long = [dim for dim in named if header.length(dim) > 1]
     if len(long) > 1:
         raise header.error(f"members lie along both {' and '.join(long)}", "Select one of them, or stack the two.")
+    ensemble = bool(long) if ensemble is None else ensemble
     if long and not ensemble:
         cause = f"{array.name} holds {header.length(long[0])} members along {long[0]!r}"
         raise header.error(cause, "List the file under `ensemble:`, or select one member.")
