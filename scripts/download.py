@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from job import job, snakemake
-from truespread.archives.health import NOTES
+from truespread.archives.settings import NOTES
 from truespread.core.periods import Period
 from truespread.stages.download import write_listing
 from truespread.stages.source_files import Origin

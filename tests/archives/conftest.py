@@ -36,8 +36,9 @@ def lookups(monkeypatch, tmp_path):
 
 @pytest.fixture(autouse=True)
 def waits(monkeypatch):
-    """The seconds that retries would have waited."""
-    monkeypatch.setattr("truespread.archives.retry.sleep", (seconds := []).append)
+    """The seconds that retries would have waited. Polls do not wait either: the stand-in's jobs advance with each."""
+    monkeypatch.setattr("truespread.archives.cds_client.sleep", lambda seconds: None)
+    monkeypatch.setattr("truespread.archives.web.sleep", (seconds := []).append)
     return seconds
 
 

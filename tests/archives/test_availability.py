@@ -13,7 +13,7 @@ from tests.archives.servers import faults
 from tests.archives.servers.globus import Globus
 from tests.archives.servers.stac import Stac
 from tests.running import write_study
-from truespread.archives.health import NOTES, Health
+from truespread.archives.settings import NOTES, Health
 from truespread.cli import check, locate, parser
 from truespread.cli.run import snakemake_options
 from truespread.core.errors import UserError

@@ -7,9 +7,8 @@ from tests.archives.servers import faults
 from tests.archives.servers.base import Reply
 from tests.archives.servers.cds import DATASETS, KEY, zipped
 from truespread.archives import web
-from truespread.archives.credentials import missing_credentials
-from truespread.archives.fetch import fetch
-from truespread.archives.locate import locate
+from truespread.archives.cds import missing_credentials
+from truespread.archives.fetch import fetch, locate
 from truespread.core.errors import UserError
 
 INTERIM = {"cds": {"dataset": DATASETS[0], "request": {"grid": "2.5/2.5"}, "variables": {"tas": {"param": "167.128"}}}}

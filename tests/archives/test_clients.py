@@ -16,8 +16,8 @@ from tests.archives.servers.esgf import Index
 from tests.archives.servers.globus import Globus
 from tests.archives.servers.stac import Stac
 from tests.conftest import unavailable
-from truespread.archives.drs import Run
-from truespread.archives.index import search
+from truespread.archives.cmip_names import CmipRun
+from truespread.archives.esgf_index import search
 
 RUN6 = {"source_id": ["MIROC6"], "experiment_id": ["historical", "ssp245"], "variant_label": ["r1i1p1f1"]}
 CMIP6 = {"project": ["CMIP6"], "table_id": ["Amon"], "variable_id": ["tas"], **RUN6}
@@ -38,7 +38,7 @@ def test_other_clients_find_the_same_files(start, node, archives, tmp_path):
         start(index).records, index.page = held, 1 if kind == "stac" else 2
         for request, facets in [(SCENARIO, CMIP6), (model(), CMIP5)][: 1 if kind == "stac" else 2]:
             searches.append((kind, index.endpoint, facets))
-            files = search(Run.of(request), replace(archives, indexes=(index.endpoint,)), lambda files: True).files
+            files = search(CmipRun.of(request), replace(archives, indexes=(index.endpoint,)), lambda files: True).files
             ours.append(
                 sorted([one.name, one.version, one.copy.address, one.copy.size, one.copy.digest] for one in files)
             )

@@ -12,8 +12,7 @@ from tests.archives.servers import faults
 from tests.archives.servers.base import Reply
 from tests.archives.servers.cds import zipped
 from truespread.archives import web
-from truespread.archives.fetch import fetch
-from truespread.archives.locate import Located, locate
+from truespread.archives.fetch import Located, fetch, locate
 from truespread.core.errors import UserError
 
 

@@ -9,8 +9,7 @@ from tests.archives.servers import faults
 from tests.archives.servers.base import Reply
 from tests.archives.servers.esgf import Index, moved, record
 from tests.archives.servers.files import FileServer
-from truespread.archives.fetch import fetch
-from truespread.archives.locate import locate
+from truespread.archives.fetch import fetch, locate
 from truespread.core.errors import UserError
 from truespread.core.periods import Period
 

@@ -11,9 +11,8 @@ import pytest
 from tests.archives.samples import DATA, at, contents, manifest, netcdf, ranges, reference
 from tests.archives.servers import faults
 from tests.archives.servers.cds import zipped
-from truespread.archives import packing, web
-from truespread.archives.fetch import fetch
-from truespread.archives.locate import locate
+from truespread.archives import transfer, web
+from truespread.archives.fetch import fetch, locate
 from truespread.archives.settings import Archives
 from truespread.core.errors import UserError
 from truespread.core.files import read_json
@@ -107,7 +106,7 @@ def test_what_is_damaged_or_no_data_is_not_kept(path, content, cause, node, arch
 
 @pytest.mark.parametrize("pack", [*list(PACKINGS.values())[1:], lambda data: gzip.compress(gzip.compress(data))])
 def test_the_unpacked_size_has_a_limit_that_can_be_raised(pack, node, archives):
-    data = b"CDF\x01" + bytes(packing.HARMLESS_BYTES)
+    data = b"CDF\x01" + bytes(transfer.HARMLESS_BYTES)
     request = at(node.put("/air.nc.packed", pack(data)))
     with pytest.raises(UserError, match=r"(?s)more than the limit of [\d,]+ bytes.*unpack_limit"):
         fetch(request, archives)
@@ -118,7 +117,7 @@ def test_the_unpacked_size_has_a_limit_that_can_be_raised(pack, node, archives):
 
 
 def test_the_limit_holds_however_little_a_file_expands(node, archives, monkeypatch):
-    monkeypatch.setattr(packing, "MAX_BYTES", len(DATA) - 1)
+    monkeypatch.setattr(transfer, "MAX_BYTES", len(DATA) - 1)
     with pytest.raises(UserError, match="more than the limit"):
         fetch(at(node.put("/air.nc.gz", gzip.compress(DATA))), archives)
 

@@ -13,12 +13,10 @@ from tests.archives.servers.esgf import Index, moved
 from tests.archives.servers.files import FileServer
 from tests.archives.servers.globus import Globus
 from tests.archives.servers.stac import Stac
-from truespread.archives.absence import Gone, Unanswered
-from truespread.archives.fetch import fetch
-from truespread.archives.health import Health, Sitting
-from truespread.archives.kinds import kind_of
-from truespread.archives.locate import locate
-from truespread.archives.settings import ESGF_INDEXES, Archives
+from truespread.archives.esgf import Gone, Unanswered
+from truespread.archives.esgf_index import kind_of
+from truespread.archives.fetch import fetch, locate
+from truespread.archives.settings import ESGF_INDEXES, Archives, Health, Sitting
 from truespread.core.errors import UserError
 
 WHOLE = {"solr": Index, "bridge": lambda: Index(bridge=True), "globus": Globus}
@@ -160,7 +158,7 @@ def test_the_bridges_lapsed_login_is_waited_out(serving, node, archives):
 
 @pytest.mark.parametrize("fault", [None, faults.status(503), faults.status(404), faults.login_page])
 def test_a_dead_index_is_asked_by_one_job_only(fault, start, serving, node, archives, tmp_path, waits, monkeypatch):
-    monkeypatch.setattr("truespread.archives.index.GRACE", 5 if fault else 0.2)
+    monkeypatch.setattr("truespread.archives.esgf_index.GRACE", 5 if fault else 0.2)
     broken = serving("bridge") if fault else start(Mute())
     broken.spoil(fault, times=None)
     archives = asking(archives, f"{broken.url}/esgf-1-5-bridge", serving("globus", records(node) + records(node, BOTH)))

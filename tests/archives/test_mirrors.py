@@ -4,8 +4,7 @@ import pytest
 
 from tests.archives.runs import FUTURE, NAMES, PAST, SCENARIO, TWO, expected, records
 from tests.archives.samples import contents, manifest, model, named_files, netcdf
-from truespread.archives.fetch import fetch
-from truespread.archives.locate import locate
+from truespread.archives.fetch import fetch, locate
 
 DECADAL = "cmip5/output1/CCCma/CanCM4/decadal1980/mon/atmos/Amon/r1i1p1"
 

@@ -63,8 +63,8 @@ def test_outages_keep_the_place(fault, path, store, archives):
 def test_a_killed_job_keeps_the_place(store, archives):
     script = (
         "import os, signal, sys; from pathlib import Path; from tests.archives.samples import reference\n"
-        "from truespread.archives import fetch, order, settings\n"
-        "order.sleep = lambda seconds: os.kill(os.getpid(), signal.SIGKILL)\n"
+        "from truespread.archives import cds_client, fetch, settings\n"
+        "cds_client.sleep = lambda seconds: os.kill(os.getpid(), signal.SIGKILL)\n"
         f"fetch.fetch(reference({ERA5}, (1981, 1989)), settings.Archives(Path(sys.argv[1]), cds=sys.argv[2]))"
     )
     job = subprocess.run([sys.executable, "-c", script, archives.downloads, store.endpoint], cwd=ROOT)

@@ -6,9 +6,8 @@ import pytest
 
 from tests.archives.samples import DATA, at, contents
 from tests.archives.servers import faults
-from truespread.archives.fetch import fetch
-from truespread.archives.locate import locate
-from truespread.archives.redaction import redacted
+from truespread.archives.fetch import fetch, locate
+from truespread.archives.messages import redacted
 from truespread.archives.settings import Archives
 from truespread.core.errors import UserError
 

@@ -96,5 +96,5 @@ def test_the_cmip6_template_is_a_valid_study():
 
 
 def test_planning_a_run_loads_no_client():
-    code = "import sys, truespread.archives.credentials; print(sorted({'requests', 'cdsapi'} & set(sys.modules)))"
+    code = "import sys, truespread.archives.cds; print(sorted({'requests', 'cdsapi'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "[]\n"

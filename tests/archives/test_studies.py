@@ -4,14 +4,14 @@ from dataclasses import replace
 from pathlib import Path
 
 import netCDF4
+import numpy as np
 import pytest
 
 from tests.archives.holdings import CMIP5
 from tests.archives.rehearsal import KEYLESS, rehearsal
 from tests.archives.samples import manifest
-from truespread.archives.credentials import missing_credentials
-from truespread.archives.fetch import fetch
-from truespread.archives.locate import locate
+from truespread.archives.cds import missing_credentials
+from truespread.archives.fetch import fetch, locate
 from truespread.archives.settings import Archives
 from truespread.archives.sources import Request
 from truespread.core.periods import Period
@@ -19,6 +19,7 @@ from truespread.core.variables import variable_named
 from truespread.inputs import open_field
 from truespread.planning.plan import Plan
 from truespread.study.load import configured, load_study
+from truespread.synthetic.planet import climate_of
 
 
 def requests_of(name="paper", **settings):
@@ -64,6 +65,19 @@ def test_ncep_alone_needs_no_key(archives):
     assert missing_credentials(requests_of(use_references="ncep"), archives) is None
 
 
+@pytest.fixture
+def no_weather(monkeypatch):
+    """Each synthetic file holds the mean seasons. Inventing centuries of weather would take most of a test's time."""
+
+    def seasons(name, variable, lat, lon):
+        year = np.broadcast_to(climate_of(variable, lat, lon).mean, (12, len(lat), len(lon)))
+        return lambda number: year
+
+    monkeypatch.setattr("truespread.synthetic.cmip.model_years", seasons)
+    monkeypatch.setattr("truespread.synthetic.reanalysis.reanalysis_years", seasons)
+
+
+@pytest.mark.usefixtures("no_weather")
 @pytest.mark.parametrize(
     ("study", "settings"),
     [

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TextIO
 
-from truespread.archives.progress import say
+from truespread.archives.messages import say
 from truespread.core.files import checksum, read_json, write_json
 
 Record = dict[str, Any]
@@ -60,7 +60,7 @@ def claim(path: Path) -> Iterator[Path]:
 
 
 def _locked(lock: TextIO, name: str) -> bool:
-    """False on a file system without locks, as Lustre can be. The lock ends with the process, however that ends."""
+    """Whether the file system has locks, which Lustre may lack. The lock ends with the process, however that ends."""
     try:
         fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:

@@ -1,25 +1,27 @@
 """The files of an `esgf:` source: from a mirror or the cache if they hold the whole period, else from the index."""
 
-from collections.abc import Callable, Iterator, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from itertools import groupby, product
 from operator import itemgetter
 from pathlib import Path
 
-from truespread.archives.absence import absence
 from truespread.archives.cache import recorded
-from truespread.archives.drs import File, Run, lacking
-from truespread.archives.index import Listing, search, widen
-from truespread.archives.mirror import mirrored_files
-from truespread.archives.months import described, months_of
-from truespread.archives.settings import Archives
-from truespread.archives.sources import Request
-from truespread.archives.wanted import Copy, Pin, Wanted, unpinned
+from truespread.archives.cmip_names import CmipRun, File, lacking
+from truespread.archives.esgf_index import Listing, search, widen
+from truespread.archives.messages import say
+from truespread.archives.settings import Archives, Health
+from truespread.archives.sources import Copy, Pin, Request, Wanted, described, months_of, unpinned
+from truespread.archives.transfer import head_of, is_netcdf
+from truespread.core.errors import UserError
+
+MEMBERS_SHOWN = 30
 
 
 def wanted(request: Request, archives: Archives, pins: Sequence[Pin] | None) -> list[Wanted]:
-    run, months = Run.of(request), months_of(request.period)
+    run, months = CmipRun.of(request), months_of(request.period)
     held = [file for root in archives.mirrors for file in mirrored_files(run, root)] + list(_cached(run, archives))
     series = _held_series(run, held, months) if pins is None else _pinned_series(run, pins, months, request)
     if series:  # the index is needed only for a file that is pinned but absent, or turns out to be damaged
@@ -30,7 +32,7 @@ def wanted(request: Request, archives: Archives, pins: Sequence[Pin] | None) -> 
         latest = True
         listing = cache(lambda: search(run, archives, lambda files: not lacking(run.series(files, months), months)))
         if lacking(series := run.series(listing().files, months), months):
-            raise absence(request, listing(), archives)
+            raise _absence(request, listing(), archives)
 
     sha256 = {pin.name.lower(): pin.sha256 for pin in pins or []}
     mirrors = {file.key: file.mirrored for file in reversed(held) if file.mirrored}
@@ -52,22 +54,22 @@ def _among(series: Sequence[File], listed: Sequence[File]) -> bool:
     return all(any(map(file.may_be, listed)) for file in series)
 
 
-def _folder(run: Run, archives: Archives) -> Path:
+def _folder(run: CmipRun, archives: Archives) -> Path:
     return archives.downloads / "esgf" / run.project / run.model
 
 
-def _path(run: Run, file: File, archives: Archives) -> Path:
+def _path(run: CmipRun, file: File, archives: Archives) -> Path:
     return _folder(run, archives) / file.experiment / file.product / file.version / file.name
 
 
-def _cached(run: Run, archives: Archives) -> Iterator[File]:
+def _cached(run: CmipRun, archives: Archives) -> Iterator[File]:
     for path in sorted(_folder(run, archives).glob(f"*/*/*/{run.variable}_*.nc")):
         if (file := run.file(path.name, path.parent.name, path.parents[1].name)) and recorded(path):
             yield file
 
 
-def _held_series(run: Run, held: Sequence[File], months: range) -> list[File]:
-    """The newest that is whole: another study may have fetched just a part of a later version."""
+def _held_series(run: CmipRun, held: Sequence[File], months: range) -> list[File]:
+    """The newest series that is whole: another study may have fetched just a part of a later version."""
     editions = sorted({(file.dataset, file.edition) for file in held}, reverse=True)
     for choice in product(*(list(group) for _, group in groupby(editions, itemgetter(0)))):
         series = run.series([file for file in held if (file.dataset, file.edition) in choice], months)
@@ -76,7 +78,7 @@ def _held_series(run: Run, held: Sequence[File], months: range) -> list[File]:
     return []
 
 
-def _pinned_series(run: Run, pins: Sequence[Pin], months: range, request: Request) -> list[File]:
+def _pinned_series(run: CmipRun, pins: Sequence[Pin], months: range, request: Request) -> list[File]:
     files = (run.file(pin.name, pin.version, copy=Copy(pin.address)) for pin in pins)
     series = [file for file in files if file and not set(months).isdisjoint(file.months)]
     if gap := lacking(series, months):
@@ -85,9 +87,9 @@ def _pinned_series(run: Run, pins: Sequence[Pin], months: range, request: Reques
 
 
 def _further_copies(
-    file: File, listing: Callable[[], Listing], run: Run, archives: Archives, last: bool, *, latest: bool
+    file: File, listing: Callable[[], Listing], run: CmipRun, archives: Archives, last: bool, *, latest: bool
 ) -> list[Copy]:
-    """The indexes that were not needed to find a file may know other replicas of it. Those that fail come `last`."""
+    """The replicas, with those of indexes that were not needed to find the file. Indexes that fail come `last`."""
     asked = replace(archives, indexes=tuple(one for one in archives.indexes if last or not archives.health.doubts(one)))
     known = len(_copies(file, listing, archives))
     widen(listing(), run, asked, lambda files: len(_copies(file, listing, archives)) > known, latest=latest)
@@ -102,3 +104,66 @@ def _copies(file: File, listing: Callable[[], Listing], archives: Archives) -> l
         if copy.address.startswith(("https://", "http://")):
             copies.setdefault(copy.address, replace(copy, address=archives.repointed(copy.address)))
     return list(copies.values())
+
+
+def mirrored_files(run: CmipRun, root: Path) -> Iterator[File]:
+    """The files in a local copy of ESGF, as JASMIN, Levante and esgpull lay it out.
+
+    `root` is the project's folder, the one above it, or one of those just below it.
+    """
+    cmip5, cmip6 = f"*/*/{run.table}/{run.member}/*", f"{run.member}/{run.table}/{run.variable}/*/*"
+    for experiment, above in product(run.experiments, ("", "*/", "[cC][mM][iI][pP][56]/*/")):
+        versions = f"{above}*/{run.model}/{experiment}/{cmip5 if run.project == 'CMIP5' else cmip6}"
+        for folder in sorted(root.glob(versions)):
+            for path in sorted([*folder.glob(f"{run.variable}_*"), *folder.glob(f"{run.variable}/*")]):
+                if (file := run.file(path.name, folder.name, folder.parents[7].name, mirrored=path)) and _usable(path):
+                    yield file
+
+
+def _usable(path: Path) -> bool:
+    """Whether a file is NetCDF. Mirrors hold dangling links, and stubs of files that have gone to tape."""
+    try:
+        if is_netcdf(head_of(path)):
+            return True
+        say(f"{path}: not NetCDF, and so not used")
+    except OSError as error:
+        say(f"{path}: {error.strerror}, and so not used")
+    return False
+
+
+class Unanswered(UserError):
+    """The indexes are at fault, and nothing is known about the run."""
+
+
+class Gone(UserError):
+    """The indexes have answered, and lack all of the run or some of its months."""
+
+
+def _absence(request: Request, listing: Listing, archives: Archives) -> UserError:
+    run, months = CmipRun.of(request), months_of(request.period)
+    if not listing.conclusive:
+        cause = "of ESGF's indexes only STAC answered, and it holds just a part" * bool(listing.answers)
+        cure = "Check the network and try again, or name an index that works in `endpoints: {esgf: [ADDRESS]}`."
+        return Unanswered(request, f"{cause or 'no ESGF index answered'}:{listing}", cure)
+    facets = f"{run.project} {run.model} {' + '.join(run.experiments)} {run.member} {run.table} {run.variable}"
+    cause = f"ESGF has no files of {facets} for {described(lacking(run.series(listing.files, months), months))}"
+    briefly = replace(archives, indexes=tuple(listing.answers), retries=min(archives.retries, 1), health=Health())
+    others = _other_members(run, months, briefly)
+    return Gone(request, f"{cause}:{listing}", f"{others}\n  Check the facets and the periods, {request.way_round}")
+
+
+def _other_members(run: CmipRun, months: range, archives: Archives) -> str:
+    listing = search(replace(run, member=""), archives, lambda files: False)
+    members = {file.member for file in listing.files} - {run.member}
+    if not members:
+        return "It lists no other member." if listing.answers else "Its other members could not be listed."
+    files = {member: [file for file in listing.files if file.member == member] for member in members}
+    whole = {member for member in members if not lacking(run.series(files[member], months), months)}
+    groups = {"for the whole period": whole, "for other or fewer months": members - whole}
+    return " ".join(f"Members that it lists {words}: {_named(group)}." for words, group in groups.items() if group)
+
+
+def _named(members: Iterable[str]) -> str:
+    ordered = sorted(members, key=lambda member: [int(number) for number in re.findall(r"\d+", member)])
+    more = len(ordered) - MEMBERS_SHOWN
+    return ", ".join(ordered[:MEMBERS_SHOWN]) + f" and {more} more" * (more > 0)

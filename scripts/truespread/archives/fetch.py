@@ -1,26 +1,31 @@
-"""The files of a request, on this machine."""
+"""The files of a request, from whichever archive: downloaded, or only found and sized."""
 
 import errno
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
+from typing import Any
 
-from truespread.archives import cache
+from truespread.archives import cache, cds, esgf, url, web
 from truespread.archives.cache import Record
-from truespread.archives.content import data_in, head_of, is_netcdf
-from truespread.archives.packing import Oversized
-from truespread.archives.plan import files_of
-from truespread.archives.progress import megabytes, say
-from truespread.archives.redaction import redacted
-from truespread.archives.retry import Attempts, Exhausted, Failure, first_success
+from truespread.archives.esgf import Gone, Unanswered
+from truespread.archives.messages import megabytes, redacted, say
 from truespread.archives.settings import Archives
-from truespread.archives.sources import Request
-from truespread.archives.transfer import Mismatch, Transfer
-from truespread.archives.wanted import Copy, Wanted
+from truespread.archives.sources import Copy, Pin, Request, Wanted
+from truespread.archives.transfer import HEAD, Oversized, Transfer, WrongBytes, data_in, head_of, is_netcdf, refuse_page
+from truespread.archives.web import Attempts, Exhausted, Failure, Result, first_success
 from truespread.core.errors import UserError
 from truespread.core.files import checksum
 
+ARCHIVES = {"esgf": esgf.wanted, "url": url.wanted, "cds": cds.wanted}  # a new kind of archive is a module and an entry
+
 _WITHOUT_MANIFEST = "Point `downloads` at the cache of the earlier run, or run without `manifest` to take today's file."
+
+
+def files_of(request: Request, archives: Archives, pinned: Sequence[Any] | None = None) -> list[Wanted]:
+    pins = None if pinned is None else [Pin.of(record, request) for record in pinned]
+    return ARCHIVES[request.kind](request, archives, pins)
 
 
 def fetch(request: Request, archives: Archives, pinned: Sequence[Record] | None = None) -> list[Record]:
@@ -48,7 +53,7 @@ def _mirrored(file: Wanted, path: Path) -> Record:
 
 
 def _place(file: Wanted) -> Path:
-    """Pinned bytes never displace other bytes of the same name, which other studies rely on."""
+    """The path in the cache. Pinned bytes never displace other bytes of the same name, which other studies rely on."""
     if file.pinned is None:
         return file.path
     aside, taken = file.path.parent / file.pinned / file.name, cache.recorded(file.path)
@@ -62,13 +67,9 @@ def _obtained(file: Wanted, request: Request, archives: Archives) -> Record:
         for form in file.forms:
             if record := cache.intact(place.with_name(form.name)):  # another job was faster
                 return record if file.pinned in (None, record["sha256"]) else _obtained(file, request, archives)
-
-        def attempts(copies: Sequence[Copy]) -> Attempts[Record]:
-            transfers = (Transfer(copy, file.name, scratch) for copy in copies)
-            return {one.copy.address: partial(_stored, one, file, place, archives) for one in transfers}
-
+        stored = partial(_stored, file, place, archives)
         try:
-            record = first_success(attempts(file.copies()), archives, lambda last: attempts(file.further(last)))
+            record = _from_any_copy(file, lambda copy: partial(stored, Transfer(copy, file.name, scratch)), archives)
         except Exhausted as error:
             if not any(failure.passing for failure in error.failures):
                 file.settled()
@@ -77,13 +78,20 @@ def _obtained(file: Wanted, request: Request, archives: Archives) -> Record:
         return record
 
 
-def _stored(transfer: Transfer, file: Wanted, place: Path, archives: Archives) -> Record:
+def _from_any_copy(file: Wanted, attempt_at: Callable[[Copy], Callable[[], Result]], archives: Archives) -> Result:
+    def attempts(copies: Sequence[Copy]) -> Attempts[Result]:
+        return {copy.address: attempt_at(copy) for copy in copies}
+
+    return first_success(attempts(file.copies()), archives, lambda last: attempts(file.further(last)))
+
+
+def _stored(file: Wanted, place: Path, archives: Archives, transfer: Transfer) -> Record:
     download = transfer.completed()
     names = {name.endswith(".nc"): name for name in reversed(file.names or [file.name])}  # by whether it is NetCDF
     try:
         data = data_in(download, tables=False in names, limit=archives.unpack_limit)
         if file.pinned not in (None, sha256 := checksum(data)):
-            raise Mismatch(f"its SHA-256 is {sha256}, not {file.pinned}")
+            raise WrongBytes(f"its SHA-256 is {sha256}, not {file.pinned}")
     except Failure:
         transfer.discard()
         raise
@@ -99,11 +107,96 @@ def _undelivered(file: Wanted, request: Request, error: Exhausted) -> UserError:
     if any(isinstance(failure, Oversized) for failure in error.failures):
         cure = "If you expect so large a file, allow it with `--config unpack_limit=GIGABYTES`."
         return UserError(request, f"{file.name} could not be unpacked:{sources}", f"{cure} Or {request.way_round}")
-    if file.pinned and any(isinstance(failure, Mismatch) for failure in error.failures):
-        return UserError(
-            request, f"{file.name} has changed since the manifest was written:{sources}", _WITHOUT_MANIFEST
-        )
+    if file.pinned and any(isinstance(failure, WrongBytes) for failure in error.failures):
+        cause = f"{file.name} has changed since the manifest was written:{sources}"
+        return UserError(request, cause, _WITHOUT_MANIFEST)
     if file.pinned:
         cause = f"{file.name} could not be downloaded as the manifest has it:{sources}"
         return UserError(request, cause, _WITHOUT_MANIFEST)
     return UserError(request, f"{file.name} could not be downloaded:{sources}", f"Try again later, {request.way_round}")
+
+
+@dataclass(frozen=True)
+class Located:
+    name: str
+    address: str
+    size: int | None  # None where the archive does not tell: the CDS makes a file only when it is ordered
+    cached: bool  # in the cache or a mirror
+
+
+def locate(request: Request, archives: Archives) -> list[Located]:
+    return [_located(file, request, archives) for file in files_of(request, archives)]
+
+
+def _located(file: Wanted, request: Request, archives: Archives) -> Located:
+    if file.mirrored:
+        return Located(file.name, file.mirrored.as_uri(), file.mirrored.stat().st_size, cached=True)
+    if record := cache.recorded(file.path):
+        return Located(file.name, record["address"], record["size"], cached=True)
+    archives.require_network(request, file.name)
+    try:
+        if request.kind != "cds":
+            return _from_any_copy(file, lambda copy: partial(_served, file, copy), archives)
+        page = f"{cds.Account.find(archives).url}/catalogue/v1/collections/{request.entry['cds']['dataset']}"
+        first_success({page: partial(_size_by_reading, page, {})}, archives)
+        return Located(file.name, redacted(file.origin), None, cached=False)
+    except Exhausted as error:
+        cure = f"Try again later, {request.way_round}"
+        raise UserError(request, f"{file.name} was not found:{error}", cure) from None
+
+
+def _served(file: Wanted, copy: Copy) -> Located:
+    size = _announced_size(copy.address)
+    if None not in (size, copy.size) and size != copy.size:
+        raise Failure(f"it has {size:,} bytes, not the {copy.size:,} that were promised")
+    return Located(file.name, redacted(copy.address), size or copy.size, cached=False)
+
+
+def _announced_size(address: str) -> int | None:
+    """The size from the headers alone, or with the first bytes if the server refuses that or seems to send a page."""
+    try:
+        with web.reply(address, method="HEAD") as response:
+            if address.endswith(".gz"):
+                web.keep_packed(response)
+            if "html" not in response.headers.get("Content-Type", ""):
+                return web.total_size(response)
+    except Failure as failure:
+        if failure.status not in (400, 403, 405, 501):
+            raise
+    return _size_by_reading(address, {"Range": f"bytes=0-{HEAD - 1}"})
+
+
+def _size_by_reading(address: str, headers: dict[str, str]) -> int | None:
+    with web.reply(address, headers=headers) as response:
+        refuse_page(next(response.iter_content(HEAD), b""))
+        return web.total_size(response)
+
+
+@dataclass
+class Survey:
+    """How each request has fared."""
+
+    found: list[Request] = field(default_factory=list)
+    failed: list[tuple[Request, UserError]] = field(default_factory=list)
+
+    @property
+    def gone(self) -> list[Request]:
+        return [request for request, error in self.failed if isinstance(error, Gone)]
+
+    @property
+    def errors(self) -> list[UserError]:
+        """The errors to show. An outage is told once, not for each run."""
+        outages = [error for _, error in self.failed if isinstance(error, Unanswered)]
+        return [error for _, error in self.failed if error not in outages[1:]]
+
+
+def surveyed(requests: Iterable[tuple[Request, Sequence[Any] | None]], archives: Archives) -> Survey:
+    """How requests fare, each with its records in a manifest, if any. Indexes are asked only for what is not held."""
+    survey = Survey()
+    for request, pinned in requests:
+        try:
+            files_of(request, archives, pinned)
+            survey.found.append(request)
+        except UserError as error:
+            survey.failed.append((request, error))
+    return survey

@@ -1,15 +1,18 @@
-"""Where the archives are, where their files go, and how hard to try."""
+"""Where the archives are, where their files go, how hard to try, and which servers have failed in this run."""
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
-from truespread.archives.health import Health
-from truespread.archives.redaction import redacted
+from truespread.archives.messages import redacted
+from truespread.archives.sources import fingerprint
 from truespread.core.errors import UserError, suggestion
+
+NOTES = "unanswered"  # the folder, among the logs of the downloads, that a run's jobs share
 
 ESGF_INDEXES = (
     "https://search.api.globus.org/v1/index/a8ef4320-9e5a-4793-837b-c45161ca1845/search",
@@ -29,6 +32,42 @@ _ENDPOINTS = ("esgf", "cds", "url")
 _SWITCHES = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 
 
+@dataclass
+class Health:
+    """The servers that have failed, which are asked last. A stale note can change that order, and nothing else."""
+
+    folder: Path | None = None
+    _failed: set[str] = field(default_factory=set)
+
+    def doubts(self, server: str) -> bool:
+        return server in self._failed or bool(self.folder and _note(self.folder, server).exists())
+
+    def failed(self, server: str, cause: object) -> None:
+        self._failed.add(server)
+        if self.folder:
+            with suppress(OSError):
+                self.folder.mkdir(parents=True, exist_ok=True)
+                _note(self.folder, server).write_text(f"{server}: {cause}\n", encoding="utf-8")
+
+    def answered(self, server: str) -> None:
+        self._failed.discard(server)
+        if self.folder:
+            with suppress(OSError):
+                _note(self.folder, server).unlink()
+
+
+@dataclass
+class Sitting(Health):
+    """Many searches in a row: none is made twice, and an index that has had its retries is not asked again."""
+
+    given_up: dict[str, Any] = field(default_factory=dict)
+    listings: dict[Any, Any] = field(default_factory=dict)
+
+
+def _note(folder: Path, server: str) -> Path:
+    return folder / f"{fingerprint(server)}.txt"
+
+
 @dataclass(frozen=True)
 class Archives:
     downloads: Path
@@ -45,7 +84,9 @@ class Archives:
     @classmethod
     def from_config(cls, config: Mapping[str, Any]) -> Self:
         endpoints = _mapping("endpoints", config.get("endpoints"))
-        _refuse_unknown(endpoints)
+        if unknown := [key for key in endpoints if key not in _ENDPOINTS]:
+            cure = suggestion(str(unknown[0]), _ENDPOINTS)
+            raise UserError("the configuration: endpoints", f"unknown key {unknown[0]!r}", cure)
         prefixes = _mapping("endpoints.url", endpoints.get("url"))
         return cls(
             downloads=_cache(config.get("downloads", "downloads")),
@@ -77,12 +118,6 @@ def _wrong(key: str, value: object, wanted: str) -> UserError:
     return UserError(f"the configuration: {key}", cause, f"Give {wanted}.")
 
 
-def _refuse_unknown(endpoints: Iterable[str]) -> None:
-    for key in endpoints:
-        if key not in _ENDPOINTS:
-            raise UserError("the configuration: endpoints", f"unknown key {key!r}", suggestion(str(key), _ENDPOINTS))
-
-
 def _mapping(key: str, value: object) -> Mapping[str, Any]:
     if value is not None and not isinstance(value, Mapping):
         raise _wrong(key, value, "a mapping, as in docs/archives.md")
@@ -90,7 +125,7 @@ def _mapping(key: str, value: object) -> Mapping[str, Any]:
 
 
 def _several(value: object) -> list[object]:
-    """A list, one value, or text with commas as the command line gives it."""
+    """The items of a list, of one value, or of text with commas as the command line gives it."""
     if isinstance(value, str):
         return [part.strip() for part in value.split(",") if part.strip()]
     if isinstance(value, list | tuple):
@@ -123,7 +158,7 @@ def _address(key: str, value: object) -> str:
 
 
 def _index(value: object) -> str:
-    """Other clients name a Solr index without its last part."""
+    """The address to search. Other clients name a Solr index without its last part."""
     address = _address("endpoints.esgf", value)
     return f"{address}/search" if address.endswith("/esg-search") else address
 

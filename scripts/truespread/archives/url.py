@@ -7,10 +7,8 @@ from typing import Any
 from urllib.parse import unquote
 
 from truespread.archives.cache import recorded
-from truespread.archives.months import months_of
 from truespread.archives.settings import Archives
-from truespread.archives.sources import Request
-from truespread.archives.wanted import Copy, Pin, Wanted, fingerprint, unpinned
+from truespread.archives.sources import Copy, Pin, Request, Wanted, fingerprint, months_of, unpinned
 from truespread.core.errors import UserError
 
 YEAR = "{year}"
@@ -27,7 +25,7 @@ def wanted(request: Request, archives: Archives, pins: Sequence[Pin] | None) -> 
 
 
 def gives_table(request: Request, archives: Archives) -> bool:
-    """As the cache has it or, before the first download, as the address suggests."""
+    """Whether the source is a table, as the cache has it or, before the first download, as the address suggests."""
     return not wanted(request, archives, None)[0].name.endswith(".nc")
 
 
@@ -48,7 +46,7 @@ def _pieces(request: Request) -> Iterator[tuple[list[str], str | None]]:
 
 
 def _file(addresses: list[str], digest: str | None, archives: Archives) -> Wanted:
-    """Cached under its first address as the study has it, whichever server delivers it."""
+    """A file that is cached under its first address as the study has it, whichever server delivers it."""
     copies = [Copy(archives.repointed(address), digest=digest) for address in addresses]
     names = _names(addresses[0])
     return Wanted(
@@ -57,7 +55,7 @@ def _file(addresses: list[str], digest: str | None, archives: Archives) -> Wante
 
 
 def _names(address: str) -> tuple[str, ...]:
-    """From the last part of the path, made plain. What a server would call the file is never asked.
+    """The names that a file may get, from the last part of its path, made plain. A server is never asked for one.
 
     The likeliest comes first. Unless the address says NetCDF, the content decides between that and a table. The last
     name, such as air.nc.gz.nc, is one that a cache or a manifest may hold.

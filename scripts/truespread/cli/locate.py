@@ -3,12 +3,11 @@
 from argparse import Namespace
 from dataclasses import replace
 
-from truespread.archives.census import Census
-from truespread.archives.health import Sitting
-from truespread.archives.locate import Located, locate
-from truespread.archives.progress import megabytes
+from truespread.archives.esgf_index import Census
+from truespread.archives.fetch import Located, Survey, locate
+from truespread.archives.messages import megabytes
+from truespread.archives.settings import Sitting
 from truespread.archives.sources import Request
-from truespread.archives.survey import Survey
 from truespread.cli.settings import config_of
 from truespread.core.errors import UserError, UserErrors
 from truespread.planning.availability import explained

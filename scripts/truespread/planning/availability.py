@@ -5,10 +5,10 @@ import sys
 from collections.abc import Sequence
 from dataclasses import replace
 
-from truespread.archives.health import NOTES, Sitting
-from truespread.archives.progress import say
+from truespread.archives.fetch import Survey, surveyed
+from truespread.archives.messages import say
+from truespread.archives.settings import NOTES, Sitting
 from truespread.archives.sources import Request
-from truespread.archives.survey import Survey, surveyed
 from truespread.core.errors import UserError, UserErrors
 from truespread.planning.commands import as_given, with_names
 from truespread.planning.plan import Plan

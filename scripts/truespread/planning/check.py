@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from truespread.archives.credentials import missing_credentials
+from truespread.archives.cds import missing_credentials
 from truespread.archives.sources import Request
 from truespread.core.errors import UserError, UserErrors
 from truespread.core.space import regular_grid

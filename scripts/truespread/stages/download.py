@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from truespread.archives.fetch import fetch
-from truespread.archives.health import Health
-from truespread.archives.settings import Archives
+from truespread.archives.settings import Archives, Health
 from truespread.archives.sources import Request
 from truespread.core.files import PathLike, write_json
 from truespread.core.periods import Period

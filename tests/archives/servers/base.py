@@ -48,6 +48,8 @@ class Server:
         return self
 
     def __exit__(self, *error):
+        with suppress(OSError):  # on Linux this wakes the server, which would else sleep until its next poll
+            self._http.socket.shutdown(socket.SHUT_RDWR)
         self._http.shutdown()
         self._http.server_close()
 

@@ -6,9 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-from truespread.archives.months import SPAN, months_between
-from truespread.archives.sources import Request
-from truespread.archives.wanted import PLAIN_NAME, Copy
+from truespread.archives.sources import PLAIN_NAME, SPAN, Copy, Request, months_between
 from truespread.core.errors import UserError
 
 # CMIP5 models that the index spells otherwise than their files and folders do.
@@ -48,7 +46,7 @@ class File:
 
     @property
     def key(self) -> tuple[str, str]:
-        """The same for all replicas, some of which differ in letter case."""
+        """What all replicas have in common, though some differ in letter case."""
         return self.name.lower(), self.version
 
     @property
@@ -62,16 +60,16 @@ class File:
 
     @property
     def edition(self) -> int:
-        """Versions are dates or counts. A mirror's unnumbered `latest` yields to either."""
+        """The version as a number, be it a date or a count. A mirror's unnumbered `latest` yields to either."""
         return int(self.version[1:]) if self.version != "latest" else -1
 
     def may_be(self, other: Self) -> bool:
-        """Which version `latest` once was, only a checksum can tell."""
+        """Whether the two can be one file. Which version `latest` once was, only a checksum can tell."""
         return self.name.lower() == other.name.lower() and self.version in (other.version, "latest")
 
 
 @dataclass(frozen=True)
-class Run:
+class CmipRun:
     """One variable of one member of one model, through one or more experiments."""
 
     project: str
@@ -159,6 +157,6 @@ def lacking(files: Iterable[File], months: range) -> set[int]:
 
 
 def _newest(files: Sequence[File]) -> list[File]:
-    """The versions of a data set are never mixed."""
+    """The files of each data set's newest version: versions are never mixed."""
     newest = {file.dataset: file.edition for file in sorted(files, key=lambda file: file.edition)}
     return [file for file in files if file.edition == newest[file.dataset]]
