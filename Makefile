@@ -6,8 +6,6 @@ PINNED := $(PIP) --constraint constraints.txt
 # connection-pool is pure Python, and has no wheel.
 WHEELS := --only-binary :all: --no-binary connection-pool --no-binary truespread
 TEST_EXTRAS := test,cluster
-LONG_TESTS := tests/pipeline tests/cluster tests/archives/test_studies.py tests/tables/test_whole_run.py \
-	tests/conformal/test_real.py tests/plots/test_maps.py tests/regrid/test_against_cdo.py tests/stages/test_blocks.py
 UV := $(BIN)/uv --quiet --no-python-downloads
 
 # Installs $(2) into $(1): the tested versions, or else the newest that have wheels for this machine.
@@ -22,11 +20,11 @@ run: .venv/run
 	$(BIN)/truespread run --cores $(CORES)
 
 test: .venv/test
-	$(BIN)/pytest --numprocesses auto --dist loadfile $(addprefix --ignore=,$(LONG_TESTS))
+	$(BIN)/pytest --numprocesses auto --dist loadfile -m "not long"
 
 # Whole studies through Snakemake, and the slowest of the other tests.
 test-long: .venv/test
-	$(BIN)/pytest --numprocesses auto --dist loadfile $(LONG_TESTS)
+	$(BIN)/pytest --numprocesses auto --dist loadfile -m long
 
 test-all: test test-long
 

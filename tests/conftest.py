@@ -15,6 +15,13 @@ def unavailable(reason):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
+def pytest_collection_modifyitems(items):
+    """Whole studies through Snakemake are long, wherever else a test is marked so."""
+    for item in items:
+        if item.path.parent.name == "pipeline":
+            item.add_marker(pytest.mark.long)
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of real data."""

@@ -2,8 +2,10 @@
 
 import csv
 import os
+import re
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import xarray as xr
@@ -40,10 +42,13 @@ def snakemake(folder, study, *settings, options=(), root=ROOT, **others):
 
 
 def planned(folder, study, *settings, options=(), root=ROOT):
-    """How many jobs of each rule a dry run would start."""
+    """How many jobs of each rule a dry run would start. A twin counts with its rule."""
     text = snakemake(folder, study, *settings, options=("--dry-run", *options), root=root)
     lines = (line.split() for line in text.partition("Job stats:")[2].partition("total")[0].splitlines())
-    return {line[0]: int(line[1]) for line in lines if len(line) == 2 and line[1].isdigit() and line[0] != "all"}
+    jobs = Counter()
+    for rule, count in (line for line in lines if len(line) == 2 and line[1].isdigit() and line[0] != "all"):
+        jobs[re.sub(r"_alone$|_from_.*", "", rule)] += int(count)
+    return jobs
 
 
 def truespread(folder, *words, **options):

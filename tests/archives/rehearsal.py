@@ -85,11 +85,11 @@ def _with_shrunken_grids(study, folder, shrink):
     return str(write_study(folder / f"{study}.yaml", **settings))
 
 
-def snakemake(stage, folder, *settings, options=("--cores", "2")):
+def snakemake(stage, folder, *settings, options=("--cores", "2"), snakefile=SNAKEFILE):
     """Run the study in `folder` against a rehearsal's servers."""
     overrides = Path(folder).absolute() / "endpoints.json"
     overrides.write_text(json.dumps(stage["config"]))
-    command = [sys.executable, "-m", "snakemake", "--snakefile", SNAKEFILE, "--directory", overrides.parent, *options]
+    command = [sys.executable, "-m", "snakemake", "--snakefile", snakefile, "--directory", overrides.parent, *options]
     command += ["--configfile", overrides, "--config", f"study={stage['config']['study']}", *settings]
     return subprocess.run(command, env=os.environ | stage["env"], capture_output=True, text=True, check=False)
 

@@ -21,6 +21,8 @@ from truespread.planning.plan import Plan
 from truespread.study.load import configured, load_study
 from truespread.synthetic.planet import climate_of
 
+pytestmark = pytest.mark.long
+
 
 def requests_of(name="paper", **settings):
     study = load_study(configured({"study": name, **settings}))

@@ -8,7 +8,7 @@ import yaml
 from packaging.requirements import Requirement
 
 ROOT = Path(__file__).parents[2]
-PIP_NAMES = {"matplotlib-base": "matplotlib"}  # conda-forge's `matplotlib` would bring Qt
+PIP_NAMES = {"python-isal": "isal", "matplotlib-base": "matplotlib"}  # conda-forge's `matplotlib` would bring Qt
 
 
 class Rule(NamedTuple):
@@ -28,7 +28,9 @@ def rules():
     text = "\n".join(path.read_text() for path in sorted((ROOT / "workflow" / "rules").glob("*.smk")))
     parts = re.split(r"^ *rule ?(\w*):$", text, flags=re.MULTILINE)[1:]
     return {
-        name: Rule(_first(r"envs/(\w+)\.yaml", body), _first(r"scripts/(\w+)\.py", body), "localrule: True" in body)
+        name or _first(r'name:\s+f"(\w+)', body): Rule(
+            _first(r"envs/(\w+)\.yaml", body), _first(r"scripts/(\w+)\.py", body), "localrule: True" in body
+        )
         for name, body in zip(parts[::2], parts[1::2], strict=True)
         if re.search(r"^ +(script|shell|run):", body, re.MULTILINE)
     }

@@ -12,6 +12,8 @@ import pytest
 from tests.cluster.standin import COMMANDS, StandIn
 from tests.cluster.workflow import PROFILES
 
+pytestmark = pytest.mark.long
+
 
 class Site:
     def __init__(self, kind, root):

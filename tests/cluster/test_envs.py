@@ -18,6 +18,7 @@ PACKAGE_OF = {
     "cf_units": "cf-units",
     "cycler": "matplotlib",
     "ecmwf": "cdsapi",
+    "fontTools": "matplotlib",
     "llvmlite": "numba",
     "netCDF4": "netcdf4",
     "urllib3": "requests",

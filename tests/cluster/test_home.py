@@ -7,6 +7,8 @@ import pytest
 from tests.cluster.workflow import run, study_in
 from truespread.core import caches
 
+pytestmark = pytest.mark.long
+
 VARIABLES = ("XDG_CACHE_HOME", "XDG_CONFIG_HOME", "MPLCONFIGDIR")
 
 

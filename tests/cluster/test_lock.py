@@ -15,6 +15,8 @@ import errno, fcntl, os, pathlib, sys
 from truespread.core.errors import plainly
 from truespread.planning import lock
 
+pytestmark = pytest.mark.long
+
 folder, flock, host, lapse = sys.argv[1:]
 lock.BEAT_SECONDS, lock.LAPSE_SECONDS = 0.05, float(lapse)
 

@@ -9,6 +9,8 @@ import yaml
 from tests.cluster.environments import rules
 from tests.cluster.workflow import PROFILES, run, study_in
 
+pytestmark = pytest.mark.long
+
 SLURM, GENERIC = (yaml.safe_load((PROFILES / name / "config.yaml").read_text()) for name in ("slurm", "generic"))
 
 

@@ -1,7 +1,10 @@
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from truespread.planning.resources import EFFORT, MOST_THREADS, memory_mb, minutes, threads_for
+
+pytestmark = pytest.mark.long
 
 VALUES = st.integers(0, 10**11)
 WORK = st.sampled_from(["", "gaussian", *EFFORT])

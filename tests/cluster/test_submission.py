@@ -6,6 +6,8 @@ from truespread.core.errors import UserError
 from truespread.planning.plan import Plan
 from truespread.planning.submission import require_submittable
 
+pytestmark = pytest.mark.long
+
 
 def models(name):
     return SMALL["models"] | {name: {"synthetic": {"grid": [8, 16]}}}

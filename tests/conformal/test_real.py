@@ -10,6 +10,8 @@ from truespread.chain import Recipe
 from truespread.chain.split import Window
 from truespread.core.periods import Period
 
+pytestmark = pytest.mark.long
+
 
 def reaches(coverage, score):
     return pytest.approx(coverage, abs=0.002), pytest.approx(score, rel=0.001)

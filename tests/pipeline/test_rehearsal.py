@@ -69,7 +69,7 @@ def test_a_dry_run_with_the_real_addresses_touches_no_network(tmp_path, monkeypa
             monkeypatch.setenv(name, value)
         jobs = planned(tmp_path, "paper")
         assert not trap.calls
-    assert (jobs["download"], jobs["correct"], jobs["figure"]) == (28, 5, 21)
+    assert (jobs["download"], jobs["correct"], jobs["figure"]) == (28, 5, 6)
 
 
 def test_only_what_needs_the_data_store_asks_for_a_key(folder):

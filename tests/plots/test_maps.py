@@ -13,6 +13,8 @@ from truespread.core.space import Grid, Sites
 from truespread.plots.maps import MISSING, cells_at, colour_scale, map_panels
 from truespread.plots.views import Box, view_of
 
+pytestmark = pytest.mark.long
+
 GLOBE = Grid.around(np.arange(-90.0, 91, 30), np.arange(0.0, 360, 30))
 GEORGIA = Grid.around(np.arange(30.5, 35), np.arange(274.5, 280))
 FIJI = Grid.around(np.arange(-25.0, -10, 2), np.arange(171.0, 190, 2))

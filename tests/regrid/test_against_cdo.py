@@ -15,6 +15,8 @@ from truespread.core.variables import KNOWN
 from truespread.inputs import open_field
 from truespread.inputs.field import read_regridded
 
+pytestmark = pytest.mark.long
+
 SOURCES = {
     "CanESM2": ("tas_Amon_CanESM2_rcp85_r1i1p1_200701-200712.nc", "tas"),
     "wind": ("uas_rectilinear_grid_2D.nc", "uas"),

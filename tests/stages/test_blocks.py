@@ -4,6 +4,8 @@ import xarray as xr
 from truespread.core.stacking import trimmed
 from truespread.store import blocks
 
+pytestmark = pytest.mark.long
+
 WINDOW = {"size": 60, "lag": "1 month", "periods": [["1989-01", "1989-03"]]}
 
 

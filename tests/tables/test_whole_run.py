@@ -3,9 +3,12 @@
 import os
 
 import numpy as np
+import pytest
 import xarray as xr
 
 from tests.running import rows_of, truespread, write_study
+
+pytestmark = pytest.mark.long
 
 SITES = ("#2 Dam", "O'Hare", "O’Hare", "Zürich <script>")
 MONTHS = np.arange("2001-01", "2009-01", dtype="datetime64[M]")

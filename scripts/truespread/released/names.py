@@ -89,6 +89,7 @@ OLD_NAMES = {
     "space:Indices": "core.arrays:Indices",
     "spreadsheet": "store.spreadsheet",
     "stacking": "core.stacking",
+    "stages.figure:Results": "stages.figure:FigureFiles",
     "stages.regrid:require_same_units": "released.retired:require_same_units",
     "stages.verify:during": "store.calibration:during",
     "store.blocks:sample": "released.retired:sample",

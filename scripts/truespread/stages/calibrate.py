@@ -15,7 +15,7 @@ from truespread.core.periods import shows_seasons, within
 from truespread.methods import METHODS
 from truespread.store.blocks import WHOLE, Selection, Tile, whole
 from truespread.store.calibration import FORMAT_VERSION, OF_FOLDS, OFFSET, WEIGHT, of_folds
-from truespread.store.ensemble import Ensemble
+from truespread.store.ensemble import EnsembleFile
 from truespread.store.reader import CELL, Reader
 from truespread.store.sampling import pooling_sample
 from truespread.store.writer import writing
@@ -32,7 +32,7 @@ def write_calibration(
     tile: Tile = WHOLE,
 ) -> None:
     recipe = Recipe.of(settings)
-    with Ensemble(ensemble) as file, warnings.catch_warnings(record=True) as caught:
+    with EnsembleFile(ensemble) as file, warnings.catch_warnings(record=True) as caught:
 
         def given(block: Selection) -> Dataset:
             """What the method is learned with."""

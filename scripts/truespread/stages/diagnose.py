@@ -15,7 +15,7 @@ from truespread.core.stacking import stacked
 from truespread.diagnostics.diagnose import Expected, diagnose
 from truespread.diagnostics.tables import tables
 from truespread.store.calibration import Calibration
-from truespread.store.ensemble import Ensemble
+from truespread.store.ensemble import EnsembleFile
 from truespread.store.provenance import Provenance
 from truespread.store.sampling import area_of, sample_of
 from truespread.store.spreadsheet import write_csv
@@ -32,7 +32,7 @@ def write_diagnostics(
     output: PathLike,
     table: PathLike,
 ) -> None:
-    with Ensemble(ensemble) as file, ExitStack() as stack:
+    with EnsembleFile(ensemble) as file, ExitStack() as stack:
         runs = {label: stack.enter_context(Calibration(path)) for label, path in calibrations.items()}
         own = file.provenance.with_settings(validation=validation.ends, events=events)
         provenance = Provenance.joined([*(stored.provenance for stored in runs.values()), own])

@@ -11,7 +11,7 @@ from truespread.core.periods import Period
 from truespread.evaluation.recommendation import run_of
 from truespread.store.blocks import evenly, place_name
 from truespread.store.calibration import Calibration
-from truespread.store.ensemble import Ensemble
+from truespread.store.ensemble import EnsembleFile
 from truespread.store.sampling import sample_of
 from truespread.study.runs import Run
 
@@ -24,7 +24,7 @@ def write_fan(
     ensemble: PathLike, calibrations: Mapping[Run, PathLike], findings: PathLike, confidence: float, output: PathLike
 ) -> None:
     run = next(run for run in map(run_of, read_json(findings)["advice"]) if run in calibrations)
-    with Ensemble(ensemble) as file, Calibration(calibrations[run]) as stored:
+    with EnsembleFile(ensemble) as file, Calibration(calibrations[run]) as stored:
         space, block = file.space, sample_of(file, 1, ["learning", "validation"], CANDIDATES)
         data, recipe = file.read(block, ["observed"]), stored.recipe
         distribution, _ = stored.served(file, block, [Period.of(data["time"].values[[0, -1]])])

@@ -30,7 +30,7 @@ SHOWN_LONGITUDES = 4
 
 
 @dataclass(frozen=True)
-class Results:
+class FigureFiles:
     ensemble: Reader
     scores: Mapping[Run, Scores]
     ranges: Mapping[Run, Reader]  # only for time series
@@ -44,7 +44,7 @@ def write_figure(
     figure: Figure, ensemble: PathLike, scores: Mapping[Run, PathLike], ranges: Mapping[Run, PathLike], png: PathLike
 ) -> None:
     with ExitStack() as stack:
-        results = Results(
+        results = FigureFiles(
             stack.enter_context(Reader(ensemble)),
             {run: stack.enter_context(Scores(path)) for run, path in scores.items()},
             {run: stack.enter_context(Reader(path)) for run, path in ranges.items()},
@@ -55,7 +55,7 @@ def write_figure(
         save(KINDS[figure.kind](figure, results), figure.subject, provenance, Path(png))
 
 
-def width_ratio(figure: Figure, results: Results) -> Drawing:
+def width_ratio(figure: Figure, results: FigureFiles) -> Drawing:
     """ln(Δ/ΔG), each against the Gaussian range of its column. A range of no width has no ratio."""
     width = {run: scores.values("width") for run, scores in results.scores.items()}
     raw = [width[figure.case.run(weighting, RAW)] for weighting in figure.weightings]
@@ -63,27 +63,27 @@ def width_ratio(figure: Figure, results: Results) -> Drawing:
     return _maps(figure, results, np.where(np.isfinite(ratios), ratios, np.nan), "ln(Δ/ΔG)")
 
 
-def coverage_error(figure: Figure, results: Results) -> Drawing:
+def coverage_error(figure: Figure, results: FigureFiles) -> Drawing:
     coverage = np.array([[results.scores[run].values("coverage") for run in row] for row in figure.panels])
     return _maps(figure, results, figure.confidence - coverage, f"c − F at c = {figure.confidence:g}")
 
 
-def reliability(figure: Figure, results: Results) -> Drawing:
+def reliability(figure: Figure, results: FigureFiles) -> Drawing:
     return curves.reliability(_curves(figure, results, lambda s: (s.coordinate("level"), s.by_level("coverage"))))
 
 
-def outside(figure: Figure, results: Results) -> Drawing:
+def outside(figure: Figure, results: FigureFiles) -> Drawing:
     rows = _curves(figure, results, lambda scores: (scores.coordinate("time"), scores.share_outside()))
     return curves.share_outside(rows, figure.confidence)
 
 
-def intervals(figure: Figure, results: Results) -> Drawing:
+def intervals(figure: Figure, results: FigureFiles) -> Drawing:
     """Without c = 1, where a normal range has no end."""
     rows = _curves(figure, results, lambda s: (s.by_level("width")[:-1], s.by_level("error_range")[:-1]))
     return curves.intervals(rows, results.units)
 
 
-def time_series(figure: Figure, results: Results) -> Drawing:
+def time_series(figure: Figure, results: FigureFiles) -> Drawing:
     grid, first = results.ensemble.space, results.scores[figure.panels[0][0]]
     if not isinstance(grid, Grid):
         raise UserError(figure.name, "it needs a grid, but the reference is a list of sites", "Choose other `figures`.")
@@ -95,7 +95,7 @@ def time_series(figure: Figure, results: Results) -> Drawing:
     return series.comparisons(rows, quantity(variable_named(figure.variable).long_name, results.units))
 
 
-def _comparison(figure: Figure, results: Results, cell: Block, weighting: str) -> series.Comparison:
+def _comparison(figure: Figure, results: FigureFiles, cell: Block, weighting: str) -> series.Comparison:
     runs = {METHODS[method].title: figure.case.run(weighting, method) for method in figure.methods}
     time = results.scores[figure.panels[0][0]].coordinate("time")[:SHOWN_TIMES]
 
@@ -118,14 +118,14 @@ def _comparison(figure: Figure, results: Results, cell: Block, weighting: str) -
     )
 
 
-def _maps(figure: Figure, results: Results, values: Floats, label: str) -> Drawing:
+def _maps(figure: Figure, results: FigureFiles, values: Floats, label: str) -> Drawing:
     from truespread.plots.maps import map_panels  # the other figures do without cartopy
 
     titles = [[run.title for run in row] for row in figure.panels]
     return map_panels(values, results.ensemble.space, titles=titles, label=label)
 
 
-def _curves(figure: Figure, results: Results, points: Callable[[Scores], tuple[Floats, Floats]]) -> curves.Rows:
+def _curves(figure: Figure, results: FigureFiles, points: Callable[[Scores], tuple[Floats, Floats]]) -> curves.Rows:
     return [[Curve(run.title, *points(results.scores[run])) for run in row] for row in figure.panels]
 
 

@@ -16,7 +16,7 @@ from truespread.inputs.field import Field, read_regridded
 from truespread.prepare.aggregation import AreaMeans, Mask, cells_in
 from truespread.prepare.regrid import SpaceMismatch, regridder
 from truespread.stages.source_files import Origin
-from truespread.store.provenance import Provenance, Settings
+from truespread.store.provenance import Provenance, StageSettings
 from truespread.store.reader import Reader
 from truespread.store.writer import writing
 
@@ -29,7 +29,7 @@ def write_reference(
     origin.start_checksums()
     space = regular_grid(spacing) if spacing else field.space
     means, warnings = _area_means(origin, field, space, method, areas) if areas else (None, [])
-    settings = Settings(variable=origin.variable, reference=origin.name, units=field.units, span=span.ends)
+    settings = StageSettings(variable=origin.variable, reference=origin.name, units=field.units, span=span.ends)
     settings |= {"regrid": method, "areas": means.plain() if means else None}
     provenance = Provenance(settings).with_warnings(warnings)
     with writing(output, origin.name, means.space if means else space, provenance, by_time=True) as out:

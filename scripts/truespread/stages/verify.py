@@ -14,7 +14,7 @@ from truespread.distributions.base import Distribution
 from truespread.scores.block_sums import tally
 from truespread.store.blocks import WHOLE, Tile
 from truespread.store.calibration import Calibration, during
-from truespread.store.ensemble import Ensemble
+from truespread.store.ensemble import EnsembleFile
 from truespread.store.writer import writing
 
 RANGE_BITS = 18  # a grid's ranges are stored to two parts in a million. No score is computed from them
@@ -31,7 +31,7 @@ def write_ranges(
     tile: Tile = WHOLE,
 ) -> None:
     with ExitStack() as stack:
-        data, stored = stack.enter_context(Ensemble(ensemble)), stack.enter_context(Calibration(calibration))
+        data, stored = stack.enter_context(EnsembleFile(ensemble)), stack.enter_context(Calibration(calibration))
         provenance = stored.provenance.with_settings(confidence=confidence, validation=validation and validation.ends)
         ranges_out = stack.enter_context(writing(ranges, "Calibrated ranges", data.space, provenance, bits=RANGE_BITS))
         scores_out = stack.enter_context(writing(scores, "Scores", data.space, provenance)) if scores else None

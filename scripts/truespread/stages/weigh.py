@@ -7,7 +7,7 @@ from truespread.core.console import progress
 from truespread.core.files import PathLike
 from truespread.store.blocks import WHOLE, Block, Tile
 from truespread.store.calibration import OF_FOLDS
-from truespread.store.ensemble import Ensemble
+from truespread.store.ensemble import EnsembleFile
 from truespread.store.sampling import pooling_sample
 from truespread.store.writer import writing
 from truespread.weights import WEIGHTINGS
@@ -15,7 +15,7 @@ from truespread.weights import WEIGHTINGS
 
 def write_weights(ensemble: PathLike, settings: dict[str, Any], output: PathLike, tile: Tile = WHOLE) -> None:
     recipe = Recipe.of(settings)
-    with Ensemble(ensemble) as file:
+    with EnsembleFile(ensemble) as file:
         provenance = file.provenance.with_settings(recipe=settings)
         with writing(output, WEIGHTINGS[recipe.weighting], file.space, provenance, bits=None) as out:
             pieces: list[Block] = [{}] if recipe.pool else file.blocks(recipe, tile)

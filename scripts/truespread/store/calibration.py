@@ -14,7 +14,7 @@ from truespread.core.stacking import trimmed
 from truespread.distributions.base import Distribution
 from truespread.methods import METHODS
 from truespread.store.blocks import Selection
-from truespread.store.ensemble import Ensemble
+from truespread.store.ensemble import EnsembleFile
 from truespread.store.provenance import Record
 from truespread.store.reader import Reader
 
@@ -58,7 +58,9 @@ class Calibration(Reader):
         own, weight = self.learned(block)
         return predict(self.settings["method"], own, forecast, weight, self.recipe)
 
-    def served(self, ensemble: Ensemble, block: Selection, periods: Sequence[Period]) -> tuple[Distribution, DataArray]:
+    def served(
+        self, ensemble: EnsembleFile, block: Selection, periods: Sequence[Period]
+    ) -> tuple[Distribution, DataArray]:
         """The distribution of the study's own forecasts in these periods, and what was observed then.
 
         Under `cross` and `past`, the fits of the folds are made here: stored, they would dwarf the ensemble.

@@ -11,7 +11,7 @@ from truespread.store.blocks import Block, Selection, Tile, blocks
 from truespread.store.reader import Reader
 
 
-class Ensemble(Reader):
+class EnsembleFile(Reader):
     def blocks(self, recipe: Recipe, tile: Tile) -> list[Block]:
         """Pieces that fit in memory. The folds of a test each keep a sample as long as the record."""
         folds = len(recipe.test.folds(self.spans(recipe))) if recipe.test else 0

@@ -14,7 +14,7 @@ Record = dict[str, Any]
 log = logging.getLogger(__name__)
 
 
-class Settings(TypedDict, total=False):
+class StageSettings(TypedDict, total=False):
     """What the stages hand on to each other, in the order in which they add it. Periods are their two ends."""
 
     variable: str
@@ -39,7 +39,7 @@ class Settings(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class Provenance:
-    settings: Settings = field(default_factory=Settings)
+    settings: StageSettings = field(default_factory=StageSettings)
     sources: list[Record] = field(default_factory=list)  # each model and reference, with its files' checksums
     repairs: list[Record] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -50,7 +50,7 @@ class Provenance:
 
     @classmethod
     def joined(cls, parts: Iterable["Provenance"]) -> Self:
-        parts, settings = list(parts), Settings()
+        parts, settings = list(parts), StageSettings()
         for part in parts:
             settings |= part.settings
         return cls(
@@ -60,7 +60,7 @@ class Provenance:
             _distinct(warning for part in parts for warning in part.warnings),
         )
 
-    def with_settings(self, **settings: Unpack[Settings]) -> Self:
+    def with_settings(self, **settings: Unpack[StageSettings]) -> Self:
         return replace(self, settings=self.settings | settings)
 
     def with_warnings(self, warnings: Iterable[str]) -> Self:

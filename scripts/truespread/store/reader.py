@@ -13,7 +13,7 @@ from truespread.core.files import PathLike
 from truespread.core.space import Space
 from truespread.store.blocks import BLOCK_VALUES, Selection
 from truespread.store.coordinates import OF_SPACE, read_coordinate, read_space
-from truespread.store.provenance import Provenance, Settings
+from truespread.store.provenance import Provenance, StageSettings
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -42,7 +42,7 @@ class Reader:
         return Provenance.of(self.file.__dict__)
 
     @property
-    def settings(self) -> Settings:
+    def settings(self) -> StageSettings:
         return self.provenance.settings
 
     @property
