@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
+from truespread.core.means import months_in
 from truespread.core.periods import Period, hull, mid_month
 from truespread.core.space import Grid, Sites, Space
 from truespread.core.variables import described
-from truespread.prepare.aggregation import months_in
 from truespread.stages.calibrate import write_calibration
 from truespread.stages.correct import write_ensemble
 from truespread.stages.merge import write_merged

@@ -6,7 +6,8 @@ from tests.running import rows_of
 from truespread.core.errors import UserError
 from truespread.core.periods import Period, mid_month
 from truespread.core.space import regular_grid
-from truespread.prepare.aggregation import TimeMeans, cells_in
+from truespread.prepare.aggregation import TimeMeans
+from truespread.prepare.areas import cells_in
 from truespread.stages.export import write_range_table
 
 MONTHS = mid_month(Period("2003", "2004").months)

@@ -15,7 +15,8 @@ from truespread.core.files import PathLike
 from truespread.core.periods import mid_month
 from truespread.core.variables import described
 from truespread.distributions.base import Distribution
-from truespread.prepare.aggregation import AreaMeans, TimeMeans
+from truespread.prepare.aggregation import TimeMeans
+from truespread.prepare.areas import AreaMeans
 from truespread.prepare.correction import corrected
 from truespread.prepare.regrid import SpaceMismatch, regridder
 from truespread.stages.apply import write_applied

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from truespread.core.means import SEASONS
 from truespread.core.periods import calendar_month
 from truespread.core.space import Sites
 from truespread.evaluation.common_cases import Common
-from truespread.prepare.aggregation import SEASONS
 from truespread.scores.noise import Estimate, blocks_of, by_block, inflation
 from truespread.scores.record import LIMITS, POSITIONS, SHARES, Record
 from truespread.store.scores import Scores

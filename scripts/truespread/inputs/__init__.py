@@ -7,7 +7,7 @@ from pathlib import Path
 from truespread.core.errors import UserError
 from truespread.core.text import NETCDF_SIGNATURES, as_text
 from truespread.core.variables import Variable
-from truespread.inputs.field import Field
+from truespread.inputs.field import Field, Stated
 
 # Inputs are only ever read, and shared file systems often cannot lock. HDF5 looks at this once, when it is loaded.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
@@ -42,10 +42,11 @@ def open_field(
     name_in_file: str | None = None,
     units: str | None = None,
     ensemble: bool | None = False,
+    stated: Stated = Stated(),  # noqa: B008
 ) -> Field:
     """The variable in these files, joined in time. `name_in_file` and `units` override what the files say.
 
-    An `ensemble` must have a dimension of members, and any other source must not. None takes either.
+    An `ensemble` must have a dimension of members. With False there must be one series, and None takes either.
     """
     paths = list(dict.fromkeys(map(Path, paths)))
     if not paths:

@@ -10,6 +10,7 @@ import numpy as np
 
 from truespread.core.arrays import Floats, Times
 from truespread.core.errors import UserError
+from truespread.core.means import records_in
 from truespread.core.periods import Period
 from truespread.core.space import Cells, Space, at_cells
 from truespread.prepare.regrid import regridder
@@ -28,19 +29,34 @@ class Repair:
     warning: bool = False  # the user should look at it: values were dropped or a meaning was assumed
 
 
+@dataclass(frozen=True)
+class Stated:
+    """What a study says of a source, which holds whatever its files say."""
+
+    level: str | None = None  # of a variable on several: a number, with units such as "300 hPa" or in the file's own
+    baseline: str | None = None  # as `Field.baseline`; or "none", for values that are no anomalies
+    season: str | None = None  # as `Field.means`
+
+
 @dataclass(kw_only=True)
 class Field(ABC):
-    """A series of monthly means. Opening one reads headers and coordinates alone; `read` reads the values."""
+    """A series by month. Opening one reads little more than headers and coordinates; `read` reads the values.
+
+    Where a record covers several months, each of them has that record's value.
+    """
 
     owner: str  # for messages: "model CanCM4"
     paths: list[Path]
     name_in_file: str
     space: Space
-    months: Times  # those that the files hold: ascending datetime64[M]
+    months: Times  # those that the records cover: ascending datetime64[M]
     calendar: str
     units_found: str
     units: str  # of what `read` returns
-    members: tuple[str, ...] = ()  # the labels of a member dimension, if there is one
+    members: tuple[str, ...] = ()  # their labels, if there are several: along a dimension, or in files side by side
+    models: tuple[str, ...] = ()  # the model of each member, if the files tell models and their members apart
+    means: str | None = None  # the kind of its records, as in `core.means`; None if they are months or finer
+    baseline: str | None = None  # if the values are anomalies, from which years: "1961-1990", or "unknown"
     repairs: list[Repair] = field(default_factory=list)  # `read` may add to them
 
     @abstractmethod
@@ -54,10 +70,17 @@ class Field(ABC):
         for place in slices(len(months), size):
             yield place, at_cells(self.read(months[place], member), cells)
 
+    def months_of(self, member: str) -> Times:
+        """Those of `months` that the files hold of one member."""
+        return self.months
+
+    def needs(self, periods: Sequence[Period]) -> Times:
+        """The months of all records that are stamped in the periods."""
+        return np.concatenate([records_in(period, self.means).ravel() for period in periods] or [self.months])
+
     def require(self, periods: Sequence[Period]) -> None:
-        """Raise unless the files hold every month of the periods."""
-        wanted = np.concatenate([period.months for period in periods] or [self.months])
-        if len(lacking := np.setdiff1d(wanted, self.months)):
+        """Raise unless the files hold every record of the periods."""
+        if len(lacking := np.setdiff1d(self.needs(periods), self.months)):
             cause = f"no data for {spans(lacking)}; the files hold {spans(self.months)}"
             cure = "Add the files with these months, or choose periods that the files cover."
             raise UserError(f"{self.owner} ({file_names(self.paths)})", cause, cure)
@@ -72,7 +95,7 @@ class Field(ABC):
             "grid": str(self.space),
             "units": self.units if self.units_found in ("", self.units) else f"{self.units_found} → {self.units}",
             "members": str(len(self.members) or 1),
-        }
+        } | {name: fact for name, fact in {"means": self.means, "anomalies from": self.baseline}.items() if fact}
 
 
 def slices(count: int, size: int) -> Iterator[slice]:

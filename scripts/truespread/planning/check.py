@@ -10,7 +10,8 @@ from truespread.core.errors import UserError, UserErrors
 from truespread.core.space import regular_grid
 from truespread.inputs.field import Field, Repair
 from truespread.planning.plan import Plan
-from truespread.stages.regrid import area_cells, require_fit
+from truespread.stages.areas import area_cells
+from truespread.stages.regrid import require_fit
 from truespread.study.sources import Source
 
 

@@ -11,12 +11,12 @@ from typing import Any
 from truespread.archives.settings import Archives
 from truespread.archives.sources import Request
 from truespread.core.errors import UserError
+from truespread.core.means import months_in
 from truespread.core.periods import hull
 from truespread.core.variables import variable_named
 from truespread.planning.catalogue import chosen_figures, figure_named
 from truespread.planning.extent import Extent, extent_of, values_in
 from truespread.planning.source_files import Origins
-from truespread.prepare.aggregation import months_in
 from truespread.study.figures import Figure
 from truespread.study.load import configured, load_study
 from truespread.study.runs import Case, Run

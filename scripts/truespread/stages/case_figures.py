@@ -10,6 +10,7 @@ from pandas import DataFrame, to_numeric
 
 from truespread.core.arrays import Times
 from truespread.core.files import PathLike, read_json, write_json
+from truespread.core.means import SEASONS
 from truespread.core.periods import Period, calendar_month
 from truespread.core.variables import variable_named
 from truespread.diagnostics.tables import CAPTIONS
@@ -18,7 +19,6 @@ from truespread.plots import evidence, series
 from truespread.plots.diagnostics import DIAGNOSTIC_FIGURES
 from truespread.plots.saving import save
 from truespread.plots.style import Drawing, quantity
-from truespread.prepare.aggregation import SEASONS
 from truespread.store.reader import Reader
 from truespread.store.sampling import sample_of
 from truespread.study.figures import percent, subject

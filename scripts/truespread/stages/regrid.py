@@ -7,14 +7,15 @@ import numpy as np
 
 from truespread.core.arrays import Floats, Times
 from truespread.core.console import progress
-from truespread.core.errors import UserError, UserErrors, suggestion
+from truespread.core.errors import UserError
 from truespread.core.files import PathLike
 from truespread.core.periods import Period, mid_month
-from truespread.core.space import Sites, Space, regular_grid
+from truespread.core.space import Space, regular_grid
 from truespread.core.variables import described
 from truespread.inputs.field import Field, read_regridded
-from truespread.prepare.aggregation import AreaMeans, Mask, cells_in
+from truespread.prepare.areas import AreaMeans
 from truespread.prepare.regrid import SpaceMismatch, regridder
+from truespread.stages.areas import area_cells
 from truespread.stages.source_files import Origin
 from truespread.store.provenance import Provenance, StageSettings
 from truespread.store.reader import Reader
@@ -72,25 +73,6 @@ def require_fit(origin: Origin, source: Space, target: Space, method: str) -> No
         regridder(source, target, method)
     except SpaceMismatch as error:
         raise UserError(origin.where, error.cause, error.cure) from None
-
-
-def area_cells(origin: Origin, space: Space, areas: Any) -> dict[str, Mask]:
-    """The cells or sites of each area of the study's `aggregate.area`. Raises for all areas that do not fit."""
-    cells, errors = {}, []
-    labels = space.labels if isinstance(space, Sites) else ()
-    for name, area in ({"area mean": {}} if areas == "mean" else areas).items():
-        cells[name] = cells_in(area, space)
-        unknown = [site for site in area if site not in labels] if isinstance(area, list) else []
-        for site in unknown:
-            cure = suggestion(site, labels) if labels else "On a grid, give a box: {lat: [40, 50], lon: [0, 20]}."
-            errors.append(UserError(origin.where, f"it has no site {site!r} for the area {name!r}", cure))
-        if not unknown and not cells[name].any():
-            cure = f"Choose an area that takes in the centre of one of its {space}."
-            cure = "Its sites have no positions: list them by name." if space.lat is None else cure
-            errors.append(UserError(origin.where, f"the area {name!r} holds no cell or site", cure))
-    if errors:
-        raise UserErrors(errors)
-    return cells
 
 
 def _on_target(

@@ -1,0 +1,58 @@
+"""Records that cover more than a month: which months a kind of means takes in, and how kinds fit each other.
+
+A kind is "annual", "seasonal", the initials of consecutive months ("JJA", "ONDJFM"), or one month ("Sep").
+"""
+
+import numpy as np
+
+from truespread.core.arrays import Times
+from truespread.core.periods import Period, calendar_month, mid_month
+
+SEASONS = {"DJF": (12, 1, 2), "MAM": (3, 4, 5), "JJA": (6, 7, 8), "SON": (9, 10, 11)}
+_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+def kind_of(first: int, length: int) -> str:
+    """The kind of means that start once a year in the calendar month `first`, and cover `length` months."""
+    if length == 1:
+        return _NAMES[first - 1]
+    return "annual" if (first, length) == (1, 12) else "".join(_NAMES[(first - 1 + n) % 12][0] for n in range(length))
+
+
+KINDS: dict[str, list[tuple[int, ...]]] = {  # the calendar months of each record in a year
+    "seasonal": list(SEASONS.values()),
+    **{
+        kind_of(first, length): [tuple((first - 1 + n) % 12 + 1 for n in range(length))]
+        for length in range(12, 0, -1)
+        for first in range(1, 13)
+    },
+}
+
+
+def months_in(means: str | None) -> int:
+    """The length of a record, for a kind of means or for none."""
+    return len(KINDS[means][0]) if means else 1
+
+
+def can_form(wanted: str | None, given: str | None) -> bool:
+    """Whether every record of the kind `wanted` is made of whole records of the kind `given`. None is monthly."""
+    if given is None or wanted is None:
+        return given is None
+    text = [(f" {' '.join(map(str, span))} ", len(span)) for span in KINDS[given]]
+    return all(
+        sum(length for part, length in text if part in f" {' '.join(map(str, span))} ") == len(span)
+        for span in KINDS[wanted]
+    )
+
+
+def records_in(period: Period, means: str | None) -> Times:
+    """The months (record, month) of the records that are stamped in a period, each in its middle month."""
+    length, months = months_in(means), period.months
+    if means:
+        months = months[np.isin(calendar_month(months), [span[length // 2] for span in KINDS[means]])]
+    return months[:, None] + (np.arange(length) - length // 2).astype("timedelta64[M]")
+
+
+def stamps_of(records: Times) -> Times:
+    """The time stamps of records, from their months (record, month). So a winter belongs to the year of its January."""
+    return mid_month(records[:, records.shape[1] // 2])
