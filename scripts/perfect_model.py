@@ -3,4 +3,5 @@ from truespread.stages.perfect_model import write_perfect_model
 
 params, method = snakemake.params, snakemake.wildcards.method
 with job():
-    write_perfect_model(snakemake.input.ensemble, method, params.recipe, params.confidence, snakemake.output[0])
+    output = snakemake.output[0]
+    write_perfect_model(snakemake.input.ensemble, method, params.recipe, params.confidence, output, params.families)

@@ -6,4 +6,5 @@ from truespread.stages.source_files import Origin
 params = snakemake.params
 with job():
     origin = Origin(**params.origin).listed_in(snakemake.input.listing)
-    write_reference(origin, Period.of(params.span), params.method, params.grid, params.areas, snakemake.output[0])
+    span, output = Period.of(params.span), snakemake.output[0]
+    write_reference(origin, span, params.method, params.grid, params.areas, output, params.records)

@@ -49,6 +49,7 @@ else:
             method=lambda w: study.regrid_method(w.variable),
             grid=lambda w: study.references[w.reference].option("grid", w.variable),
             areas=study.aggregate.get("area"),
+            records=lambda w: plan.records(case_of(w)),
             code=code_of("read_reference"),
         script:
             "../../scripts/read_reference.py"
@@ -99,7 +100,7 @@ rule correct:
         learning=study.learning.ends,
         validation=VALIDATION,
         correction=study["bias_correction"],
-        means=study.aggregate.get("time"),
+        means=lambda w: plan.means(case_of(w)),
         tile=tile_of,
         code=code_of("correct"),
     script:

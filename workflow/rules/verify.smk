@@ -106,6 +106,7 @@ rule perfect_model:
         runtime=minutes,
     params:
         recipe=recipe_of,
+        families=study["families"],
         confidence=study["confidence"],
         code=code_of("perfect_model"),
     script:

@@ -23,6 +23,13 @@ properties:
   models: {$ref: "#/$defs/datasets"}
   ensemble: {$ref: "#/$defs/dataset"}
   table: {$ref: table.schema.yaml}
+  families:
+    type: object
+    maxProperties: 1000
+    description: "the models that are not independent, such as {MOHC: [HadGEM3-GC31-LL, UKESM1-0-LL]}"
+    additionalProperties: {$ref: "#/$defs/names"}
+  level: {$ref: "#/$defs/level"}
+  bound: {$ref: "#/$defs/bound"}
   use_references: {$ref: "#/$defs/names", minItems: 1}
   skip_models: {$ref: "#/$defs/names"}
   weightings: {$ref: "#/$defs/names", minItems: 1}
@@ -44,12 +51,11 @@ properties:
     description: "a whole number and a unit, such as 2 days, 48 hours or 1 month"
   aggregate:
     type: [string, array, object]
-    description: "annual, seasonal, DJF, MAM, JJA, SON or area; a list of two; or a mapping with time and area"
-    pattern: ^(annual|seasonal|DJF|MAM|JJA|SON|area)$
-    items: {enum: [annual, seasonal, DJF, MAM, JJA, SON, area]}
+    description: "annual, seasonal, months such as JJA, or area; a list of two; or a mapping with time and area"
+    items: {type: string}
     additionalProperties: false
     properties:
-      time: {enum: [annual, seasonal, DJF, MAM, JJA, SON]}
+      time: {type: string}
       area:
         type: [string, object]
         pattern: ^mean$
@@ -108,6 +114,17 @@ $defs:
   per_variable:
     type: [string, object]
     additionalProperties: {type: string}
+  level:
+    type: [string, number, object]
+    description: "a level, such as 300 hPa, or one for each variable"
+    additionalProperties: {type: [string, number]}
+  bound:
+    type: [number, object]
+    description: "the least possible value, such as 0, or one for each variable"
+    additionalProperties: {type: number}
+  means:
+    type: string
+    description: "annual, seasonal, the initials of consecutive months such as JJA or ONDJFM, or a month such as Sep"
   datasets:
     type: object
     minProperties: 1
@@ -142,7 +159,17 @@ $defs:
       variables: {$ref: "#/$defs/names"}
       variable: {$ref: "#/$defs/per_variable"}
       units: {$ref: "#/$defs/per_variable"}
-      members: {$ref: "#/$defs/names", minItems: 2}
+      members: {$ref: "#/$defs/names", minItems: 1}
+      sites: {$ref: "#/$defs/names", minItems: 1}
+      level: {$ref: "#/$defs/level"}
+      bound: {$ref: "#/$defs/bound"}
+      season: {$ref: "#/$defs/means"}
+      baseline:
+        $ref: "#/$defs/period"
+        type: [array, string]
+        pattern: ^(unknown|none)$
+        items: {type: string, pattern: '^\d{4}$', description: a year}
+        description: "the first and last year that the anomalies are from, such as [1961, 1990]; unknown; or none"
       grid:
         type: [number, object]
         minimum: 0.1

@@ -8,7 +8,9 @@ from xarray import DataArray
 
 from truespread.api.pairing import Matched
 from truespread.chain import Recipe, chained
+from truespread.chain.members import PARENT
 from truespread.core.errors import UserError
+from truespread.core.means import months_in
 from truespread.core.periods import Period
 from truespread.core.variables import variable_named
 from truespread.distributions.base import Distribution
@@ -35,7 +37,7 @@ def calibrated(
         recipe: How to learn. Without one, it is made of the other arguments.
         learning: The first and last year or month to learn from, such as `(1981, 2010)`.
         **settings: Any other field of `Recipe`, such as `validation="cross"` or `weighting="ega"`. Without a recipe,
-            a variable that is named "pr" has the `bound` 0.
+            `bound`, `record_months` and `models` follow from what `ts.open` has noted on the arrays.
 
     Returns:
         A distribution with the forecast's time stamps, and the observations' attributes and units. It leaves out the
@@ -45,10 +47,18 @@ def calibrated(
         settings["learning"] = learning if isinstance(learning, Period) else Period.of(learning)
     if recipe is None and learning is None:
         raise UserError("learning", "there is no period to learn from", "Give one, such as `learning=(1981, 2010)`.")
-    bound = variable_named(str(observed.name or forecast.name)).bound
-    recipe = replace(recipe, **settings) if recipe else Recipe(**{"bound": bound, **settings})
-    matched = Matched.of(forecast, observed)
+    recipe = replace(recipe, **settings) if recipe else Recipe(**_implied(forecast, observed) | settings)
+    matched = Matched.of(forecast.drop_vars(PARENT, errors="ignore"), observed)
     learns = entry_named(method).learns or recipe.weighting not in (UNWEIGHTED, "avg")
     if recipe.corrected or (learns and recipe.window is None):
         matched.require_cases(recipe.learning)
     return matched.labelled(chained(method, matched.data, recipe))
+
+
+def _implied(forecast: DataArray, observed: DataArray) -> dict[str, Any]:
+    found: dict[str, Any] = {"record_months": months_in(observed.attrs.get("means"))}
+    if "anomaly_from" not in observed.attrs:
+        found["bound"] = variable_named(str(observed.name or forecast.name)).bound
+    if PARENT in forecast.coords:
+        found["models"] = dict(zip(forecast["model"].values.tolist(), forecast[PARENT].values.tolist(), strict=True))
+    return found

@@ -4,19 +4,26 @@ import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
 from xarray import DataArray
 
 from truespread.api.pairing import coordinates_of, space_of
+from truespread.chain.members import PARENT
+from truespread.core.anomalies import as_anomaly
+from truespread.core.arrays import Times
 from truespread.core.errors import UserError
 from truespread.core.files import PathLike
-from truespread.core.periods import Period, mid_month
-from truespread.core.variables import Variable, described, variable_named
+from truespread.core.means import can_form, coarsest, records_in, records_within, stamps_of
+from truespread.core.periods import Period
+from truespread.core.variables import described, variable_named
 from truespread.inputs import open_field
-from truespread.inputs.field import Field, file_names, read_regridded
+from truespread.inputs.calendars import MONTH
+from truespread.inputs.field import Field, Stated, file_names
 from truespread.inputs.netcdf.simulation import run_by_name
+from truespread.inputs.views import read_records
 from truespread.prepare.regrid import SpaceMismatch
 from truespread.study.sources import matching
 
@@ -32,8 +39,11 @@ def open(
     name_in_file: str | None = None,
     units: str | None = None,
     regrid: str | None = None,
+    level: str | float | None = None,
+    season: str | None = None,
+    baseline: Sequence[int] | str | None = None,
 ) -> DataArray:
-    """A variable's monthly means from NetCDF files or tables, repaired and checked as a study's are.
+    """A variable from files, repaired and checked as a study's are: by month, or as the coarsest files have it.
 
     Args:
         paths: A path, a glob or a list of them. Files that follow each other in time are joined. Several models may
@@ -44,33 +54,31 @@ def open(
         name_in_file: The variable's name in the files, if it is not found by itself.
         units: Its units, in place of what the files say.
         regrid: "bilinear" or "conservative". By default precipitation is conservative, and all else bilinear.
+        level: The level to take, such as "300 hPa", if there are several.
+        season: What each record covers, such as "annual" or "JJA", in place of what the files say.
+        baseline: The first and last year that the values are anomalies from, or "unknown", likewise.
 
     Returns:
         An array in memory, along `time` and `lat` and `lon` or `site`, and first `model` if there are several. It has
-        CF's attributes, and `repairs`. A repair that deserves a look is a warning too.
+        CF's attributes, and `repairs`. A repair that deserves a look is a warning too. Where a model has several
+        members, the coordinate `parent` names the model of each.
     """
     known = variable_named(variable, None if like is None else like.attrs.get("units"))
-    fields: dict[str, Field] = {}
+    years = baseline if baseline is None or isinstance(baseline, str) else "-".join(map(str, baseline))
+    stated, fields = Stated(None if level is None else str(level), years, season), dict[str, Field]()
     for name, files in _by_model(paths).items():
-        fields[name] = _field(files, known, name, name_in_file, units)
+        owner, said = f"model {name}" if name else variable, {"name_in_file": name_in_file, "units": units}
+        fields[name] = open_field(files, known, owner=owner, **said, ensemble=None, stated=stated)
         known = variable_named(variable, fields[name].units)
     first = next(iter(fields.values()))
     space = first.space if like is None else space_of(like, "like")
-    if period is None:
-        months = reduce(np.intersect1d, (field.months for field in fields.values()))
-        if not len(months):
-            raise UserError(", ".join(fields), "they have no month in common", "Give files of the same period.")
-        period = Period(str(months[0]), str(months[-1]))
-    else:
-        period = period if isinstance(period, Period) else Period.of(period)
-        for field in fields.values():
-            field.require([period])
-
+    kind = coarsest([None if like is None else like.attrs.get("means"), *(field.means for field in fields.values())])
+    records = _records(fields, period, kind)
     members = [(name, field, member) for name, field in fields.items() for member in field.members or [None]]
-    values = np.empty((len(members), len(period.months), *space.shape))
+    values = np.empty((len(members), len(records), *space.shape))
     for own, (_, field, member) in zip(values, members, strict=True):
         try:
-            for batch, read in read_regridded(field, period.months, space, regrid or known.regrid, member):
+            for batch, read in read_records(field, records, space, regrid or known.regrid, member):
                 own[batch] = read
         except SpaceMismatch as error:
             raise UserError(file_names(field.paths), error.cause, error.cure) from None
@@ -81,8 +89,16 @@ def open(
     for text in (text for text, repair in repairs.items() if repair.warning):
         warnings.warn(text, UserWarning, stacklevel=2)
     labels = ["_".join(filter(None, [name, member])) for name, _, member in members]
-    coords = {"model": labels, "time": mid_month(period.months), **coordinates_of(space)}
-    attributes = described(variable, first.units) | {"repairs": "\n".join(repairs)}
+    coords = {"model": labels, "time": stamps_of(records), **coordinates_of(space)}
+    parents = [
+        parent or name or label
+        for name, field in fields.items()
+        for parent, label in zip_longest(field.models, field.members or [""])
+    ]
+    if len(set(parents)) < len(parents):
+        coords[PARENT] = "model", parents
+    attributes = as_anomaly(described(variable, first.units, kind), first.baseline) | {"repairs": "\n".join(repairs)}
+    attributes |= {"means": kind} if kind else {}
     array = DataArray(values, coords, ("model", "time", *space.dims), variable, attributes)
     return array if any(labels) else array.isel(model=0, drop=True)
 
@@ -108,6 +124,19 @@ def _by_model(paths: Paths | Mapping[str, Paths]) -> dict[str, list[Path]]:
     return models if len(models) > 1 and all(models) else {"": files}
 
 
-def _field(paths: list[Path], variable: Variable, name: str, name_in_file: str | None, units: str | None) -> Field:
-    owner = f"model {name}" if name else variable.name
-    return open_field(paths, variable, owner=owner, name_in_file=name_in_file, units=units, ensemble=None)
+def _records(fields: Mapping[str, Field], period: Period | Sequence[object] | None, kind: str | None) -> Times:
+    """The months (record, month) to read: those of the period, or else all that the fields have in common."""
+    for field in fields.values():
+        if not can_form(kind, field.means):
+            raise UserError(
+                file_names(field.paths), f"its {field.means} means form no {kind} means", "Give finer data."
+            )
+    if period is not None:
+        period = period if isinstance(period, Period) else Period.of(period)
+        for field in fields.values():
+            field.require([period])
+        return records_in(period, kind)
+    months = reduce(np.intersect1d, (field.months for field in fields.values()))
+    if not len(months) or not len(records := records_within(np.arange(months[0], months[-1] + MONTH), kind)):
+        raise UserError(", ".join(fields), "they have no record in common", "Give files of the same period.")
+    return records

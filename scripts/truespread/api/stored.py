@@ -13,7 +13,6 @@ from truespread.api.pairing import Matched, coordinates_of, space_of
 from truespread.core.errors import UserError
 from truespread.core.files import PathLike
 from truespread.core.periods import mid_month
-from truespread.core.variables import described
 from truespread.distributions.base import Distribution
 from truespread.prepare.aggregation import TimeMeans
 from truespread.prepare.areas import AreaMeans
@@ -22,6 +21,7 @@ from truespread.prepare.regrid import SpaceMismatch, regridder
 from truespread.stages.apply import write_applied
 from truespread.stages.new_members import files_by_source
 from truespread.store.calibration import OFFSET, Calibration
+from truespread.store.provenance import attributes_of
 
 
 class StoredCalibration:
@@ -64,12 +64,12 @@ class StoredCalibration:
         forecast = forecast.sel(model=self.members).sortby([dim for dim in ("lat", "lon") if dim in forecast.dims])
         matched = Matched.of(forecast, forecast.isel(model=0, drop=True).assign_attrs(units=self.units))
         with Calibration(self.path) as stored, np.errstate(all="ignore"):
-            means = stored.settings["time_means"]
-            members = _prepared(matched.data["forecast"], stored)
+            means, attributes = stored.settings["time_means"], attributes_of(stored.settings)
+            members = _prepared(matched.data["forecast"], stored, forecast.attrs.get("means"))
             if self.recipe.corrected:
                 members = corrected(members, stored.read({}, [OFFSET])[OFFSET])
             distribution = stored.latest_distribution(members, {})
-        stamps, attributes = members["time"] if means else matched.stamps, described(self.variable, self.units, means)
+        stamps = members["time"] if means else matched.stamps
         return Matched(members.coords.to_dataset(), stamps, attributes).labelled(distribution)
 
 
@@ -82,7 +82,7 @@ def load_calibration(path: PathLike) -> StoredCalibration:
     return StoredCalibration(path)
 
 
-def _prepared(forecast: DataArray, stored: Calibration) -> DataArray:
+def _prepared(forecast: DataArray, stored: Calibration, own_means: str | None) -> DataArray:
     """The members on the calibration's grid, sites or areas, and as its means in time."""
     settings, own, space = stored.settings, space_of(forecast, "forecast"), stored.space
     if not any(space.dims[0] in stored.dims(name) for name in stored.names) and "table" in settings:
@@ -96,7 +96,7 @@ def _prepared(forecast: DataArray, stored: Calibration) -> DataArray:
     time = forecast["time"].values
     values = forecast.transpose("model", "time", *own.dims, missing_dims="ignore").values
     values = np.stack([(areas or np.asarray)(regrid(member.reshape(len(time), *own.shape))) for member in values])
-    if settings["time_means"]:
+    if settings["time_means"] not in (None, own_means):
         months = time.astype("datetime64[M]")
         if (np.diff(months) != np.timedelta64(1, "M")).any():
             cause = f"the calibration forms {settings['time_means']} means, and these are not consecutive months"

@@ -7,11 +7,13 @@ folds learns is stacked along the split's `dim`.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from xarray import DataArray, Dataset
 
+from truespread.chain.members import among_present
 from truespread.chain.recipe import Recipe
 from truespread.chain.split import Fixed, Fold, Spans, Split
 from truespread.core.arrays import Indices, Mask
@@ -66,16 +68,16 @@ def predict(
     method: str, calibration: Dataset, forecast: DataArray, weight: DataArray | None, recipe: Recipe
 ) -> Distribution:
     """The distribution at every time of `forecast`; with a window, at the dates that have a calibration."""
-    apply, options = method_named(method).apply, recipe.options(method)
+    apply = partial(_applied, method, recipe)
     if recipe.window is None:
-        return apply(calibration, forecast, weight, options)
+        return apply(calibration, forecast, weight)
     dates = calibration["time"].values
     if entry_named(method).seasonal and not any("time" in values.dims for values in calibration.values()):
-        return apply(calibration.drop_vars("time"), forecast.sel(time=dates), None, options)
+        return apply(calibration.drop_vars("time"), forecast.sel(time=dates), None)
     parts = []
     for index, date in enumerate(dates):
         fit = trimmed(_of_fold(calibration, "time", index), forecast.dims)
-        parts.append(apply(fit, forecast.sel(time=[date]), _of_fold(weight, "time", index), options))
+        parts.append(apply(fit, forecast.sel(time=[date]), _of_fold(weight, "time", index)))
     return parts[0].followed_by(parts[1:])
 
 
@@ -89,12 +91,12 @@ def tested(
 ) -> Distribution:
     """`whole`, with the learning period served by the folds of the recipe's test, and left out where none serves."""
     assert recipe.test
-    apply, options, parts = method_named(method).apply, recipe.options(method), []
+    apply, parts = partial(_applied, method, recipe), []
     for fit, training, served in _fits(method, data, weight, recipe, shared, recipe.test):
         if entry_named(method).context:
-            parts.append(apply(fit, training.forecast, training.weight, options).isel(time=served))
+            parts.append(apply(fit, training.forecast, training.weight).isel(time=served))
         else:
-            parts.append(apply(fit, training.forecast.isel(time=served), training.weight, options))
+            parts.append(apply(fit, training.forecast.isel(time=served), training.weight))
     time = data["time"].values
     before, after = time < recipe.learning.start, time > time[served[-1]]
     first, *others = [whole.isel(time=before)] * before.any().item() + parts
@@ -144,7 +146,13 @@ def _fits(
     for index, (training, served) in enumerate(lessons(data, recipe, split)):
         common = trimmed(_of_fold(shared, split.dim, index)) if shared is not None and split.dim else shared
         training = replace(training, weight=_of_fold(weight, split.dim, index), shared=common)
-        yield learn(training, options), training, served
+        present = among_present(training.weight, training.paired, recipe.models) if recipe.models else training.weight
+        yield learn(replace(training, weight=present), options), training, served
+
+
+def _applied(method: str, recipe: Recipe, fit: Dataset, forecast: DataArray, weight: DataArray | None) -> Distribution:
+    weight = among_present(weight, forecast, recipe.models) if entry_named(method).weighted else None
+    return method_named(method).apply(fit, forecast, weight, recipe.options(method))
 
 
 def _learning(data: Dataset, recipe: Recipe) -> DataArray:

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Self
 
 from xarray import DataArray, Dataset
 
+from truespread.chain.members import model_means, shared_out
 from truespread.chain.split import TESTS, Fixed, Split, Window
 from truespread.core.errors import UserError
 from truespread.core.periods import Period
@@ -29,6 +31,7 @@ class Recipe:
         horizon: The learning and validation periods together. Forecasts beyond it change no range within it.
         validation: "cross" or "past", to give the learning period ranges from fits that have not seen them.
         record_months: How many months each record covers, if they are means: 3 for seasons, 12 for years.
+        models: The model of each member that has siblings. Models then count equally, and their members share.
     """
 
     learning: Period
@@ -41,6 +44,7 @@ class Recipe:
     horizon: Period | None = None
     validation: str | None = None
     record_months: int = 1
+    models: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.validation not in (None, *TESTS):
@@ -64,6 +68,7 @@ class Recipe:
             horizon=Period.of(plain["horizon"]) if plain.get("horizon") else None,
             validation=plain.get("validation"),
             record_months=plain.get("record_months", 1),
+            models=plain.get("models", {}),
         )
 
     @property
@@ -77,9 +82,15 @@ class Recipe:
         return TESTS[self.validation](self.learning) if self.validation else None
 
     def weigh(self, forecast: DataArray, observed: DataArray) -> Dataset:
-        learn = weighting_named(self.weighting)
-        return learn(forecast, observed, pool=self.pool, **self.settings.get(self.weighting, {}))
+        """The members' weights. They are learned for each model, from the mean of its members."""
+        learn = partial(weighting_named(self.weighting), pool=self.pool, **self.settings.get(self.weighting, {}))
+        if not self.models:
+            return learn(forecast, observed)
+        fit = learn(model_means(forecast, self.models), observed)
+        weight = shared_out(fit["weight"], forecast, self.models, observed.dims if self.pool else ["time"])
+        return fit.drop_dims("model").assign(weight=weight.assign_attrs(fit["weight"].attrs))
 
     def options(self, method: str) -> Options:
         relearn = None if self.weighting == UNWEIGHTED else lambda f, y: self.weigh(f, y)["weight"]
-        return Options(self.pool, self.bound, self.corrected, relearn, self.settings.get(method, {}), self.horizon)
+        settings = self.settings.get(method, {})
+        return Options(self.pool, self.bound, self.corrected, relearn, settings, self.horizon, self.models)

@@ -3,6 +3,8 @@
 A kind is "annual", "seasonal", the initials of consecutive months ("JJA", "ONDJFM"), or one month ("Sep").
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from truespread.core.arrays import Times
@@ -27,6 +29,11 @@ KINDS: dict[str, list[tuple[int, ...]]] = {  # the calendar months of each recor
         for first in range(1, 13)
     },
 }
+
+
+def kind_named(word: str) -> str:
+    """The kind that a word names in any case; else the word itself."""
+    return word if word in KINDS else next((kind for kind in KINDS if kind.lower() == word.lower()), word)
 
 
 def months_in(means: str | None) -> int:
@@ -56,3 +63,14 @@ def records_in(period: Period, means: str | None) -> Times:
 def stamps_of(records: Times) -> Times:
     """The time stamps of records, from their months (record, month). So a winter belongs to the year of its January."""
     return mid_month(records[:, records.shape[1] // 2])
+
+
+def records_within(months: Times, means: str | None) -> Times:
+    """The months (record, month) of the records that are made of these ascending months alone."""
+    records = records_in(Period(str(months[0]), str(months[-1])), means)
+    return records[np.isin(records, months).all(axis=1)]
+
+
+def coarsest(kinds: Iterable[str | None]) -> str | None:
+    """The kind with the longest records, and of those the fewest; None if all are monthly."""
+    return max(filter(None, kinds), key=lambda kind: (months_in(kind), -len(KINDS[kind])), default=None)

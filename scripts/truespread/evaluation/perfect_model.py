@@ -1,10 +1,10 @@
-"""The perfect-model test: each member in turn is the truth, and the others forecast it.
+"""The perfect-model test: each model in turn is the truth, and those that are not of its family forecast it.
 
 It is the only evidence for years that have no observations. It flatters a method as far as the models resemble one
 another more than they resemble the world.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -19,20 +19,27 @@ SCORES = ("coverage", "width", "interval_score")
 
 
 def with_member_as_truth(
-    members: DataArray, truth: str, method: str, recipe: Recipe, confidence: float
+    members: DataArray, truth: str, method: str, recipe: Recipe, confidence: float, kin: Collection[str] = ()
 ) -> dict[str, Floats]:
-    """The scores of every case, as (time, …), when the whole chain is learned anew from uncorrected `members`."""
-    observed, forecast = members.sel(model=truth, drop=True), members.drop_sel(model=truth)
-    recipe = replace(recipe, validation=None, settings=_without(truth, recipe.settings))
+    """The scores of every case, as (time, …), when the whole chain is learned anew from uncorrected `members`.
+
+    The truth's `kin` are left out with it.
+    """
+    gone = sorted({truth, *kin})
+    observed, forecast = members.sel(model=truth, drop=True), members.drop_sel(model=gone)
+    settings = _without({recipe.models.get(name, name) for name in gone}, recipe.settings)
     data = Dataset({"forecast": forecast, "observed": observed}).astype(float).transpose("model", "time", ...)
-    return case_scores(chained(method, data, recipe), data["observed"], confidence)
+    distribution = chained(method, data, replace(recipe, validation=None, settings=settings))
+    return case_scores(distribution, data["observed"], confidence)
 
 
-def _without(member: str, settings: Any) -> Any:
-    """Settings, less a member in each of their lists, such as BMA's groups."""
+def _without(models: Collection[str], settings: Any) -> Any:
+    """Settings, less these models in each of their lists, such as BMA's groups."""
     if isinstance(settings, Mapping):
-        return {key: _without(member, value) for key, value in settings.items()}
-    return [_without(member, item) for item in settings if item != member] if isinstance(settings, list) else settings
+        return {key: _without(models, value) for key, value in settings.items()}
+    if isinstance(settings, list):
+        return [_without(models, item) for item in settings if isinstance(item, list) or item not in models]
+    return settings
 
 
 def by_year(scores: list[dict[str, Floats]], years: Floats) -> Iterator[dict[str, float]]:

@@ -5,8 +5,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
+import numpy as np
 from xarray import DataArray, Dataset
 
+from truespread.core.arrays import Floats
 from truespread.core.periods import Period
 from truespread.distributions.base import Distribution
 
@@ -19,6 +21,16 @@ class Options:
     weighting: Callable[[DataArray, DataArray], DataArray] | None = None  # learns `weight` anew from other data
     settings: Mapping[str, Any] = field(default_factory=dict)  # the method's own section of the study
     horizon: Period | None = None  # the ranges within it must not depend on forecasts beyond it
+    models: Mapping[str, str] = field(default_factory=dict)  # the model of each member that has siblings
+
+    def parents(self, forecast: DataArray) -> list[str]:
+        """The model of each member."""
+        return [self.models.get(name, name) for name in map(str, forecast["model"].values)]
+
+    def shares(self, forecast: DataArray) -> Floats:
+        """Each member's share of its model."""
+        _, parent, count = np.unique(self.parents(forecast), return_inverse=True, return_counts=True)
+        return 1 / count[parent]
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Bayesian model averaging (Raftery et al. 2005): the mixture Σ w N(a + b f, σ²), by maximum likelihood.
 
 Settings: `bias` (regression, additive or none) says how a and b are found, `sigma` (common or member) whether the
-members share σ, and `groups` lists exchangeable members, which share all four parameters.
+members share σ, and `groups` lists exchangeable members, which share all four parameters. So do a model's members.
 """
 
 from collections.abc import Mapping, Sequence
@@ -31,12 +31,12 @@ def learn(training: Training, options: Options) -> Dataset:
     """The mixture's parameters. The weights of `training` play no part, nor does the bound until they are applied."""
     if options.pool and training.shared is not None:
         return training.shared
-    group = _group_numbers(
-        [str(name) for name in training.forecast["model"].values], options.settings.get("groups", [])
-    )
+    group = _group_numbers(options.parents(training.forecast), options.settings.get("groups", []))
     labels = np.stack([group, group if _chosen("sigma", options.settings) == "member" else 0 * group])
     fits = Fits.of(training.paired, training.observed, pool=options.pool)
-    fit = partial(_fitted, bias=_chosen("bias", options.settings), labels=labels)
+    fit = partial(
+        _fitted, bias=_chosen("bias", options.settings), labels=labels, shares=options.shares(training.forecast)
+    )
     weight, intercept, slope, sigma, converged = in_blocks(fit, *fits.cases)
     warn_unless_converged("BMA", converged)
     return Dataset(
@@ -55,7 +55,7 @@ def apply(calibration: Dataset, forecast: DataArray, weight: DataArray | None, o
     return Mixture.of(means, calibration["sigma"], calibration["weight"], bound=options.bound)
 
 
-def _fitted(forecast: Floats, observed: Floats, bias: str, labels: Labels) -> tuple[Floats, ...]:
+def _fitted(forecast: Floats, observed: Floats, bias: str, labels: Labels, shares: Floats) -> tuple[Floats, ...]:
     """w, a, b and σ (fit, model), and whether each fit converged, from (fit, model, case) and (fit, case)."""
     usable = np.isfinite(forecast) & np.isfinite(observed)[:, None]
     usable &= usable.sum(axis=2, keepdims=True) >= FEWEST_CASES
@@ -68,7 +68,8 @@ def _fitted(forecast: Floats, observed: Floats, bias: str, labels: Labels) -> tu
     squares = (y - intercept[..., None] - slope[..., None] * f) ** 2
     floor = np.fmax(NARROWEST**2 * np.fmin.reduce(mean(squares), axis=1), resolution(observed) ** 2)
     variance = np.fmax(mean(squares.reshape(len(f), -1)), floor)
-    theta = np.stack(np.broadcast_arrays(active / active.sum(axis=1, keepdims=True).clip(1), variance[:, None]), axis=1)
+    start = active * shares / (active * shares).sum(axis=1, keepdims=True).clip(shares.min())
+    theta = np.stack(np.broadcast_arrays(start, variance[:, None]), axis=1)
     converged = maximise_likelihood(padded(squares, np.nan), theta, floor, labels, CYCLES)
 
     parameters = (np.where(active, value, np.nan) for value in (intercept, slope, np.sqrt(theta[:, 1])))
@@ -96,7 +97,7 @@ def _chosen(setting: str, settings: Mapping[str, Any]) -> str:
 
 
 def _group_numbers(members: Sequence[str], groups: Sequence[Sequence[str]]) -> Labels:
-    """For each member, the position of the first one of its group."""
+    """For each member, given by its model, the position of the first one of its group."""
     listed = [name for group in groups for name in group]
     for name in listed:
         if name not in members:

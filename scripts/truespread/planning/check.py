@@ -12,6 +12,7 @@ from truespread.inputs.field import Field, Repair
 from truespread.planning.plan import Plan
 from truespread.stages.areas import area_cells
 from truespread.stages.regrid import require_fit
+from truespread.study.runs import Case
 from truespread.study.sources import Source
 
 
@@ -66,6 +67,8 @@ def inspected(plan: Plan, requests: Sequence[Request] | None = None) -> Inspecti
         reference = plan.study.references[name]
         truth, spacing = fields.get((reference.owner, variable)), reference.option("grid", variable)
         target = regular_grid(spacing) if spacing else truth.space if truth else None
+        with inspection.collecting():
+            plan.records(Case(variable, name))
         if target is None:
             continue
         if areas := plan.study.aggregate.get("area"):
@@ -89,8 +92,11 @@ def _opened(plan: Plan, source: Source, variable: str, units: str | None, inspec
         return None
     opened = origin.open(units)
     inspection.found.append(Found(source.owner, variable, opened.describe(), opened.repairs))
-    if source.role == "ensemble":
-        origin.chosen(opened.members)
+    if source.role != "reference":
+        count = len(origin.members_of(opened))
+        if count < 2 and len(plan.study.models_with(variable)) == 1:
+            cure = f"Add models, or take {variable} out of `variables`."
+            raise UserError(plan.study.path, f"fewer than two members have {variable}", cure)
     return opened
 
 

@@ -21,7 +21,7 @@ def contents(plan: Plan) -> dict[str, Any]:
         "cases": [
             {
                 **case._asdict(),
-                "subject": subject(case.variable, study.aggregate.get("time"), study.reference_title(case.reference)),
+                "subject": subject(case.variable, plan.means(case), study.reference_title(case.reference)),
                 "featured": case in plan.featured,
                 "diagnosed": case in plan.diagnosed,
             }

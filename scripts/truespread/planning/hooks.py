@@ -30,6 +30,7 @@ def planned(config: Mapping[str, Any]) -> Plan:
         try:
             for case in plan.cases:
                 plan.extent(case)
+                plan.records(case)
             for source, variable in plan.sources():
                 plan.origins.of(source, variable)
         except UserError:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
@@ -11,9 +11,8 @@ from typing import Any
 from truespread.archives.settings import Archives
 from truespread.archives.sources import Request
 from truespread.core.errors import UserError
-from truespread.core.means import months_in
+from truespread.core.means import can_form, coarsest, months_in
 from truespread.core.periods import hull
-from truespread.core.variables import variable_named
 from truespread.planning.catalogue import chosen_figures, figure_named
 from truespread.planning.extent import Extent, extent_of, values_in
 from truespread.planning.source_files import Origins
@@ -45,13 +44,33 @@ class Plan:
     def _extent(self, case: Case) -> Extent:
         return extent_of(case, self.origins, self.archives)
 
+    def records(self, case: Case) -> str | None:
+        """The kind of means that all sources are read as, if some source has no months."""
+        if self.study["table"]:
+            return None
+        sources = [self.study.references[case.reference], *self.study.models_with(case.variable)]
+        kinds = {source.owner: self.origins.means_of(source, case.variable) for source in sources}
+        kind = coarsest(kinds.values()) and self.study.aggregate.get("time", coarsest(kinds.values()))
+        for owner in (owner for owner, own in kinds.items() if not can_form(kind, own)):
+            other = next((f"{name} holds" for name, own in kinds.items() if own == kind), "`aggregate` asks for")
+            cause = f"{owner} holds {kinds[owner]} means, of which the {kind} means that {other} cannot be formed"
+            raise UserError(self.study.path, cause, "Give finer data; or if a file is misread, state its `season`.")
+        return kind
+
+    def means(self, case: Case) -> str | None:
+        """The kind of means that a case is calibrated on."""
+        return self.records(case) or self.study.aggregate.get("time")
+
     @cached_property
     def figures(self) -> dict[str, Figure]:
-        return chosen_figures(self.study, self.extent)
+        return {name: self._titled(each) for name, each in chosen_figures(self.study, self.extent).items()}
 
     def figure(self, name: str) -> Figure:
         """The figure of that name, which the study need not list."""
-        return figure_named(name, self.study, self.extent)
+        return self._titled(figure_named(name, self.study, self.extent))
+
+    def _titled(self, figure: Figure) -> Figure:
+        return replace(figure, means=self.means(figure.case))
 
     @cached_property
     def sheets(self) -> dict[str, list[Figure]]:
@@ -181,9 +200,10 @@ class Plan:
             if source.kind == "synthetic"
         ]
 
-    def recipe(self, variable: str, weighting: str, method: str | None = None) -> Plain:
+    def recipe(self, variable: str, weighting: str, method: str | None = None, reference: str | None = None) -> Plain:
         """What `truespread.chain.Recipe.of` takes. It holds no setting that this weighting and method ignore."""
-        study, bound, validation = self.study, variable_named(variable).bound, self.study.period("validation")
+        study, bound, validation = self.study, self.study.bound(variable), self.study.period("validation")
+        means = self.means(Case(variable, reference or study.references_with(variable)[0]))
         window = {"size": study["window"], "lag": study["lag"], "periods": [period.ends for period in study.ranged]}
         return {
             "learning": study.learning.ends,
@@ -194,7 +214,7 @@ class Plan:
             "corrected": study["bias_correction"] == "climatology",
             "settings": {name: study[name] for name in (weighting, method) if name and study[name]},
             "horizon": validation and hull([study.learning, validation]).ends,
-        } | ({"validation": study.test, "record_months": months_in(study.aggregate.get("time"))} if study.test else {})
+        } | ({"validation": study.test, "record_months": months_in(means)} if study.test else {})
 
     def origin(self, source: Source | None, variable: str) -> Plain:
         """The `Origin` of a model or reference, or with None of the table, in plain values."""

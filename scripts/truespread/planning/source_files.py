@@ -1,6 +1,7 @@
 """The inputs of a study, each as an `Origin`."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -8,15 +9,19 @@ from typing import Any
 from truespread.archives.sources import Request
 from truespread.core.errors import UserError
 from truespread.core.files import read_json
+from truespread.inputs.field import Field
 from truespread.stages.source_files import Origin
 from truespread.study.model import TABLE, Study
 from truespread.study.sources import REMOTE, Source, stamp
+
+GLANCED = 3  # files of each source that planning opens, as every job on a cluster plans again
 
 
 @dataclass(frozen=True)
 class Origins:
     study: Study
     manifest: Path | None = None  # of an earlier run, whose files this one must have
+    _glances: dict[tuple[str, str], Field | None] = field(default_factory=dict)
 
     def of(self, source: Source, variable: str) -> Origin:
         """Files that have yet to be downloaded or generated are left out."""
@@ -32,7 +37,22 @@ class Origins:
             skipped=self.study["skip_models"] if source.role == "ensemble" else [],
             synthetic=source.kind == "synthetic",
             pinned=self._pinned(source.role, source.name, variable),
+            stated=self.study.stated(source, variable),
+            sites=source.entry.get("sites"),
         )
+
+    def glance(self, source: Source, variable: str) -> Field | None:
+        """The field in a local source's first files, which show its records, if they can be read by themselves."""
+        if (key := (source.owner, variable)) not in self._glances and source.kind == "files":
+            origin, self._glances[key] = self.of(source, variable), None
+            with suppress(UserError):  # the check before a run tells what is wrong
+                self._glances[key] = replace(origin, files=origin.files[:GLANCED], required=[], sites=None).open()
+        return self._glances.get(key)
+
+    def means_of(self, source: Source, variable: str) -> str | None:
+        """The kind of a source's records, as far as that is known before the first job."""
+        found = self.glance(source, variable)
+        return found.means if found else self.study.stated(source, variable).get("season")
 
     def table(self, variable: str) -> Origin:
         synthetic = "synthetic" in self.study["table"]

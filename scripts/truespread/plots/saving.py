@@ -6,6 +6,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from truespread import __version__
+from truespread.core.anomalies import anomaly_words
 from truespread.core.files import atomic
 from truespread.plots.style import PALETTE, Drawing
 from truespread.store.provenance import Provenance
@@ -15,6 +16,8 @@ from truespread.store.spreadsheet import write_csv
 def save(drawing: Drawing, title: str, provenance: Provenance, png: Path) -> None:
     """The images carry the settings and the inputs' checksums, and no date."""
     figure = drawing.figure
+    if baseline := provenance.settings.get("baseline"):
+        title += f", as the{anomaly_words(baseline)}"
     title += " (synthetic data)" * provenance.synthetic
     figure.suptitle(title, color=PALETTE[1] if provenance.synthetic else "black")
     _lay_out(figure)

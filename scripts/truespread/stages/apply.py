@@ -11,17 +11,17 @@ from truespread.core.arrays import Floats
 from truespread.core.console import progress
 from truespread.core.errors import UserError
 from truespread.core.space import Grid
-from truespread.core.variables import described
+from truespread.evaluation.notices import listed
 from truespread.methods import METHODS
 from truespread.prepare.aggregation import TimeMeans
 from truespread.prepare.correction import corrected
-from truespread.stages.correct import joined_members
+from truespread.stages.correct import joined_members, member_names
 from truespread.stages.export import write_range_table
 from truespread.stages.new_members import write_new_members
 from truespread.stages.verify import RANGE_BITS, ranges_of
 from truespread.store.blocks import blocks
 from truespread.store.calibration import OFFSET, Calibration
-from truespread.store.provenance import Provenance
+from truespread.store.provenance import Provenance, attributes_of
 from truespread.store.reader import Reader
 from truespread.store.writer import as_stored, writing
 
@@ -38,13 +38,17 @@ def write_applied(
     with ExitStack() as stack:
         scratch = Path(stack.enter_context(TemporaryDirectory(prefix=".truespread-", dir=output.parent)))
         sources = [stack.enter_context(Reader(path)) for path in write_new_members(stored, files, scratch)]
-        space, average = sources[0].space, TimeMeans(settings["time_means"], sources[0].coordinate("time"))
+        if (found := member_names(sources)) != list(members):
+            cause = f"its members are {listed(found)}, and the calibration's {listed(list(members))}"
+            raise UserError("the forecast", cause, "A calibration fits only the members that it was learned with.")
+        space = sources[0].space
+        average = TimeMeans(None if settings.get("records") else settings["time_means"], sources[0].coordinate("time"))
         if not len(average.time):
             cause = f"the calibration is for {settings['time_means']} means, and the files hold no whole one"
             raise UserError("the forecast", cause, "Give more months.")
         provenance = Provenance.joined(file.provenance for file in (stored, *sources))
         out = stack.enter_context(writing(output, "Calibrated ranges", space, provenance, bits=RANGE_BITS))
-        attributes = described(settings["variable"], settings["units"], settings["time_means"])
+        attributes = attributes_of(settings)
         present, centre = np.zeros(len(members), dtype=bool), np.full(space.shape, np.nan)
         for block in progress(blocks(space, len(members) * len(average.source)), output):
             forecast = joined_members(sources, average, block)

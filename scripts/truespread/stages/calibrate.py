@@ -9,13 +9,17 @@ from xarray import DataArray, Dataset
 
 from truespread.chain import Recipe, learn_calibration, seasonal_fold
 from truespread.chain.split import Spans
+from truespread.core.arrays import Floats
 from truespread.core.console import progress
+from truespread.core.errors import UserError
 from truespread.core.files import PathLike
 from truespread.core.periods import shows_seasons, within
+from truespread.core.variables import variable_named
 from truespread.methods import METHODS
 from truespread.store.blocks import WHOLE, Selection, Tile, whole
 from truespread.store.calibration import FORMAT_VERSION, OF_FOLDS, OFFSET, WEIGHT, of_folds
 from truespread.store.ensemble import EnsembleFile
+from truespread.store.provenance import StageSettings
 from truespread.store.reader import CELL, Reader
 from truespread.store.sampling import pooling_sample
 from truespread.store.writer import writing
@@ -31,8 +35,8 @@ def write_calibration(
     output: PathLike,
     tile: Tile = WHOLE,
 ) -> None:
-    recipe = Recipe.of(settings)
     with EnsembleFile(ensemble) as file, warnings.catch_warnings(record=True) as caught:
+        recipe = Recipe.of(settings := file.completed(settings))
 
         def given(block: Selection) -> Dataset:
             """What the method is learned with."""
@@ -46,7 +50,9 @@ def write_calibration(
         def learned(block: Selection, found: Dataset, shared: Dataset | None = None, kind: str = "") -> Dataset:
             weight = found[kind + WEIGHT].drop_attrs() if weights else None
             split = recipe.test if kind else recipe.split
-            return learn_calibration(method, file.learning_data(block, recipe), weight, recipe, shared, split)
+            data = file.learning_data(block, recipe)
+            require_within_bound(data["observed"].values, recipe.bound, file.settings)
+            return learn_calibration(method, data, weight, recipe, shared, split)
 
         provenance = file.provenance.with_settings(recipe=settings, method=method)
         with writing(output, f"Calibration: {METHODS[method].title}", file.space, provenance) as out:
@@ -66,6 +72,12 @@ def write_calibration(
             notes = [*(str(warning.message) for warning in caught), *_doubts(method, file.spans(recipe), recipe)]
             name = f"{file.settings['variable']} against {file.settings['reference']}, {method}"
             out.provenance = provenance.with_warnings(f"{name}: {note}" for note in notes)
+
+
+def require_within_bound(observed: Floats, bound: float, settings: StageSettings) -> None:
+    if bound > variable_named(settings["variable"]).bound and (observed < bound - 1e-6 * abs(bound)).any():
+        cause = f"it is {bound:g}, but {settings['reference']} has {np.nanmin(observed):g} {settings['units']}"
+        raise UserError(f"the bound of {settings['variable']}", cause, "Give the least possible value, in those units.")
 
 
 def _described(file: Reader, name: str, block: Selection) -> DataArray:

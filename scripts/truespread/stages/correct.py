@@ -1,24 +1,26 @@
 """Join the members, form means in time, and correct each member's climatology."""
 
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import ExitStack
 
 import numpy as np
 from xarray import DataArray, Dataset
 
+from truespread.core.anomalies import anomaly_words
 from truespread.core.arrays import Indices, Times
 from truespread.core.console import progress
 from truespread.core.errors import UserError
 from truespread.core.files import PathLike
 from truespread.core.periods import Period, calendar_month, hull, within
-from truespread.core.variables import described, variable_named
+from truespread.core.variables import variable_named
 from truespread.prepare.aggregation import TimeMeans
 from truespread.prepare.correction import climatology_offset, corrected
 from truespread.prepare.screening import Screen
 from truespread.stages.merge import SCRATCH, join_tiles
 from truespread.stages.screen import screened
 from truespread.store.blocks import WHOLE, Block, Tile, blocks
-from truespread.store.provenance import Provenance
+from truespread.store.provenance import Provenance, attributes_of
 from truespread.store.reader import Reader
 from truespread.store.writer import as_stored, writing
 
@@ -43,23 +45,28 @@ def write_ensemble(
         provenance = provenance.with_settings(learning=learning.ends, bias_correction=correction, time_means=means)
         out = stack.enter_context(writing(output, "Members and observations", truth.space, provenance))
 
-        average, variable = TimeMeans(means, truth.coordinate("time")), variable_named(truth.settings["variable"])
+        average = TimeMeans(None if truth.settings.get("records") else means, truth.coordinate("time"))
+        variable, mixed = variable_named(truth.settings["variable"]), _mixes_baselines(provenance, correction)
         kept = _independent_of_prediction(average, learning, validation)
         names, time = member_names(sources), average.time[kept]
         learned, scored = learning.contains(time), within([validation] if validation else [], time)
-        screen = Screen(names, len(time), truth.space, calendar_month(time), variable.bound)
-        attributes = described(variable.name, truth.settings["units"], means)
+        bound, attributes = (
+            -np.inf if truth.settings.get("baseline") else variable.bound,
+            attributes_of(provenance.settings),
+        )
+        screen = Screen(names, len(time), truth.space, calendar_month(time), bound)
         for block in progress([] if tiles else blocks(truth.space, len(names) * len(average.source), tile), output):
             forecast = joined_members(sources, average, block).isel(time=kept)
             values = average(truth.values("observed", block), axis=0)
             values[average.straddling(learning)] = np.nan
             observed = DataArray(values[kept], {"time": time}, forecast.dims[1:])
-            usable = screen.add(forecast.values, observed.values, learned, tuple(block.values()))
+            raw = forecast
             if correction == "climatology":
                 offset = as_stored(climatology_offset(forecast, observed[learned]), truth.space)
                 forecast = corrected(forecast, offset)
                 about = {"long_name": "what was added to the member", "units": attributes["units"]}
                 out.write(Dataset({"offset": offset.assign_attrs(about)}), block)
+            usable = screen.add((forecast if mixed else raw).values, observed.values, learned, tuple(block.values()))
             pair = {"forecast": forecast, "observed": observed}
             out.write(Dataset({name: each.assign_attrs(attributes) for name, each in pair.items()}), block)
             for period, times in {"learning": learned, "validation": scored}.items():
@@ -80,12 +87,23 @@ def write_ensemble(
             raise _nothing_to_learn(case, screen.absent, bool(truth.settings.get("areas")))
         about = {"long_name": "1 where some place has an observation and a forecast", "units": "1"}
         out.put("verified", ["time"], screen.verified.astype(float), about, {})
-        doubts = screened(screen, truth, sources)
+        doubts = screened(screen, truth, sources, as_anomalies=mixed)
         notes = [doubt.text for doubt in doubts]
         notes += _overfitted(time[learned], validated=bool(validation)) if correction == "climatology" else []
         suspects = list(dict.fromkeys(doubt.suspect for doubt in doubts if doubt.suspect))
         provenance = provenance.with_settings(climate=screen.climate, suspects=suspects)
         out.provenance = provenance.with_warnings(f"{case}: {note}" for note in notes)
+
+
+def _mixes_baselines(provenance: Provenance, correction: str) -> bool:
+    """Whether some members are measured from another zero than the observations, which only a correction mends."""
+    own = provenance.settings.get("baseline")
+    others = [source for source in provenance.sources if source["found"].get("anomalies from") != own]
+    if others and correction == "none":
+        theirs, ours = (anomaly_words(each) for each in (others[0]["found"].get("anomalies from"), own))
+        cause = f"it gives the{theirs or ' value itself'}, and the observations the{ours or ' value itself'}"
+        raise UserError(others[0]["name"], cause, "Remove `bias_correction: none`, or state each source's `baseline`.")
+    return bool(others)
 
 
 def _independent_of_prediction(average: TimeMeans, learning: Period, validation: Period | None) -> slice | Indices:
@@ -119,7 +137,12 @@ def _overfitted(time: Times, *, validated: bool) -> list[str]:
 
 
 def member_names(sources: Sequence[Reader]) -> list[str]:
-    return [name for source in sources for name in source.coordinate("model")]
+    names = [name for source in sources for name in source.coordinate("model")]
+    if twice := [name for name, count in Counter(names).items() if count > 1]:
+        raise UserError("models", f"two members would be named {twice[0]!r}", "Rename one of their models.")
+    if len(names) < 2:
+        raise UserError("models", f"{names[0]} is the only member", "A range needs two members or more.")
+    return names
 
 
 def joined_members(sources: Sequence[Reader], average: TimeMeans, block: Block) -> DataArray:

@@ -15,6 +15,7 @@ def write_range_table(ranges: PathLike, output: PathLike, ensemble: PathLike | N
         columns = {name: file.values(name) for name in ("centre", "lower", "upper")}
         constants = {"confidence": file.settings["confidence"], "units": file.settings["units"]}
         constants |= {"mean_of": means} if (means := file.settings["time_means"]) else {}
+        constants |= {"anomaly_from": baseline} if (baseline := file.settings.get("baseline")) else {}
         constants["data"] = file.provenance.kind_of_data
     if ensemble:
         with Reader(ensemble) as file:

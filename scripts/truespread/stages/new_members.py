@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from truespread.core.errors import UserError, suggestion
+from truespread.core.means import records_within, stamps_of
 from truespread.core.space import Grid, Sites
 from truespread.core.variables import described, variable_named
 from truespread.inputs.tables.ensemble import read_table
@@ -59,7 +60,8 @@ def write_new_members(stored: Calibration, files: Mapping[str, Sequence[Path]], 
             source["name"],
             settings["variable"],
             files=[{"path": str(path)} for path in files[source["name"]]],
-            members=members,
+            members=[label for *_, label in source.get("members", ())]
+            or (None if source["role"] == "model" else members),
             **source["overrides"],
         )
         for source in stored.member_sources
@@ -79,11 +81,14 @@ def _from_fields(stored: Calibration, origins: Sequence[Origin], scratch: Path) 
     if first > last:
         periods = "; ".join(f"{field.owner} {field.describe()['period']}" for field in fields)
         raise UserError("the forecast", f"the members share no month ({periods})", "Give files of the same period.")
+    months, kind = np.arange(first, last + 1), stored.settings.get("records")
+    if not len(stamps := stamps_of(records_within(months, kind)).astype("datetime64[M]")):
+        raise UserError(
+            "the forecast", f"the calibration is for {kind} means, and the files hold no whole one", "Give more months."
+        )
     paths = [scratch / f"{index}.nc" for index in range(len(origins))]
     for origin, path in zip(origins, paths, strict=True):
-        write_members(
-            replace(origin, required=[[str(first), str(last)]]), stored.path, path, np.arange(first, last + 1)
-        )
+        write_members(replace(origin, required=[[str(stamps[0]), str(stamps[-1])]]), stored.path, path, months)
     return paths
 
 

@@ -1,38 +1,43 @@
 """Run the perfect-model test of one method, on an even sample of the cells."""
 
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 from truespread.chain import Recipe
 from truespread.core.console import progress
 from truespread.core.errors import UserError
+from truespread.core.families import Families, family_numbers
 from truespread.core.files import PathLike, write_json
 from truespread.evaluation.perfect_model import area_sums, by_year, with_member_as_truth
 from truespread.prepare.correction import corrected
-from truespread.store.reader import Reader
+from truespread.store.ensemble import EnsembleFile
 from truespread.store.sampling import area_of, sample_of
 
 VALUES = 4_000_000
 
 
 def write_perfect_model(
-    ensemble: PathLike, method: str, settings: dict[str, Any], confidence: float, output: PathLike
+    ensemble: PathLike,
+    method: str,
+    settings: dict[str, Any],
+    confidence: float,
+    output: PathLike,
+    families: Families | None = None,
 ) -> None:
-    """A record for each year after the learning period; the first has a lead of one year."""
-    recipe = Recipe.of(settings)
-    with Reader(ensemble) as file:
-        block = sample_of(file, file.depth, ["learning"], VALUES)
+    """Writes a row for each year after the learning period; the first has a lead of one year."""
+    with EnsembleFile(ensemble) as file:
+        recipe, block = Recipe.of(file.completed(settings)), sample_of(file, file.depth, ["learning"], VALUES)
         data, area = file.read(block, ["forecast", *["offset"] * recipe.corrected]), area_of(file.space, block)
         name = f"{file.settings['variable']} against {file.settings['reference']}"
     members = corrected(data["forecast"], -data["offset"]) if recipe.corrected else data["forecast"]
-    if members.sizes["model"] < 3:
-        raise UserError("perfect_model", "it needs three members or more", "Add members, or remove the setting.")
+    truths = _truths(members["model"].values.tolist(), recipe.models, families or {})
     later = data["time"].values >= recipe.learning.stop
     with warnings.catch_warnings(record=True) as caught:
         sums = [
             area_sums({score: values[later] for score, values in scores.items()}, area)
-            for truth in progress(members["model"].values.tolist(), output)
-            for scores in [with_member_as_truth(members, truth, method, recipe, confidence)]
+            for truth in progress(list(truths), output)
+            for scores in [with_member_as_truth(members, truth, method, recipe, confidence, truths[truth])]
         ]
     years = data["time"].dt.year.values[later]
     rows: list[dict[str, Any]] = [
@@ -41,3 +46,15 @@ def write_perfect_model(
     if rows and caught:  # the truths' warnings are much alike
         rows[0]["warnings"] = [f"{name}, {method}, with a member as the truth: {caught[0].message}"]
     write_json(output, rows)
+
+
+def _truths(members: list[str], models: Mapping[str, str], families: Families) -> dict[str, list[str]]:
+    """The first member of each model, so that models count equally, with all the members of its family."""
+    parents = [models.get(member, member) for member in members]
+    family = dict(zip(members, family_numbers(parents, families), strict=True))
+    firsts = (members[parents.index(model)] for model in dict.fromkeys(parents))
+    kin = {truth: [member for member in members if family[member] == family[truth]] for truth in firsts}
+    if not (truths := {truth: own for truth, own in kin.items() if len(members) - len(own) >= 2}):
+        cause = "it needs three members or more, two of them from outside the truth's model and family"
+        raise UserError("perfect_model", cause, "Add models, or remove the setting.")
+    return truths

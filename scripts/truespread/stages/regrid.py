@@ -9,36 +9,46 @@ from truespread.core.arrays import Floats, Times
 from truespread.core.console import progress
 from truespread.core.errors import UserError
 from truespread.core.files import PathLike
-from truespread.core.periods import Period, mid_month
+from truespread.core.means import records_in, records_within, stamps_of
+from truespread.core.periods import Period
 from truespread.core.space import Space, regular_grid
-from truespread.core.variables import described
-from truespread.inputs.field import Field, read_regridded
+from truespread.inputs.field import Field, Repair, file_names
+from truespread.inputs.views import read_records
 from truespread.prepare.areas import AreaMeans
 from truespread.prepare.regrid import SpaceMismatch, regridder
 from truespread.stages.areas import area_cells
 from truespread.stages.source_files import Origin
-from truespread.store.provenance import Provenance, StageSettings
+from truespread.store.provenance import Provenance, StageSettings, attributes_of
 from truespread.store.reader import Reader
 from truespread.store.writer import writing
 
 
 def write_reference(
-    origin: Origin, span: Period, method: str, spacing: float | None, areas: Any, output: PathLike
+    origin: Origin,
+    span: Period,
+    method: str,
+    spacing: float | None,
+    areas: Any,
+    output: PathLike,
+    records: str | None = None,
 ) -> None:
-    """Writes the observations: on a regular grid of that `spacing` or their own, or over the study's `areas`."""
+    """Writes the observations: on a regular grid of that `spacing` or their own, or over the study's `areas`.
+
+    They are monthly, unless some source of the study has no months. Then all are read as this kind of `records`.
+    """
     field = origin.open()
     origin.start_checksums()
     space = regular_grid(spacing) if spacing else field.space
-    means, warnings = _area_means(origin, field, space, method, areas) if areas else (None, [])
+    means, warnings = _area_means(origin, field, space, method, areas, records) if areas else (None, [])
     settings = StageSettings(variable=origin.variable, reference=origin.name, units=field.units, span=span.ends)
     settings |= {"regrid": method, "areas": means.plain() if means else None}
-    provenance = Provenance(settings).with_warnings(warnings)
+    settings |= {"records": records} if records else {}
+    settings |= {"baseline": field.baseline} if field.baseline else {}
+    provenance, months = Provenance(settings).with_warnings(warnings), records_in(span, records)
     with writing(output, origin.name, means.space if means else space, provenance, by_time=True) as out:
-        out.coordinate("time", mid_month(span.months))
-        for months, values in _on_target(origin, field, span.months, space, method, means):
-            out.put(
-                "observed", ("time", *out.space.dims), values, described(origin.variable, field.units), {"time": months}
-            )
+        out.coordinate("time", stamps_of(months))
+        for batch, values in on_target(origin, field, months, records, space, method, means):
+            out.put("observed", ("time", *out.space.dims), values, attributes_of(settings), {"time": batch})
         out.provenance = Provenance.joined([provenance, origin.provenance(field.describe(), field.repairs)])
 
 
@@ -47,25 +57,27 @@ def write_members(
 ) -> None:
     """Writes the members of one source or several. `reference` is any file that was made from the reference.
 
-    By default the months are its own.
+    By default the records are its own; with `months`, those that lie within them.
     """
     with Reader(reference) as target:
         space, settings = target.space, target.settings
-    means = AreaMeans.of(settings["areas"]) if settings["areas"] else None
-    native, attributes = means.source if means else space, described(settings["variable"], settings["units"])
-    months = Period.of(settings["span"]).months if months is None else months
-    sources = [(each, each.open(settings["units"])) for each in ([origin] if isinstance(origin, Origin) else origin)]
-    members = [(each, field, name) for each, field in sources for name in each.chosen(field.members)]
-    with writing(output, ", ".join(each.name for each, _ in sources), space, Provenance(), by_time=True) as out:
-        out.coordinate("model", np.array([name for *_, name in members]))
-        out.coordinate("time", mid_month(months))
-        for index, (each, field, name) in enumerate(progress(members, output)):
+    means, kind = AreaMeans.of(settings["areas"]) if settings["areas"] else None, settings.get("records")
+    native, attributes = means.source if means else space, attributes_of(settings | {"baseline": None})
+    records = records_in(Period.of(settings["span"]), kind) if months is None else records_within(months, kind)
+    opened = ((each, each.open(settings["units"])) for each in ([origin] if isinstance(origin, Origin) else origin))
+    sources = [(each, field, each.members_of(field)) for each, field in opened]
+    members = [(each, field, member) for each, field, own in sources for member in own]
+    with writing(output, ", ".join(each.name for each, *_ in sources), space, Provenance(), by_time=True) as out:
+        out.coordinate("model", np.array([member.name for *_, member in members]))
+        out.coordinate("time", stamps_of(records))
+        for index, (each, field, member) in enumerate(progress(members, output)):
             each.start_checksums()
-            member = name if field.members else None
-            for batch, values in _on_target(each, field, months, native, settings["regrid"], means, member):
+            for batch, values in on_target(each, field, records, kind, native, settings["regrid"], means, member.label):
                 place = {"model": slice(index, index + 1), "time": batch}
                 out.put("forecast", ("model", "time", *space.dims), values[None], attributes, place)
-        out.provenance = Provenance.joined(each.provenance(field.describe(), field.repairs) for each, field in sources)
+        out.provenance = Provenance.joined(
+            each.provenance(field.describe(), field.repairs, own) for each, field, own in sources
+        )
 
 
 def require_fit(origin: Origin, source: Space, target: Space, method: str) -> None:
@@ -75,26 +87,35 @@ def require_fit(origin: Origin, source: Space, target: Space, method: str) -> No
         raise UserError(origin.where, error.cause, error.cure) from None
 
 
-def _on_target(
+def on_target(
     origin: Origin,
     field: Field,
-    months: Times,
+    records: Times,
+    kind: str | None,
     space: Space,
     method: str,
     means: AreaMeans | None,
     member: str | None = None,
 ) -> Iterator[tuple[slice, Floats]]:
+    """Batches of `records` (record, month) of that `kind`, on the space or as means over its areas."""
+    origin.require_means(field, kind)
     require_fit(origin, field.space, space, method)
-    for batch, values in read_regridded(field, months, space, method, member):
+    if kind != field.means:
+        detail = f"to {kind} means, as not every source has months"
+        if (repair := Repair("averaged in time", file_names(field.paths), detail, warning=True)) not in field.repairs:
+            field.repairs.append(repair)
+    for batch, values in read_records(field, records, space, method, member):
         yield batch, means(values) if means else values
 
 
-def _area_means(origin: Origin, field: Field, space: Space, method: str, areas: Any) -> tuple[AreaMeans, list[str]]:
+def _area_means(
+    origin: Origin, field: Field, space: Space, method: str, areas: Any, kind: str | None
+) -> tuple[AreaMeans, list[str]]:
     """An area is made of the cells at which the reference has no gaps, so that its mean is always of the same cells."""
     chosen = area_cells(origin, space, areas)
-    months = np.unique(np.concatenate([Period.of(ends).months for ends in origin.required]))
+    records = np.unique(np.concatenate([records_in(period, kind) for period in origin.periods]), axis=0)
     complete, seen = np.ones(space.shape, dtype=bool), np.zeros(space.shape, dtype=bool)
-    for _, values in _on_target(origin, field, months, space, method, None):
+    for _, values in on_target(origin, field, records, kind, space, method, None):
         present = np.isfinite(values)
         complete &= present[present.reshape(len(present), -1).any(axis=1)].all(axis=0)
         seen |= present.any(axis=0)

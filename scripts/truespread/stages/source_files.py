@@ -6,17 +6,27 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Self
+from typing import NamedTuple, Self
+
+import numpy as np
 
 from truespread.core.errors import UserError, suggestion
 from truespread.core.files import PathLike, checksum, read_json
+from truespread.core.means import can_form
 from truespread.core.periods import Period
 from truespread.core.variables import variable_named
 from truespread.inputs import is_table, open_field
-from truespread.inputs.field import Field, Repair, file_names
+from truespread.inputs.field import Field, Repair, Stated, file_names, spans
+from truespread.inputs.views import at_sites, mean_of_members
 from truespread.store.provenance import Provenance, Record
 
 log = logging.getLogger(__name__)
+
+
+class Member(NamedTuple):
+    name: str  # in the outputs
+    model: str
+    label: str | None  # in its files, if they hold several
 
 
 @dataclass(frozen=True)
@@ -32,6 +42,8 @@ class Origin:
     skipped: list[str] = field(default_factory=list)
     synthetic: bool = False
     pinned: list[Record] | None = None  # the files of an earlier run, which these must equal
+    stated: dict[str, str] = field(default_factory=dict)  # the fields of `Stated`
+    sites: list[str] | None = None  # the only ones to take
 
     @property
     def owner(self) -> str:
@@ -45,6 +57,10 @@ class Origin:
     def where(self) -> str:
         return f"{self.owner} ({file_names(self.paths)})"
 
+    @property
+    def periods(self) -> list[Period]:
+        return [Period.of(ends) for ends in self.required]
+
     def listed_in(self, listing: PathLike | None) -> Self:
         """With the files that a download or the generator has listed."""
         return replace(self, files=read_json(listing)) if listing else self
@@ -57,22 +73,56 @@ class Origin:
             owner=self.owner,
             name_in_file=self.name_in_file,
             units=self.units,
-            ensemble=self.role == "ensemble",
+            ensemble=self.role == "ensemble" or None,
+            stated=Stated(**self.stated),
         )
-        found.require([Period.of(ends) for ends in self.required])
-        return found
+        found.require(self.periods)
+        found = at_sites(found, self.sites) if self.sites else found
+        return mean_of_members(found) if self.role == "reference" and found.members else found
+
+    def require_means(self, found: Field, means: str | None) -> None:
+        """Raises unless records of this kind can be formed of those in the files."""
+        if not can_form(means, found.means):
+            cause = f"it holds {found.means} means, and the study works on {means or 'monthly'} means"
+            cure = "Give finer data." if means else f"Write `season: {found.means}` beside it in the study."
+            raise UserError(self.where, cause, cure)
+
+    def members_of(self, found: Field) -> list[Member]:
+        """The members that the study takes from a field. Those that do not cover its periods are noted as a repair."""
+        if not found.members:
+            return [Member(self.name, self.name, None)]
+        if self.role == "ensemble" and not found.models:
+            return [Member(label, label, label) for label in self.chosen(found.members)]
+        if self.role == "model":
+            every = [Member(f"{self.name}_{label}", self.name, label) for label in found.members]
+        else:
+            every = [Member(label, model, label) for label, model in zip(found.members, found.models, strict=True)]
+        self._require_known([*found.members, *found.models])
+        named = (each for name in self.members or found.members for each in every if name in each)
+        asked = [each for each in dict.fromkeys(named) if not {*each} & {*self.skipped}]
+        needed = found.needs(self.periods)
+        if short := [each for each in asked if not np.isin(needed, found.months_of(str(each.label))).all()]:
+            names = ", ".join(str(each.label) for each in short[:5]) + ", …" * (len(short) > 5)
+            detail = f"{len(short)} of {len(asked)} do not cover {spans(np.unique(needed))}: {names}"
+            if len(short) == len(asked):
+                raise UserError(self.where, f"of its members, {detail}", "Give each scenario run its historical run.")
+            found.repairs.append(Repair("members left out", file_names(self.paths), detail, warning=True))
+        return [each for each in asked if each not in short]
 
     def chosen(self, available: Sequence[str]) -> list[str]:
         """The members that the study takes from these files."""
         if self.role == "model":
             return [self.name]
-        for name in (*(self.members or ()), *self.skipped):
-            if name not in available:
-                raise UserError(self.where, f"there is no member {name!r}", suggestion(name, available))
+        self._require_known(available)
         members = [name for name in self.members or available if name not in self.skipped]
         if len(members) < 2:
             raise UserError(self.where, "fewer than two members are left", "A range needs two members or more.")
         return members
+
+    def _require_known(self, available: Sequence[str]) -> None:
+        for name in (*(self.members or ()), *self.skipped):
+            if name not in available:
+                raise UserError(self.where, f"there is no member {name!r}", suggestion(name, available))
 
     def start_checksums(self) -> None:
         """They are then taken while the values are read."""
@@ -83,8 +133,10 @@ class Origin:
         worker = ThreadPoolExecutor(1)
         return {path: worker.submit(checksum, path) for path in self.paths}
 
-    def provenance(self, found: dict[str, str], repairs: Sequence[Repair]) -> Provenance:
-        """Of all that is made from these files, which `found` describes. The repairs are logged too."""
+    def provenance(
+        self, found: dict[str, str], repairs: Sequence[Repair], members: Sequence[Member] = ()
+    ) -> Provenance:
+        """The record of all that is made from these files, which `found` describes. It logs the repairs."""
         files = [self._checked(file) for file in self.files]
         if self.pinned is not None:
             before, now = ({(file["name"], file["sha256"]) for file in each} for each in (self.pinned, files))
@@ -92,7 +144,12 @@ class Origin:
                 cause = f"not as in the manifest: {', '.join(changed)}"
                 raise UserError(self.where, cause, "Restore the files, or run without `manifest`.")
         names: Record = {"role": self.role, "name": self.name, "variable": self.variable}
-        names |= {"overrides": {"name_in_file": self.name_in_file, "units": self.units}}
+        names["overrides"] = {"name_in_file": self.name_in_file, "units": self.units}
+        names["overrides"] |= {
+            key: value for key, value in {"stated": self.stated, "sites": self.sites}.items() if value
+        }
+        if any(member.name != member.model for member in members):
+            names["members"] = list(map(list, members))
         for repair in repairs:
             level = logging.WARNING if repair.warning else logging.INFO
             log.log(level, f"{self.owner} ({repair.file}): {repair.name}: {repair.detail}".removesuffix(": "))

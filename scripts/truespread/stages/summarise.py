@@ -76,5 +76,7 @@ def _add_case(found: dict[str, list[Row]], runs: Mapping[Run, Scores], baseline:
         rows = summary_rows(runs, baseline)
     for run, row in zip(runs, rows, strict=True):
         found["summary"].append(
-            run._asdict() | {"confidence": settings["confidence"], **row, "units": settings["units"]}
+            run._asdict()
+            | {"confidence": settings["confidence"], **row, "units": settings["units"]}
+            | {"anomaly_from": settings.get("baseline")}
         )

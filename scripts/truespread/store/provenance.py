@@ -7,7 +7,9 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self, TypedDict, Unpack
 
 from truespread import __version__
+from truespread.core.anomalies import as_anomaly
 from truespread.core.files import plain
+from truespread.core.variables import described
 
 Record = dict[str, Any]
 
@@ -24,6 +26,8 @@ class StageSettings(TypedDict, total=False):
     regrid: str
     areas: Record | None  # as `AreaMeans.plain` gives them
     table: Record  # the study's description of its table
+    records: str | None  # the kind of means that were formed as the files were read, because some source has no months
+    baseline: str | None  # the years that the observations are anomalies from, or "unknown"
     step: Any  # between a table's dates
     learning: list[str]
     bias_correction: str
@@ -71,6 +75,11 @@ class Provenance:
         return replace(self, warnings=self.warnings + new)
 
     @property
+    def models(self) -> dict[str, str]:
+        """The model of each member that is not a model by itself."""
+        return {name: model for source in self.sources for name, model, _ in source.get("members", ())}
+
+    @property
     def synthetic(self) -> bool:
         return any(source["synthetic"] for source in self.sources)
 
@@ -83,6 +92,12 @@ class Provenance:
         """The record as a file's attributes. There is no time stamp, so that the same run gives the same file."""
         encoded = {name: json.dumps(value, default=plain) for name, value in asdict(self).items()}
         return {"truespread_version": __version__, "data": self.kind_of_data, **encoded}
+
+
+def attributes_of(settings: StageSettings) -> dict[str, str]:
+    """The CF attributes of the values that these settings were made with."""
+    means = settings.get("time_means") or settings.get("records")
+    return as_anomaly(described(settings["variable"], settings["units"], means), settings.get("baseline"))
 
 
 def _distinct(items: Iterable[Any]) -> list[Any]:

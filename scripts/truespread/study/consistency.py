@@ -3,11 +3,14 @@
 import os
 import re
 import sys
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import combinations
 
 from truespread.core.errors import UserError, suggestion
+from truespread.core.families import folded
 from truespread.core.limits import MAX_MONTHS
+from truespread.core.means import KINDS, SEASONS, kind_named
 from truespread.core.periods import FEWEST_YEARS, Period
 from truespread.methods import METHODS
 from truespread.study.model import PERIODS, TABLE, Study
@@ -87,11 +90,15 @@ def _coverage_of_variables(study: Study) -> Faults:
     for variable in study["variables"]:
         if not study.references_with(variable):
             yield f"no reference has {variable}", f"Give one its files, or take {variable} out of `variables`."
-        if len(study.models_with(variable)) < (1 if study["ensemble"] else 2):
+        models = study.models_with(variable)
+        if not models or (len(models) == 1 and models[0].kind == "synthetic"):
             yield f"fewer than two members have {variable}", f"Add models, or take {variable} out of `variables`."
     for source in (*study.models.values(), *study.references.values()):
-        if "members" in source.entry and source.role != "ensemble":
-            yield f"{source.owner} has `members`", "Put a file with several members under `ensemble`."
+        if "members" in source.entry and source.role == "reference":
+            yield f"{source.owner} has `members`", "Remove it: a reference with members is read as their mean."
+        if isinstance(years := source.entry.get("baseline"), list) and years[0] > years[1]:
+            yield f"the baseline of {source.owner} ends before it starts", "Give the earlier year first."
+        yield from _unknown_means(f"the season of {source.owner}", source.entry.get("season"))
         unused = {"calendar", "years_per_file"} if source.role == "reference" else {"style"}
         for key in sorted(unused & set(source.entry.get("synthetic", ()))):
             yield f"{source.owner} has `synthetic.{key}`, which does not apply to a {source.role}", "Remove it."
@@ -117,6 +124,11 @@ def _names(study: Study) -> Faults:
         yield from _unknown("bma.groups: unknown model", (name for group in groups for name in group), study.models)
     if isinstance(study["regrid"], dict):
         yield from _unknown("regrid: unknown variable", study["regrid"], study["variables"])
+    for key in (key for key in ("level", "bound") if isinstance(study[key], dict)):
+        yield from _unknown(f"{key}: unknown variable", study[key], study["variables"])
+    kin = Counter(folded(model) for family in (study["families"] or {}).values() for model in set(family))
+    for model in {model for family in (study["families"] or {}).values() for model in family if kin[folded(model)] > 1}:
+        yield f"families: {model!r} is listed twice", "Put each model in one family at most."
     named = [event["variable"] for event in study["events"].values() if "variable" in event]
     yield from _unknown("events: unknown variable", named, study["variables"])
 
@@ -147,7 +159,14 @@ def _unfit(name: str, *, in_wildcard: bool) -> str:
     return ""
 
 
+def _unknown_means(key: str, kind: str | None) -> Faults:
+    if kind and kind_named(kind) not in KINDS:
+        nearest = suggestion(kind, ["annual", "seasonal", "area", *SEASONS])
+        yield f"{key}: {kind!r} is no kind of means", f"{nearest} Any consecutive months serve, as ONDJFM or Sep."
+
+
 def _options(study: Study) -> Faults:
+    yield from _unknown_means("aggregate", study.aggregate.get("time"))
     if isinstance(study["aggregate"], list) and len(study["aggregate"]) != len(study.aggregate):
         yield "aggregate names two kinds of time mean", "Keep one, or use `seasonal` for all four seasons."
     if study["aggregate"] and study["table"]:

@@ -7,12 +7,18 @@ from typing import Any
 
 import numpy as np
 
+from truespread.core.means import kind_named
 from truespread.core.periods import Period, earlier, hull
 from truespread.core.variables import variable_named
 from truespread.study.sources import Source, matching
 
 TABLE = "table"  # the reference's name in a study that reads a table
 PERIODS = ("learning", "validation", "prediction")
+
+
+def for_variable(value: Any, variable: str) -> Any:
+    """A setting that holds one value, or one for each variable."""
+    return value.get(variable) if isinstance(value, dict) else value
 
 
 @dataclass(frozen=True)
@@ -124,10 +130,24 @@ class Study:
     def aggregate(self) -> dict[str, Any]:
         """`aggregate` in its long form, with the keys `time` and `area`."""
         chosen = self["aggregate"] or {}
-        if isinstance(chosen, dict):
-            return chosen
-        words = [chosen] if isinstance(chosen, str) else chosen
-        return dict(("area", "mean") if word == "area" else ("time", word) for word in words)
+        if not isinstance(chosen, dict):
+            words = [chosen] if isinstance(chosen, str) else chosen
+            chosen = dict(("area", "mean") if word.lower() == "area" else ("time", word) for word in words)
+        return chosen | ({"time": kind_named(chosen["time"])} if "time" in chosen else {})
+
+    def bound(self, variable: str) -> float:
+        """The least value that is possible: as the study or one of its sources states it, or the variable's own."""
+        entries = [self.settings, *(source.entry for source in (*self.references.values(), *self.models.values()))]
+        stated = (for_variable(entry.get("bound"), variable) for entry in entries)
+        return next((float(bound) for bound in stated if bound is not None), variable_named(variable).bound)
+
+    def stated(self, source: Source, variable: str) -> dict[str, str]:
+        """What the study says of a source's values, as the fields of `Stated`."""
+        level = for_variable(source.entry.get("level", self["level"]), variable)
+        baseline, season = source.entry.get("baseline"), source.entry.get("season")
+        said = {"level": level, "baseline": "-".join(baseline) if isinstance(baseline, list) else baseline}
+        said["season"] = season and kind_named(season)
+        return {key: str(value) for key, value in said.items() if value is not None}
 
     def events(self, variable: str) -> dict[str, dict[str, Any]]:
         return {name: event for name, event in self["events"].items() if event.get("variable", variable) == variable}

@@ -13,11 +13,11 @@ def request_of(wildcards):
 
 
 def recipe_of(wildcards):
-    return plan.recipe(wildcards.variable, wildcards.weighting, wildcards.get("method"))
+    return plan.recipe(wildcards.variable, wildcards.weighting, wildcards.get("method"), wildcards.reference)
 
 
 def recipes_of(weightings):
-    return lambda w: [plan.recipe(w.variable, weighting, w.get("method")) for weighting in filled(weightings, w)]
+    return lambda w: [plan.recipe(w.variable, name, w.get("method"), w.reference) for name in filled(weightings, w)]
 
 
 def tile_of(wildcards):

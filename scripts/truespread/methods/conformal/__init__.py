@@ -40,7 +40,7 @@ def learn(training: Training, options: Options) -> Dataset:
     paired = training.paired
     space = paired.isel(model=0, time=0, drop=True)
     halves = _half_weights(training, options)
-    forecast = _forecast(paired, _held_out_weight(training, halves), space)
+    forecast = _forecast(paired, _held_out_weight(training, halves), space, options)
     shared = {} if training.shared is None else {str(name): v.values for name, v in training.shared.items()}
     learned = fit(forecast, _flat(training.observed, ("time",), space), shared, options, _fitted_to(training, space))
 
@@ -63,9 +63,10 @@ def apply(calibration: Dataset, forecast: DataArray, weight: DataArray | None, o
     stored = calibration.variables
     learned = {name: _flat(stored[name], dims, space) for name, (dims, _) in LOCAL.items() if name in stored}
     learned |= {name: stored[name].values for name in COMMON if name in stored}
-    prediction = predict(learned, _forecast(forecast, weight, space), options)
+    prediction = predict(learned, _forecast(forecast, weight, space, options), options)
     if (inside := _within_horizon(forecast["time"].values, options)) is not None:
-        alone = predict(learned, _forecast(forecast.isel(time=inside), weight, space), options)
+        near = weight if weight is None else weight.isel(time=inside, missing_dims="ignore")
+        alone = predict(learned, _forecast(forecast.isel(time=inside), near, space, options), options)
         for name in ("centre", "scale", "group"):
             getattr(prediction, name)[inside] = getattr(alone, name)
 
@@ -126,12 +127,13 @@ def _fitted_to(training: Training, space: DataArray) -> Floats | None:
     return count
 
 
-def _forecast(forecast: DataArray, weight: DataArray | None, space: DataArray) -> Forecast:
+def _forecast(forecast: DataArray, weight: DataArray | None, space: DataArray, options: Options) -> Forecast:
     members = _flat(forecast.variable, ("model", "time"), space)
     if weight is None:
         return Forecast(forecast["time"].values, members, np.ones((len(members), 1, 1)))
     xr.align(forecast, weight, join="exact", copy=False)
-    return Forecast(forecast["time"].values, members, _flat(weight, ("model", "time"), space))
+    shares = options.shares(forecast) if options.models else None
+    return Forecast(forecast["time"].values, members, _flat(weight, ("model", "time"), space), shares)
 
 
 def _flat(array: DataArray | Variable, dims: tuple[str, ...], space: DataArray) -> Floats:

@@ -1,5 +1,6 @@
 """The members' moments, and what they were in the learning period."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
@@ -18,49 +19,59 @@ class Ensemble:
 
     members: Floats
     centre: Floats  # Σ w f
-    mean: Floats  # with equal weights, as is the variance: learned weights say little about how far members stray
+    mean: Floats  # with models counting equally, as in the variance: learned weights say little of how far they stray
     variance: Floats  # unbiased
-    size: Floats  # (site) members
+    size: Floats  # (site) members, or as many equal ones as they are worth
     noise: Floats  # (site) Σ w², the share of a member's own variance that is left in the centre
+    shares: Floats | None = None  # (model) each member's share of its model
 
     @classmethod
-    def of(cls, members: Floats, weight: Floats) -> Self:
+    def of(cls, members: Floats, weight: Floats, shares: Floats | None = None) -> Self:
         """`weight` is (model, time or 1, site). With fewer than two members the moments are missing."""
-        count, total, weights, weighted, squares, scatter = np.zeros((6, *members.shape[1:]))
-        for member, share in zip(members, filled(weight), strict=True):
+        count, mass, overlap, total, weights, weighted, squares, scatter = np.zeros((8, *members.shape[1:]))
+        for (member, share), own in zip(_with_shares(members, shares), filled(weight), strict=True):
             present, value = np.isfinite(member), filled(member)
             count += present
-            total += value
-            weights += share * present
-            weighted += share * value
-            squares += share**2 * present
+            if shares is not None:
+                mass += share * present
+                overlap += share**2 * present
+            total += share * value
+            weights += own * present
+            weighted += own * value
+            squares += own**2 * present
         count[count < 2] = np.nan
-        average = total / count
-        for member in members:
-            scatter += filled((member - average) ** 2)
+        mass, size = (count, count) if shares is None else (mass + 0 * count, ratio(mass**2, overlap) + 0 * count)
+        average = total / mass
+        for member, share in _with_shares(members, shares):
+            scatter += share * filled((member - average) ** 2)
         centre = ratio(weighted, weights, average) + 0 * count
-        noise = mean(ratio(squares, weights**2, 1 / count) + 0 * count, 0)
-        return cls(members, centre, average, scatter / (count - 1), mean(count, 0), noise)
+        noise = mean(ratio(squares, weights**2, 1 / size) + 0 * count, 0)
+        return cls(members, centre, average, scatter / (mass - mass / size), mean(size, 0), noise, shares)
 
     def persistence(self, years: Bins) -> Floats:
         """The covariance, across members, of their departures in one year and in the same season of the next."""
-        products, pairs = np.zeros((2, years.shape[0] - 1, years.shape[1], self.mean.shape[1]))
-        for member in self.members:
+        products, pairs, overlap = np.zeros((3, years.shape[0] - 1, years.shape[1], self.mean.shape[1]))
+        for member, share in _with_shares(self.members, self.shares):
             departure = years.mean(member - self.mean)
             product = departure[1:] * departure[:-1]
-            products += filled(product)
-            pairs += np.isfinite(product)
-        return ratio(products, pairs - 1)
+            products += share * filled(product)
+            pairs += (present := share * np.isfinite(product))
+            overlap += share * present
+        return ratio(products, pairs - ratio(overlap, pairs, 1.0))
 
     def third_moment(self, variance: Floats) -> Floats:
         """The mean cube of the members' departures, in units of the `variance` (time, site) expected of them."""
         cubes, count = np.zeros((2, *self.mean.shape))
         per_unit = ratio(1.0, np.sqrt(variance))
-        for member in self.members:
+        for member, share in _with_shares(self.members, self.shares):
             z = np.clip((member - self.mean) * per_unit, -FARTHEST, FARTHEST)
-            cubes += filled(z * z * z)
-            count += np.isfinite(z)
+            cubes += share * filled(z * z * z)
+            count += share * np.isfinite(z)
         return ratio(cubes, count)
+
+
+def _with_shares(members: Floats, shares: Floats | None) -> Iterator[tuple[Floats, float]]:
+    return zip(members, np.ones(len(members)) if shares is None else shares, strict=True)
 
 
 @dataclass(frozen=True)

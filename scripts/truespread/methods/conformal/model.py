@@ -34,6 +34,7 @@ class Forecast:
     time: Times
     members: Floats  # (model, time, site)
     weight: Floats  # (model, time or 1, site)
+    shares: Floats | None = None  # each member's share of its model, if some have siblings
 
 
 @dataclass(frozen=True)
@@ -210,7 +211,7 @@ def _ensemble(forecast: Forecast, learned: Fit, bins: Bins) -> Ensemble:
     members = forecast.members
     if "member_bias" in learned:
         members = members - filled(learned["member_bias"])[:, bins.season]
-    return Ensemble.of(members, forecast.weight)
+    return Ensemble.of(members, forecast.weight, forecast.shares)
 
 
 def _optimism(error: Floats, time: Times, fitted_to: Floats | None) -> Floats:

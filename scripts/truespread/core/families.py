@@ -1,0 +1,18 @@
+"""Families: models that share so much that one is no independent test of another."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+Families = Mapping[str, Sequence[str]]
+
+
+def folded(name: str) -> str:
+    """A model's name without case or punctuation, which archives and people spell in many ways."""
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
+def family_numbers(models: Sequence[str], families: Families) -> list[int]:
+    """For each model a number that it shares with its family. One that no family lists is its own."""
+    family = {folded(model): name for name, members in families.items() for model in members}
+    keys = [(True, family[folded(model)]) if folded(model) in family else (False, model) for model in models]
+    return [keys.index(key) for key in keys]
