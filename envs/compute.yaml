@@ -3,8 +3,6 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11,<3.14
-  - cf-units>=3.3
-  - cftime>=1.6.4
   - h5py>=3.12
   - netcdf4>=1.7.4
   - numba>=0.62,<0.69

@@ -9,13 +9,13 @@ import pytest
 
 from tests.conftest import ROOT
 
+pytestmark = pytest.mark.long
+
 # Takes the folder when it reads a line, says so, and ends at the next. `flock` is "works", "local" or an error's name.
 RUN = """
 import errno, fcntl, os, pathlib, sys
 from truespread.core.errors import plainly
 from truespread.planning import lock
-
-pytestmark = pytest.mark.long
 
 folder, flock, host, lapse = sys.argv[1:]
 lock.BEAT_SECONDS, lock.LAPSE_SECONDS = 0.05, float(lapse)

@@ -54,6 +54,7 @@ def after(fault, result, **environment):
     return np.array(run.stdout.split(), float)
 
 
+@pytest.mark.long
 def test_the_results_are_the_same_when_the_internals_cannot_be_imported():
     moved = "sys.modules['truespread.kernels.intrinsics'] = None"
     width, *values = after(moved, f"from {__name__} import fitted; print(WIDTH, *fitted())")

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy import inf, nan
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
-from truespread.kernels.normal_polynomial import standard_normal
+from truespread.distributions.normal import standard_normal
 from xarray import DataArray
 
 from tests.methods.literal import monthly

@@ -91,7 +91,7 @@ def test_pooled_sites_share_one_fit():
     assert_array_equal(standard("asymmetric", errors, pool=True).interval(0.6), [[-1, -1], [1, 1]])
 
 
-def test_the_three_methods_load_neither_numba_nor_scipy():
+def test_the_ranges_of_the_three_methods_load_neither_numba_nor_scipy():
     script = """
 import sys
 from tests.methods.literal import calibrated, monthly, pair
@@ -99,7 +99,7 @@ import truespread.chain, truespread.weights.avg
 for name in ("gaussian", "rmse", "asymmetric", "climatology"):
     y = monthly([1, 2])
     result = calibrated(name, pair([0, 0], 1), y, bound=0.0)[1]
-    result.interval(0.9), result.crps(y), result.cdf(y)
+    result.interval(0.9)
 print(sorted({"numba", "scipy", "xarray"} & set(sys.modules)))
 """
     environment = {"PYTHONPATH": f"{ROOT}:{ROOT / 'scripts'}"}

@@ -6,6 +6,7 @@ from tests.running import small_study
 from truespread.core.errors import UserError
 from truespread.core.layout import STUDIES
 from truespread.planning.catalogue import CATALOGUE
+from truespread.planning.check import inspected
 from truespread.planning.folder import drop_dead_listings, leftovers
 from truespread.planning.plan import Plan
 
@@ -65,7 +66,6 @@ def test_a_method_without_weights_runs_once(small):
         ({"validation": ["1985-01-10", 1988]}, "cuts through a month"),
         ({"learning": [1, 9000], "validation": [9001, 9002]}, "longer than 60,000 months"),
         ({"methods": ["asymetric"]}, "Did you mean 'asymmetric'"),
-        ({"skip_models": ["A", "B"]}, "fewer than two members"),
         ({"variables": ["pr"]}, "no reference has pr"),
         ({"learning": [1985, 1988], "validation": [1981, 1984], "perfect_model": True}, "what follows the learning"),
         ({"lag": "2 days"}, "lag has no effect"),
@@ -79,6 +79,11 @@ def test_a_method_without_weights_runs_once(small):
 def test_settings_that_do_not_fit_are_refused(small, overrides, cause):
     with pytest.raises(UserError, match=cause):
         _ = plan_of(small, **overrides).figures
+
+
+def test_one_member_is_refused(small):
+    [error] = inspected(plan_of(small, skip_models=["A", "B"])).errors
+    assert "fewer than two members" in error.cause
 
 
 def test_a_listing_of_files_that_are_gone_is_dropped(tmp_path):

@@ -11,7 +11,7 @@ from typing import Any, Self
 from urllib.parse import urlencode
 
 from truespread.archives.cache import recorded
-from truespread.archives.messages import HIDDEN
+from truespread.core.secrets import HIDDEN
 from truespread.archives.settings import Archives
 from truespread.archives.sources import (
     SPAN,

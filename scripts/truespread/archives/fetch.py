@@ -10,7 +10,8 @@ from typing import Any
 from truespread.archives import cache, cds, esgf, url, web
 from truespread.archives.cache import Record
 from truespread.archives.esgf import Gone, Unanswered
-from truespread.archives.messages import megabytes, redacted, say
+from truespread.archives.messages import megabytes, say
+from truespread.core.secrets import redacted
 from truespread.archives.settings import Archives
 from truespread.archives.sources import Copy, Pin, Request, Wanted
 from truespread.archives.transfer import HEAD, Oversized, Transfer, WrongBytes, data_in, head_of, is_netcdf, refuse_page

@@ -1,22 +1,13 @@
 """What a download shows: its progress, and addresses and servers' words without their secrets."""
 
 import logging
-import re
 import sys
 import time
 from collections.abc import Iterable, Iterator, Mapping
 
-HIDDEN = "***"
-
-_USER = re.compile(r"(?<=://)[^\s/]+(?=@)")
-_PARAMETER = re.compile(r"([?&][\w.-]*(?:token|key|sig|pass|pwd|secret|credential|auth)[\w.-]*=)[^&\s'\"]+", re.I)
+from truespread.core.secrets import redacted
 
 SECONDS_BETWEEN_LINES = 30
-
-
-def redacted(text: str) -> str:
-    """`text` without the passwords, tokens and signatures of the addresses in it."""
-    return _PARAMETER.sub(rf"\1{HIDDEN}", _USER.sub(HIDDEN, text))
 
 
 def printable(text: str) -> str:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
-from truespread.archives.messages import redacted
+from truespread.core.secrets import redacted
 from truespread.archives.sources import fingerprint
 from truespread.core.errors import UserError, suggestion
 

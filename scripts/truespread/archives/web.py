@@ -12,7 +12,8 @@ import requests
 import urllib3
 
 from truespread import __version__
-from truespread.archives.messages import itemised, printable, redacted, say
+from truespread.archives.messages import itemised, printable, say
+from truespread.core.secrets import redacted
 from truespread.archives.settings import Archives
 
 LONGEST_BACKOFF = 300  # seconds

@@ -40,7 +40,7 @@ class Multiples:
         self.columns = math.ceil(len(labels) / rows)
         width = min((WIDTH - LEFT - RIGHT + gap) / self.columns - gap, LARGEST)
         self._left = LEFT + (WIDTH - LEFT - RIGHT + gap - self.columns * (width + gap)) / 2
-        titles = [_wrapped(label, int((width + gap - 0.1) * 15.8)) for label in labels]
+        titles = [_wrapped(label, int((width + gap - 0.1) * 15.3)) for label in labels]
         heading = 0.1 + LINE * max(title.count("\n") + 1 + bool(notes) for title in titles)
         pitch = heading + aspect * width + below + TICKS
         self.height = HEADLINE + above + rows * pitch + BOTTOM

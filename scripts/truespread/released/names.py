@@ -22,7 +22,7 @@ OLD_NAMES = {
     "archives.order": "archives.cds_client",
     "archives.plan": "archives.fetch",
     "archives.progress": "archives.messages",
-    "archives.redaction": "archives.messages",
+    "archives.redaction": "core.secrets",
     "archives.retry": "archives.web",
     "archives.retry:itemised": "archives.messages:itemised",
     "archives.retry:printable": "archives.messages:printable",

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from truespread import __version__
-from truespread.archives.messages import redacted
 from truespread.core.files import PathLike, write_json
+from truespread.core.secrets import redacted
 from truespread.store.provenance import Provenance
 from truespread.store.reader import Reader
 

@@ -18,7 +18,6 @@ groups:
   read_reference: read
   read_table: read
   regrid: regrid
-  correct: correct
   weigh: fit
   calibrate: fit
   verify: fit
@@ -31,7 +30,6 @@ groups:
 group-components:
   read: 8
   regrid: 8
-  correct: 8
   diagnose: 4
   fan: 8
   draw: 8
