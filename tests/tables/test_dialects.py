@@ -1,6 +1,6 @@
 """One table in the ways that people and programs save it."""
 
-import gzip
+import bz2
 import re
 
 import numpy as np
@@ -106,7 +106,7 @@ def test_a_short_row_lacks_its_last_cells(table):
         ("", "it is empty"),
         (HEADER, "no rows of data"),
         (b"PK\x03\x04 sheet", "a workbook"),
-        (gzip.compress(CLEAN.encode(), mtime=0), "a compressed file"),
+        (bz2.compress(CLEAN.encode()), "a compressed file"),
         (CLEAN + "\0" * 40, "zero bytes"),
         (CLEAN[:-12], "line 5: the row has 3 cells, and the header 5: the file seems cut short"),
         (CLEAN.replace("0.5", "0,5"), "line 3: the row has 6 cells"),

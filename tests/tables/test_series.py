@@ -95,9 +95,9 @@ def test_a_gap_within_a_file_is_missing_and_one_between_files_is_refused(series)
         (["site,date,a,b\nA,1980-01,1,2\n"], ["no column is named for tas", "`variable:`"]),
         (["date,A,B\n1980-01,(1.5),2\n"], ["'(1.5)' is not a number"]),
         (["date,A,A\n1980-01,1,2\n"], ["several columns are named 'A'"]),
-        (["date,tas\n1980,1\n1981,2\n"], ["366 days apart"]),
+        (["date,tas\n1980-01,1\n1980-03,2\n"], ["60 days apart"]),
         (["date,tas\n1980-01,NA\n"], ["no values of tas"]),
-        (["1980-01,1\n1980-02,2\n"], ["no row of column names"]),
+        (["1980-01,A,1\n1980-02,A,2\n"], ["no row of column names"]),
     ],
 )
 def test_refusals(series, texts, parts):

@@ -1,4 +1,4 @@
-"""A synthetic table with many faults at once, run as a user would, on an ASCII terminal."""
+"""Synthetic tables run as a user would: one with many faults at once, on an ASCII terminal, and one of years."""
 
 import os
 
@@ -52,3 +52,25 @@ def test_every_value_reaches_its_place(tmp_path):
     np.testing.assert_array_equal([ensemble["observed"], *ensemble["forecast"]], values)
     assert {row["site"] for row in rows_of(tmp_path / "results/s/tas/table/avg/rmse/ranges.csv")} == set(SITES)
     assert all(part in output for part in ("those of 'TMAX'", "are taken as separate sites", "'m1_flag'"))
+
+
+def test_annual_rows_are_cross_validated(tmp_path):
+    years, values = np.arange(1981, 2011), np.random.default_rng(0).normal(15, 0.5, (30, 4)).round(2)
+    rows = [",".join(map(str, (year, *row))) for year, row in zip(years, values, strict=True)]
+    (tmp_path / "years.csv").write_text("\n".join(["year,obs,m1,m2,m3", *rows, ""]))
+    write_study(
+        tmp_path / "s.yaml",
+        variables=["tas"],
+        table={"file": "years.csv", "time": "year", "observed": "obs", "members": "m*", "units": "degC"},
+        learning=[1981, 2010],
+        validation="cross",
+        weightings=["avg"],
+        methods=["rmse", "conformal"],
+        figures=[],
+        diagnostics=False,
+    )
+    truespread(tmp_path, "run", "s.yaml", "--cores", "1")
+
+    ranges = xr.load_dataset(tmp_path / "results/s/tas/table/avg/conformal/ranges.nc")
+    np.testing.assert_array_equal(ranges["time"].dt.year, years)
+    assert (ranges["lower"] < ranges["upper"]).all()

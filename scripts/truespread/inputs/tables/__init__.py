@@ -1,1 +1,1 @@
-"""Delimited text as input: an ensemble with its observations (`ensemble`), or one monthly series (`series`)."""
+"""Text and workbooks as input: an ensemble with its observations (`ensemble`), or one series (`series`)."""

@@ -41,7 +41,8 @@ def is_series_header(cells: list[str]) -> bool:
     """Whether a row names a column of times, and is not a line such as "Date, 2024-05-01" above the table."""
     keys = set(map(key, cells))
     english = not set(map(bare_name, cells)).isdisjoint((*DATE, *PARTS[0], "month"))
-    return (english or bool(keys & set(words.YEAR) and keys & set(words.MONTH))) and not any(map(_DATED.search, cells))
+    others = (keys & set(words.YEAR) and keys & set(words.MONTH)) or key(cells[0]) in words.DECIMAL_TIME
+    return bool(english or others) and not any(map(_DATED.search, cells))
 
 
 def time_columns(sheet: Sheet) -> list[int]:
@@ -53,8 +54,8 @@ def time_columns(sheet: Sheet) -> list[int]:
         raise UserError(sheet.path, "it has no row of column names", "Add one, such as date,tas.")
     if len(parts) > 1:
         return parts
-    guessed = _unnamed_parts(sheet, parts)
-    return guessed or parts or named("month", sheet.header)[:1] or _dates(sheet)
+    months = named("month", sheet.header)[:1]
+    return _unnamed_parts(sheet, parts) or _decimal_years(sheet) or parts or months or _dates(sheet)
 
 
 def repeats_the_time(sheet: Sheet, column: int, time: Times | None = None) -> bool:
@@ -117,6 +118,13 @@ def _unnamed_parts(sheet: Sheet, year: list[int]) -> list[int]:
     detail = ", ".join(f"{sheet.header[column]!r} is taken as the {role}" for column, role in roles)
     sheet.note("columns of the date", detail, warning=True)
     return parts
+
+
+def _decimal_years(sheet: Sheet) -> list[int]:
+    """The column that is named for decimal years, unless another has dates."""
+    decimal = [column for column, name in enumerate(sheet.header) if key(name) in words.DECIMAL_TIME]
+    dated = decimal and _fits(sheet, _dates(sheet)[0], lambda text: len(text) > 5 and is_date(text))
+    return [] if dated else decimal[:1]
 
 
 def _dates(sheet: Sheet) -> list[int]:

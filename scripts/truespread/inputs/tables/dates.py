@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from truespread.core.arrays import Indices, Times
 from truespread.core.errors import UserError
+from truespread.inputs.tables.decimal_years import decimal_times
 from truespread.inputs.tables.indexing import factorised, shapes_of, texts_of
 from truespread.inputs.tables.names import tidy
 from truespread.inputs.tables.sheet import Sheet
@@ -46,6 +47,8 @@ def read_times(sheet: Sheet, columns: Sequence[int], *, utc: bool) -> Times:
     A month is stamped on its 15th and a year on its first day. With `utc`, times that state an offset lose it.
     """
     pattern = sheet.options.get("date_format")
+    if not pattern and len(columns) == 1 and (times := decimal_times(sheet, columns[0])) is not None:
+        return times
     times, offsets = _formatted(sheet, columns, pattern) if pattern else _detected(sheet, columns)
     if utc and offsets.any():
         sheet.note("time zone", "times are converted to UTC")

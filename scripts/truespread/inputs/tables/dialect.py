@@ -15,7 +15,7 @@ Row = tuple[int, list[str]]  # the number of its first line, and its cells
 SEARCHED_ROWS = 500
 DELIMITERS = (",", ";", "\t", "|")
 SPACES = " "
-_SEARCHED_CHARACTERS = 2_000_000
+SEARCHED_CHARACTERS = 2_000_000
 NUMERAL = re.compile(r"[-+−]?[.,]?\d[\d.,\s]*([eE][-+]?\d+)?")
 COMMENT = re.compile(r"#(?!#*$|N/?A$|NV$|[\w/]+[!?]$)|#$")  # but not a spreadsheet's #N/A or #DIV/0!
 REMARK = re.compile(  # how a footer starts: "Source: …", "© …", "* estimated"
@@ -67,7 +67,7 @@ def _sample(text: str, delimiter: str) -> list[Row]:
     """The first rows with two cells or more, each as it would read if it were the header."""
     rows = []
     try:
-        for line, cells in islice(rows_of(text[:_SEARCHED_CHARACTERS], delimiter), SEARCHED_ROWS):
+        for line, cells in islice(rows_of(text[:SEARCHED_CHARACTERS], delimiter), SEARCHED_ROWS):
             if cells and cells[0].startswith("#"):
                 cells = [cells[0].lstrip("#"), *cells[1:]][delimiter == SPACES and cells[0] == "#" :]
             rows.append((line, list(map(tidy, cells))))

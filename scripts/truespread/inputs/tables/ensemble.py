@@ -65,7 +65,7 @@ def read_table(path: PathLike, settings: Mapping[str, Any], variable: Variable, 
         value = settings["observed"] or settings["members"][0]
         return all(named(name, cells) for name in (value, _listed(settings["time"], cells)[0]))
 
-    sheet = read_sheet(Path(path), settings, is_header)
+    sheet = read_sheet(Path(path), settings, is_header, _for_variable(settings.get("sheet"), variable))
     drop_undated_rows(sheet, _columns(sheet, settings)[0][0])
     times, given_site, observed, members = _columns(sheet, settings, sifted=True)
     used = [*observed, *members]

@@ -3,11 +3,13 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
 from truespread.core.arrays import Floats, Times
 from truespread.core.errors import UserError, suggestion
+from truespread.core.means import SEASONS, kind_of
 from truespread.core.periods import mid_month
 from truespread.core.variables import KNOWN, Variable
 from truespread.inputs.calendars import MONTH
@@ -18,6 +20,14 @@ from truespread.inputs.tables.dates import read_times
 from truespread.inputs.tables.names import bare_name, key, month_number, named, variable_meant, without_shared_units
 from truespread.inputs.tables.numbers import MISSING_WORDS
 from truespread.inputs.tables.quantities import element_column, keep_element, take_row_units
+from truespread.inputs.tables.seasons import (
+    are_years,
+    chosen_seasons,
+    season_column,
+    season_named,
+    split_seasons_off,
+    stamps_in,
+)
 from truespread.inputs.tables.sheet import Sheet
 from truespread.inputs.tables.sites import ONLY_SITE, label_columns, row_positions, series_site_column, site_labels
 
@@ -34,11 +44,17 @@ class Layout:
     labels: list[str]
     positions: Floats | None = None
     guessed_site: bool = False  # the labels come from a column that has none of the usual names
+    means: str | None = None  # the kind of the records, once it is known; `time` then has their stamps
+    yearly: bool = False  # `time` has years, and no label says which part of each is meant
 
 
-def layout_of(sheet: Sheet, variable: Variable, name: str | None) -> Layout:
-    """The layout: long, with a column for the variable; wide, with one for each site; or with one for each month."""
-    times = time_columns(sheet)
+def layout_of(sheet: Sheet, variable: Variable, name: str | None, season: str | None = None) -> Layout:
+    """The layout: long, with a column for the variable; wide, with one for each site; or with one for each month.
+
+    `season` chooses among the seasons that rows or columns are labelled with.
+    """
+    times, name = time_columns(sheet), name or sheet.value
+    split_seasons_off(sheet, times[0])
     drop_undated_rows(sheet, times[0])
     sheet.check_exports(times)
     certain, called = any(named(own, sheet.header) for own in _names_of(variable)), named(name or "", sheet.header)
@@ -46,22 +62,67 @@ def layout_of(sheet: Sheet, variable: Variable, name: str | None) -> Layout:
     if element is not None:  # a name that is no column's chooses the rows
         wanted, name = (None, name) if called or not name else (name, None)
         keep_element(sheet, element, variable, wanted, certain=certain)
-    time, positions = read_times(sheet, times, utc=False), row_positions(sheet)
-    fixed = times if element is None else [*times, element]
+    yearly = are_years(sheet, times)
+    seasons = season_column(sheet) if yearly else None
+    means, time = (
+        (None, read_times(sheet, times, utc=False)) if seasons is None else _seasons(sheet, times, seasons, season)
+    )
+    positions = row_positions(sheet)
+    fixed = [*times, *(column for column in (element, seasons) if column is not None)]
     taken = [*fixed, *named(name or "", sheet.header)]
     is_long = bool(name) or any(
-        key(text) in (*words.VALUE, key(variable.name)) or _meant(text) for text in sheet.header
+        key(text) in (*words.VALUE, key(variable.name)) or column_variable(text) for text in sheet.header
     )
     labelling = label_columns(sheet, taken, time, is_long=is_long)
     site = series_site_column(sheet, labelling, taken, time, positions, is_long)
     rest = [at for at, text in enumerate(sheet.header) if text and at not in (*fixed, *labelling, site)]
     rest = [at for at in rest if bare_name(sheet.header[at]) not in _OTHER and key(sheet.header[at]) not in words.UNITS]
     rest = without_row_numbers(sheet, [at for at in rest if not repeats_the_time(sheet, at, time)], times[0])
-    layout = _layout(sheet, variable, name, rest, time, site, positions)
+    parts = _parts_of_years(sheet, rest, time, season, name, yearly=yearly and not means)
+    if parts:
+        means, columns, stamps = parts
+        labels = [label for label in _labels(sheet, site, positions) for _ in columns]
+        places = None if positions is None else positions.repeat(len(columns), axis=0)
+        layout = Layout(variable.name, columns, stamps.ravel(), labels, places)
+    else:
+        layout = _layout(sheet, variable, name, rest, time, site, positions)
     sheet.check_exports(layout.columns)
     take_row_units(sheet, variable, layout.columns)
-    guessed = site is not None and bare_name(sheet.header[site]) not in words.SITE and len(layout.columns) in (1, 12)
-    return replace(layout, guessed_site=guessed)
+    guessed = (
+        site is not None and bare_name(sheet.header[site]) not in words.SITE and (parts or len(layout.columns) == 1)
+    )
+    return replace(layout, guessed_site=bool(guessed), means=means, yearly=yearly and not (means or parts))
+
+
+def _seasons(sheet: Sheet, times: list[int], column: int, stated: str | None) -> tuple[str, Times]:
+    """The kind and the stamps of rows that have a year and a season. Those of other kinds are left out."""
+    means, kinds = chosen_seasons(sheet, sheet.texts(column), stated)
+    of_rows = [kinds[code] for code in sheet.codes(column).tolist()]
+    sheet.keep(np.array(list(map(bool, of_rows))))
+    return means, stamps_in(sheet, read_times(sheet, times, utc=False), list(filter(None, of_rows)))
+
+
+def _parts_of_years(
+    sheet: Sheet, rest: list[int], time: Times, stated: str | None, name: str | None, *, yearly: bool
+) -> tuple[str | None, list[int], Times] | None:
+    """The kind of means, the columns and their stamps (row, column), if columns are months or seasons of a year."""
+    months = {column: number for column in rest if (number := month_number(bare_name(sheet.header[column])))}
+    seasons = {column: kind for column in rest if yearly and (kind := season_named(sheet.header[column]))}
+    if yearly and name and len(months) < 12:  # that column alone
+        rest = [sheet.column(name)]
+        months = {column: months[column] for column in rest if column in months}
+        seasons = {column: seasons[column] for column in rest if column in seasons}
+    only = yearly and len(months) + len(seasons) == len(rest)
+    if len(months) == 12 or (yearly and len(months) > 2) or (only and months):
+        if own := [column for column, number in months.items() if kind_of(number, 1) == stated]:
+            return stated, own, stamps_in(sheet, time[:, None], [kind_of(months[own[0]], 1)])
+        if not seasons or stated not in (*seasons.values(), "seasonal"):
+            years = time.astype("datetime64[Y]")[:, None]
+            return None, list(months), mid_month(years + (np.array([*months.values()]) - 1) * MONTH)
+    elif not (seasons and (only or set(seasons.values()) >= set(SEASONS))):
+        return None
+    means, kinds = chosen_seasons(sheet, [sheet.header[column] for column in seasons], stated)
+    return means, list(compress(seasons, kinds)), stamps_in(sheet, time[:, None], list(filter(None, kinds)))
 
 
 def _layout(
@@ -73,14 +134,13 @@ def _layout(
     site: int | None,
     positions: Floats | None,
 ) -> Layout:
-    numbers = {column: number for column in rest if (number := month_number(bare_name(sheet.header[column])))}
-    if len(months := list(numbers)) == 12:
-        time = mid_month(time.astype("datetime64[Y]")[:, None] + (np.array([*numbers.values()]) - 1) * MONTH).ravel()
-        labels = [label for label in _labels(sheet, site, positions) for _ in months]
-        return Layout(variable.name, months, time, labels, None if positions is None else positions.repeat(12, axis=0))
     if not name and not any(named(own, sheet.header) for own in _names_of(variable)):
         # A column "max" is the highest temperature. For another variable it would be a limit.
-        own = [at for at in rest if not is_about_values(sheet.header[at]) and _meant(sheet.header[at]) == variable.name]
+        own = [
+            at
+            for at in rest
+            if not is_about_values(sheet.header[at]) and column_variable(sheet.header[at]) == variable.name
+        ]
         rest = own if variable.name in words.EXTREMES and len(own) == 1 else without_asides(sheet, rest)
     column = sheet.column(name) if name else _variable_column(sheet, rest, variable)
     if column is not None and sheet.header[column].casefold().partition("_")[0] in _names_of(variable):
@@ -106,7 +166,7 @@ def _layout(
     return Layout(variable.name, sites, time.repeat(len(sites)), labels * len(time))
 
 
-def _meant(name: str) -> str | None:
+def column_variable(name: str) -> str | None:
     """The variable that a column's name stands for. TX is as likely to be Texas, so two letters mean nothing."""
     extreme = next((variable for variable, words in words.EXTREMES.items() if key(name) in words), None)
     return extreme or (variable_meant(name) if len(key(name)) > 2 else None)
@@ -132,7 +192,7 @@ def _variable_column(sheet: Sheet, columns: list[int], variable: Variable) -> in
         if named(name, sheet.header):
             return sheet.column(name)
     stems = {column: bare_name(sheet.header[column]).partition("_")[0] for column in columns}
-    meant = {column: _meant(sheet.header[column]) for column in columns} if variable.name in KNOWN else {}
+    meant = {column: column_variable(sheet.header[column]) for column in columns} if variable.name in KNOWN else {}
     foreign = {column for column, name in meant.items() if name not in (None, variable.name)}
     own = [column for column, stem in stems.items() if stem in _names_of(variable) and column not in foreign]
     own = own or [column for column, name in meant.items() if name == variable.name]

@@ -120,7 +120,8 @@ DAY = _keys("day dy dd tag tt jour jj día giorno dag päivä pv dzień den nap 
 HOUR = _keys("hour hr hh stunde heure hora ora uur timme tunti godzina hodina час saat")
 MINUTE = _keys("minute minutes min minuto minuut minut")
 CLOCK = _keys("zeit uhrzeit tijd tid klo aika czas čas время")
-OTHER_TIMES = _keys("doy day_of_year julian_day week woche season quarter decimal_date decimal_year decimal")
+DECIMAL_TIME = _keys("decimal_date decimal_year decimal_time decimal decyear dec_year fractional_year date_number")
+OTHER_TIMES = (*_keys("doy day_of_year julian_day week woche season quarter"), *DECIMAL_TIME)
 
 WIDE_AREA = _keys("region country state province county district basin catchment land bundesland pays país zone area")
 PLACE = (

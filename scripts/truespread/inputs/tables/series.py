@@ -1,7 +1,7 @@
-"""One model or reference as a table of monthly or daily values."""
+"""One model or reference as a table of daily, monthly, seasonal or annual values."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -9,16 +9,24 @@ import numpy as np
 from truespread.core.arrays import Floats, Indices, Times
 from truespread.core.errors import UserError
 from truespread.core.files import PathLike
-from truespread.core.variables import Variable
-from truespread.inputs.calendars import MONTH, days_in
-from truespread.inputs.field import Field, spans
+from truespread.core.means import months_in, records_in
+from truespread.core.periods import Period, calendar_month
+from truespread.core.space import Sites
+from truespread.core.variables import KNOWN, Variable
+from truespread.inputs.calendars import days_in
+from truespread.inputs.field import Field, Stated, spans
+from truespread.inputs.tables.anomalies import SeriesFile, baseline_of, is_gistemp
 from truespread.inputs.tables.dated_rows import is_series_header
-from truespread.inputs.tables.indexing import check_size, copied_rows, scattered
+from truespread.inputs.tables.indexing import check_size, copied_rows, factorised, scattered
 from truespread.inputs.tables.layouts import Layout, layout_of
+from truespread.inputs.tables.names import VALUE, key
+from truespread.inputs.tables.notes import noted_climatology, noted_units, noted_variable
 from truespread.inputs.tables.numbers import read_numbers
 from truespread.inputs.tables.quantities import MONTHLY, converted, stated_units, usual_step
+from truespread.inputs.tables.seasons import dated_records, yearly_records
 from truespread.inputs.tables.sheet import Sheet, read_sheet
-from truespread.inputs.tables.sites import ONLY_SITE, note_similar_sites, placed_sites, site_numbers
+from truespread.inputs.tables.sites import ONLY_SITE, note_similar_sites, placed_sites
+from truespread.inputs.tables.workbook import is_workbook
 
 LEAST_SHARE = 0.8  # of a month's records, for it to have a mean
 
@@ -40,79 +48,149 @@ def open_series(
     owner: str,
     name_in_file: str | None = None,
     units: str | None = None,
+    stated: Stated = Stated(),  # noqa: B008
 ) -> Field:
-    """The series in files that may split it by time or by site. A table has no header to stop at, so all is read."""
-    sheets = [read_sheet(Path(path), {}, is_series_header) for path in paths]
-    layouts = [layout_of(sheet, variable, name_in_file) for sheet in sheets]
-    labels = _labels(layouts)
-    ordered = tuple(dict.fromkeys(labels))
-    site = site_numbers(labels, ordered)
-    note_similar_sites(sheets[0], ordered)
-    positions = [np.full((len(each.time), 2), np.nan) if each.positions is None else each.positions for each in layouts]
-    space, moving = placed_sites(ordered, site, np.concatenate(positions))
-    if moving:
-        detail = f"{moving:,} of the sites have rows at several positions; each is taken as one site, at its first"
-        sheets[0].note("moving sites", detail, warning=True)
-    time = np.concatenate([layout.time for layout in layouts])
-    step = usual_step(time, site) or MONTHLY
-    if step > 31:
-        raise UserError(paths[0], f"its records are {step:.0f} days apart", "Give monthly or daily values.")
-    finer = step if step < MONTHLY else None
+    """The series in files that may split it by time or by site. A table has no header to stop at, so all is read.
 
-    found = [units or stated_units(sheet, layout.columns) for sheet, layout in zip(sheets, layouts, strict=True)]
-    parts = []
-    for sheet, layout, stated in zip(sheets, layouts, found, strict=True):
-        numbers = read_numbers(sheet, layout.columns)
-        parts.append(converted(sheet, numbers, layout.time.reshape(numbers.shape), variable, stated, finer))
-    if len({part_units for _, part_units in parts}) > 1:
-        raise UserError(owner, f"its files have different units: {found}", "Convert them to one unit.")
-    values = np.concatenate([part.ravel() for part, _ in parts])
+    In a workbook, `name_in_file` may start with a sheet: "Data!tas", or "Data!" alone.
+    """
+    sheets, layouts = zip(*(_laid_out(Path(path), variable, name_in_file, stated) for path in paths), strict=True)
+    space, site = _sites(sheets[0], layouts)
+    layouts, step = with_records(sheets, layouts, site, stated.season)
+    means, finer = layouts[0].means, step if step < MONTHLY else None
+    files = [series_file(sheet, layout, variable, units) for sheet, layout in zip(sheets, layouts, strict=True)]
+    if stated.baseline in (None, "none"):
+        files = list(map(with_climatology, files))
+    baseline = baseline_of(files, variable, stated.baseline)
+    values, final_units = _converted(owner, files, variable, finer, anomalies=baseline is not None)
 
-    months = _months(sheets, layouts)
-    month = np.searchsorted(months, time.astype("datetime64[M]"))
-    check_size(paths[0], len(months), len(space.labels), 1)
+    time, records = np.concatenate([layout.time for layout in layouts]), _records(sheets, layouts, means)
+    record = np.searchsorted(records[:, records.shape[1] // 2], time.astype("datetime64[M]"))
+    check_size(paths[0], records.size, len(space.labels), 1)
     if np.isnan(values).all():
         raise UserError(paths[0], f"it has no values of {variable.name}", "Name another column with `variable:`.")
-    kept = _single_records(sheets, layouts, np.unique(time, return_inverse=True)[1] if finer else month, site, values)
-    shape = (len(months), len(space.labels))
+    kept = _single_records(sheets, layouts, np.unique(time, return_inverse=True)[1] if finer else record, site, values)
+    shape = (len(records), len(space.labels))
     if finer:
-        dense = _monthly_means(sheets[0], months, month[kept] * shape[1] + site[kept], values[kept], shape, finer)
+        cell = record[kept] * shape[1] + site[kept]
+        dense = _monthly_means(sheets[0], records[:, 0], cell, values[kept], shape, finer)
     else:
-        dense = scattered(month[kept], site[kept], values[kept, None], shape)[0]
+        dense = scattered(record[kept], site[kept], values[kept, None], shape)[0]
     return Series(
         owner=owner,
         paths=[sheet.path for sheet in sheets],
         name_in_file=layouts[0].name,
         space=space,
-        months=months,
+        months=records.ravel(),
         calendar="standard",
-        units_found=found[0] or "",
-        units=parts[0][1],
+        units_found=files[0].units or "",
+        units=final_units,
+        means=means,
+        baseline=baseline,
         repairs=[repair for sheet in sheets for repair in sheet.repairs],
-        values=dense,
+        values=dense.repeat(months_in(means), axis=0) if means else dense,
     )
 
 
-def _labels(layouts: list[Layout]) -> list[str]:
+def with_records(
+    sheets: Sequence[Sheet], layouts: Sequence[Layout], site: Indices, stated: str | None
+) -> tuple[tuple[Layout, ...], float]:
+    """The layouts with the kind and the stamps of their records, and the days that usually lie between two."""
+    step = usual_step(np.concatenate([layout.time for layout in layouts]), site)
+    if step is None and stated:  # a single record
+        step = 90 if stated == "seasonal" else 365
+    placed = []
+    for sheet, layout in zip(sheets, layouts, strict=True):
+        means, time = layout.means, layout.time
+        if layout.yearly:
+            means, time = yearly_records(sheet, time, step or 365, stated)
+        elif not means:
+            means, time = dated_records(sheet, time, step or MONTHLY, stated)
+        placed.append(replace(layout, means=means, time=time))
+        if means != placed[0].means:
+            own, other = (kind or "monthly" for kind in (means, placed[0].means))
+            cause = f"its records are {own}, but those of {sheets[0].path.name} are {other}"
+            raise UserError(sheet.path, cause, "Give files with one kind of records.")
+    return tuple(placed), max(step or MONTHLY, MONTHLY if placed[0].means else 0)
+
+
+def series_file(sheet: Sheet, layout: Layout, variable: Variable, units: str | None) -> SeriesFile:
+    """The file's numbers. Their units are the study's, the header's, or where they are needed those of the notes."""
+    numbers, units = read_numbers(sheet, layout.columns), units or stated_units(sheet, layout.columns)
+    if not units and variable.units not in (None, "1"):
+        if units := noted_units(sheet):
+            sheet.note("units in the notes", units)
+        elif is_gistemp(sheet) and not (np.abs(numbers) > 10).any():  # its older tables are in hundredths
+            units = "degC"
+            sheet.note("assumed units", "the columns are GISTEMP's, so the values are taken as °C", warning=True)
+    return SeriesFile(sheet, layout, numbers, units)
+
+
+def with_climatology(file: SeriesFile) -> SeriesFile:
+    """Absolute temperatures, if the file has anomalies and its notes give what they depart from."""
+    climatology = noted_climatology(file.sheet, file.layout.means)
+    if climatology is None or file.layout.name != "Anomaly":
+        return file
+    file.sheet.note("climatology added", "the means in its notes are added to the anomalies")
+    normal = climatology[calendar_month(file.layout.time) - 1].reshape(file.numbers.shape)
+    return file._replace(numbers=file.numbers + normal, units="degC", absolute=True)
+
+
+def _laid_out(path: Path, variable: Variable, name: str | None, stated: Stated) -> tuple[Sheet, Layout]:
+    title, _, name = name.rpartition("!") if name and is_workbook(path) else (None, "", name)
+    sheet = read_sheet(path, {}, is_series_header, title)
+    layout, noted = layout_of(sheet, variable, name or None, stated.season), noted_variable(sheet)
+    if not name and key(layout.name) in VALUE and {variable.name, noted} <= set(KNOWN) and noted != variable.name:
+        sheet.note("assumed variable", f"its notes speak of {noted}, but it is taken as {variable.name}", warning=True)
+    return sheet, layout
+
+
+def _sites(sheet: Sheet, layouts: Sequence[Layout]) -> tuple[Sites, Indices]:
+    """The sites, in order of appearance, and the site of each record."""
+    ordered, site = factorised(_labels(layouts))
+    note_similar_sites(sheet, ordered)
+    positions = [np.full((len(each.time), 2), np.nan) if each.positions is None else each.positions for each in layouts]
+    space, moving = placed_sites(tuple(ordered), site, np.concatenate(positions))
+    if moving:
+        detail = f"{moving:,} of the sites have rows at several positions; each is taken as one site, at its first"
+        sheet.note("moving sites", detail, warning=True)
+    return space, site
+
+
+def _converted(
+    owner: str, files: Sequence[SeriesFile], variable: Variable, step: float | None, *, anomalies: bool
+) -> tuple[Floats, str]:
+    """The value of each record, and the units of all."""
+    parts = []
+    for sheet, layout, numbers, found, _ in files:
+        time = layout.time.reshape(numbers.shape)
+        parts.append(converted(sheet, numbers, time, variable, found, step, means=layout.means, anomalies=anomalies))
+    if len({units for _, units in parts}) > 1:
+        cause = f"its files have different units: {[file.units for file in files]}"
+        raise UserError(owner, cause, "Convert them to one unit.")
+    return np.concatenate([values.ravel() for values, _ in parts]), parts[0][1]
+
+
+def _labels(layouts: Sequence[Layout]) -> list[str]:
     """The label of each record. A column such as `city` names sites only if the files have several."""
     labels = [label for layout in layouts for label in layout.labels]
     guessed = {label for layout in layouts if layout.guessed_site for label in layout.labels}
     return [ONLY_SITE] * len(labels) if len(guessed) == 1 and set(labels) <= {ONLY_SITE, *guessed} else labels
 
 
-def _months(sheets: list[Sheet], layouts: list[Layout]) -> Times:
-    """The months held. One without a row is missing if it lies within a file, and not held if between two."""
+def _records(sheets: Sequence[Sheet], layouts: Sequence[Layout], means: str | None) -> Times:
+    """The months (record, month) held. A record without a row is missing within a file, and not held between two."""
     listed = [np.unique(layout.time.astype("datetime64[M]")) for layout in layouts]
-    spanned = [np.arange(months[0], months[-1] + MONTH) for months in listed]
-    held = np.unique(np.concatenate(listed))
-    for sheet, months in zip(sheets, spanned, strict=True):
-        if (gaps := np.setdiff1d(months, held)).size:
+    spanned = [records_in(Period(str(stamps[0]), str(stamps[-1])), means) for stamps in listed]
+    held, middle = np.concatenate(listed), months_in(means) // 2
+    for sheet, records in zip(sheets, spanned, strict=True):
+        if (gaps := records[~np.isin(records[:, middle], held)].ravel()).size:
             sheet.note("months without rows", f"months without a row are taken as missing: {spans(gaps)}", warning=True)
-    return np.unique(np.concatenate(spanned))
+    return np.unique(np.concatenate(spanned)).reshape(-1, months_in(means))
 
 
 def _single_records(
-    sheets: list[Sheet], layouts: list[Layout], time: Indices, site: Indices, values: Floats
+    sheets: Sequence[Sheet], layouts: Sequence[Layout], time: Indices, site: Indices, values: Floats
 ) -> Indices:
     """The records that have a value, less copies. Two values for one time and site are an error."""
     present = np.flatnonzero(~np.isnan(values))

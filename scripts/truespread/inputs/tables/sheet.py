@@ -1,12 +1,12 @@
-"""A text file as a rectangle of cells under a header, without the titles, notes and totals around it."""
+"""A text or a workbook's sheet as a rectangle of cells under a header, without the titles and totals around it."""
 
 import csv
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import compress, takewhile
+from dataclasses import dataclass, field, replace
+from itertools import compress, islice, takewhile
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,8 +17,10 @@ from truespread.core.text import UNDECODED, read_text, undecoded
 from truespread.inputs.field import Repair
 from truespread.inputs.tables.body import Body, Export, Exports, open_quote
 from truespread.inputs.tables.dialect import SPACES, HeaderTest, header_of, is_record, resplit, rows_of
+from truespread.inputs.tables.headings import Heading, implied_heading
 from truespread.inputs.tables.indexing import factorised, texts_of
 from truespread.inputs.tables.names import bracketed_units, named, tidy
+from truespread.inputs.tables.workbook import is_workbook, workbook_text
 
 MAX_BYTES = 500_000_000
 MAX_TEXT_CELLS = 60_000_000
@@ -35,6 +37,8 @@ class Sheet:
     units: list[str]  # that the file states for each column, or ""
     repairs: list[Repair] = field(default_factory=list)
     exports: list[Export] = field(default_factory=list)  # the parts of the file, each under a header of its own
+    notes: str = ""  # the lines above the data, less the marks of comments
+    value: str | None = None  # the column of values, where its place tells it and no name does
     _known: dict[tuple[int, ...], tuple[list[tuple[str, ...]], Indices]] = field(default_factory=dict, repr=False)
 
     def column(self, name: str) -> int:
@@ -122,17 +126,54 @@ class Sheet:
             self.cells, self.lines = self.cells[rows], self.lines[rows]
             self._known.clear()
 
+    def add_column(self, name: str, cells: list[str]) -> None:
+        self.cells = np.column_stack([self.cells, np.array(cells, self.cells.dtype)])
+        self.exports = [Export(line, (*columns, len(self.header))) for line, columns in self.exports]
+        self.header, self.units = [*self.header, name], [*self.units, ""]
+        self._known.clear()
 
-def read_sheet(path: Path, options: Mapping[str, Any], is_header: HeaderTest) -> Sheet:
-    text = read_text(path, MAX_BYTES, "Give data of this size as NetCDF.", options.get("encoding"))
-    if re.search(f"^.{{{MAX_LINE + 1}}}", text, re.MULTILINE):
-        raise UserError(path, f"a line is longer than {MAX_LINE:,} characters", "Give each row a line of its own.")
-    given = options.get("delimiter", "")
-    found = header_of(text, {"tab": "\t", "space": SPACES}.get(given, given), is_header)
+    def copy(self) -> Self:
+        """A sheet that can be read anew, for another variable."""
+        return replace(self, units=list(self.units), repairs=list(self.repairs), _known={})
+
+
+def read_sheet(path: Path, options: Mapping[str, Any], is_header: HeaderTest, title: str | None = None) -> Sheet:
+    """The table in a text file, or in the sheet of a workbook that has this `title`."""
+    if not is_workbook(path):
+        if title:
+            raise UserError(path, f"it is no workbook, so it has no sheet {title!r}", "Remove that setting.")
+        text = read_text(path, MAX_BYTES, "Give data of this size as NetCDF.", options.get("encoding"))
+        given = options.get("delimiter", "")
+        return _parsed(path, text, options, is_header, {"tab": "\t", "space": SPACES}.get(given, given))
+    naming = '`sheet: "{}"` under `table`' if options else '`variable: "{0}!"`, or with its column, `"{0}!tas"`'
+    text, title, uncalculated = workbook_text(path, title, naming, MAX_BYTES, MAX_TEXT_CELLS)
+    sheet = _parsed(path, text, options, is_header, ",")
+    sheet.note("workbook", f"read the sheet {title!r}")
+    if uncalculated:
+        detail = f"{uncalculated:,} formulas have no saved result, and are missing; a spreadsheet saves their results"
+        sheet.note("formulas without results", detail, warning=True)
+    return sheet
+
+
+def _heading(path: Path, text: str, is_header: HeaderTest, delimiter: str, *, is_series: bool) -> Heading:
+    found = header_of(text, delimiter, is_header)
+    if is_series and (implied := implied_heading(path, text, found, is_header)):
+        return implied
     if found is None:
         cause = "no line has two columns or more" if text.strip() else "it is empty"
         raise UserError(path, cause, "Export the table again, with commas, semicolons or tabs between its cells.")
-    delimiter, (start, header) = found
+    delimiter, (line, names) = found
+    may_be_a_title = is_series and delimiter == SPACES and not is_header(names)
+    assumed = f"the words on line {line} are taken as the names of the columns: {listed(names)}"
+    return Heading(delimiter, line, names, assumed=assumed if may_be_a_title else "")
+
+
+def _parsed(path: Path, text: str, options: Mapping[str, Any], is_header: HeaderTest, delimiter: str) -> Sheet:
+    if re.search(f"^.{{{MAX_LINE + 1}}}", text, re.MULTILINE):
+        raise UserError(path, f"a line is longer than {MAX_LINE:,} characters", "Give each row a line of its own.")
+    delimiter, start, header, value, assumed, stop = _heading(path, text, is_header, delimiter, is_series=not options)
+    if stop:
+        text = "\n".join(text.split("\n", stop)[: stop - 1]) + "\n"
     last = text.count("\n") + 1
     width = max(column for column, name in enumerate(header, 1) if name)
     if max(last * width, 0 if delimiter == SPACES else text.count(delimiter)) > MAX_TEXT_CELLS:
@@ -146,6 +187,10 @@ def read_sheet(path: Path, options: Mapping[str, Any], is_header: HeaderTest) ->
         raise open_quote(path, error.args[0]) from None
     names = exports.names
     sheet = Sheet(path, options, names, cells, lines, list(map(bracketed_units, names)), exports=exports.found)
+    lines_above = (match[0] for match in islice(re.finditer(r".*\n", text), start))
+    sheet.notes, sheet.value = "\n".join(line.strip('#%," \t\n') for line in lines_above if line.strip()), value
+    if assumed:
+        sheet.note("assumed columns", assumed, warning=True)
     if start > 1:
         above = [cells for _, cells in takewhile(lambda row: row[0] < start, rows_of(text, delimiter))]
         _note_lines_above(sheet, start, above)

@@ -35,7 +35,7 @@ def label_columns(sheet: Sheet, taken: Collection[int], time: Times, *, is_long:
     The others are sites themselves: a wide table may have temperatures under "Airport", or under ID for Idaho. A
     table `is_long` if it is known which columns hold the values.
     """
-    usual = [column for name in words.SITE for column in named(name, sheet.header)]
+    usual = _usual_columns(sheet)
     others = [column for column, name in enumerate(sheet.header) if column not in usual and names_a_site(name)]
 
     def holds_labels(column: int) -> bool:
@@ -56,8 +56,7 @@ def series_site_column(
     sheet: Sheet, labelling: Sequence[int], taken: Collection[int], time: Times, positions: Floats | None, is_long: bool
 ) -> int | None:
     """The column of sites: one of `labelling`, or any that tells rows apart. None if positions do, or there is one."""
-    usual = [column for name in words.SITE for column in named(name, sheet.header)]
-    places = np.zeros(len(time), np.intp)
+    usual, places = _usual_columns(sheet), np.zeros(len(time), np.intp)
     if positions is not None:
         places = np.unique(np.nan_to_num(positions, nan=999) @ (1, 1j), return_inverse=True)[1]
     candidates = [column for column in labelling if not _numbers_rows(sheet, column, labelling, time, places)]
@@ -109,6 +108,10 @@ def table_site_columns(sheet: Sheet, given: list[int], taken: Collection[int], t
         sheet.note("a site for each row", detail, warning=True)
     _note_merged(sheet, site, candidates if site else list(_unnamed(sheet, [*taken, *labelling], time)))
     return site
+
+
+def _usual_columns(sheet: Sheet) -> list[int]:
+    return [column for name in words.SITE for column in named(name, sheet.header)]
 
 
 def _is_wide_area(sheet: Sheet, column: int) -> bool:

@@ -1,0 +1,152 @@
+"""Records of a season or a year: which months they cover, by their labels, their dates or the study's word.
+
+Each is stamped in its middle month, as in `core.means`.
+"""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from truespread.core.arrays import Times
+from truespread.core.errors import UserError
+from truespread.core.means import KINDS, SEASONS, kind_of, months_in
+from truespread.core.periods import calendar_month, mid_month
+from truespread.inputs.calendars import MONTH
+from truespread.inputs.tables.names import bare_name, tidy
+from truespread.inputs.tables.notes import noted_season
+from truespread.inputs.tables.sheet import Sheet, listed
+
+_NORTHERN = {"winter": "DJF", "spring": "MAM", "summer": "JJA", "autumn": "SON", "fall": "SON"}
+_LABELS = {
+    **{kind.casefold(): kind for kind in KINDS if kind.isupper() and len(kind) > 2},  # ND may be North Dakota
+    **dict.fromkeys(("annual", "ann", "year", "j-d"), "annual"),
+    **_NORTHERN,
+}
+_YEAR = r"\d{4}(?:[.,]0+)?"
+_YEAR_AND_SEASON = re.compile(r"(\d{4})[-_ /]?([a-z]+)|([a-z]+)[-_ /]?(\d{4})", re.IGNORECASE)
+_STATE_IT = "State what each covers with `season:` beside `files:`, such as annual, seasonal, JJA or Sep."
+
+
+def season_named(label: str) -> str | None:
+    """The kind of means that a label such as JJA, Annual or Summer stands for."""
+    return _LABELS.get(bare_name(label).replace("-", "")) or _LABELS.get(bare_name(label))
+
+
+def are_years(sheet: Sheet, times: Sequence[int]) -> bool:
+    """Whether the time of each row is a year, and no more."""
+    return len(times) == 1 and all(re.fullmatch(_YEAR, cell) for cell in sheet.sample(times[0]))
+
+
+def split_seasons_off(sheet: Sheet, column: int) -> None:
+    """Move the seasons of dates such as 1980-JJA to a column of their own."""
+    dated = [_YEAR_AND_SEASON.fullmatch(cell) for cell in sheet.sample(column)]
+    if 2 * sum(bool(match and season_named(match[2] or match[3])) for match in dated) <= len(dated):
+        return
+    dates = list(map(tidy, sheet.cells[:, column].tolist()))
+    dated = list(map(_YEAR_AND_SEASON.fullmatch, dates))
+    sheet.add_column("season", [(match[2] or match[3]) if match else "" for match in dated])
+    sheet.cells[:, column] = [
+        (match[1] or match[4]) if match else date for match, date in zip(dated, dates, strict=True)
+    ]
+
+
+def season_column(sheet: Sheet) -> int | None:
+    """The column whose cells are all seasons."""
+    samples = ((column, sheet.sample(column)) for column, name in enumerate(sheet.header) if name)
+    return next((column for column, cells in samples if cells and all(map(season_named, cells))), None)
+
+
+def chosen_seasons(sheet: Sheet, labels: Sequence[str], stated: str | None) -> tuple[str, list[str | None]]:
+    """The kind of means to read among these labels, and the season of each label: None for those left out."""
+    kinds = list(map(season_named, labels))
+    if None in kinds:
+        raise UserError(sheet.path, f"{labels[kinds.index(None)]!r} is not a season", "Write initials, such as JJA.")
+    found = set(kinds)
+    seasonal = found <= set(SEASONS) or found >= set(SEASONS)
+    means = stated or (kinds[0] if len(found) == 1 else "seasonal" if seasonal else None)
+    if stated and stated not in (*found, "seasonal") and len(found) == 1:
+        return stated, [stated] * len(labels)
+    wanted = set(SEASONS) if means == "seasonal" else {means}
+    if means is None or wanted.isdisjoint(found):
+        raise UserError(sheet.path, f"it holds means of {listed(labels)}", "Choose one with `season:` beside `files:`.")
+    if others := [label for label, kind in zip(labels, kinds, strict=True) if kind not in wanted]:
+        sheet.note("other seasons", f"took the {means} means, and left out {listed(others)}", warning=not stated)
+    if any(bare_name(label) in _NORTHERN for label in labels):
+        sheet.note("assumed season", "the seasons are taken as the northern ones: summer is JJA", warning=True)
+    return means, [kind if kind in wanted else None for kind in kinds]
+
+
+def stamps_in(sheet: Sheet, years: Times, kinds: Sequence[str]) -> Times:
+    """The stamps of the records of these kinds in these years, which broadcast against each other."""
+    middles = {kind: KINDS[kind][0][months_in(kind) // 2] for kind in dict.fromkeys(kinds)}
+    for kind, middle in middles.items():
+        if KINDS[kind][0][0] > KINDS[kind][0][-1]:
+            detail = f"{kind} is taken to belong to the year of its {kind_of(middle, 1)}"
+            sheet.note("season across two years", detail, warning=True)
+    return mid_month(years.astype("datetime64[Y]") + (np.array([middles[kind] for kind in kinds]) - 1) * MONTH)
+
+
+def yearly_records(sheet: Sheet, years: Times, step: float, stated: str | None) -> tuple[str, Times]:
+    """The kind and the stamps of records that have a year alone. A title's season belongs to the year of its end."""
+    if step > 366:
+        cause = f"its records are {step / 365:.0f} years apart, and may be means of as many"
+        raise UserError(sheet.path, cause, "Give a row for each year, with NA where it has no value.")
+    if stated == "seasonal":
+        raise UserError(sheet.path, "it has one record a year, not one a season", _STATE_IT)
+    if not stated and (means := _titled(sheet)):
+        return means, _around(years.astype("datetime64[Y]") + (KINDS[means][0][-1] - 1) * MONTH, means)
+    return stated or "annual", stamps_in(sheet, years, [stated or "annual"])
+
+
+def dated_records(sheet: Sheet, time: Times, step: float, stated: str | None) -> tuple[str | None, Times]:
+    """The kind and the stamps of records with dates that are `step` days apart. Months and days stay as they are."""
+    if step <= 31 and not stated:
+        return None, time
+    apart, yearly = f"its records are {round(step, 2):g} days apart", 360 <= step <= 366
+    if stated and not (89 <= step <= 92 if stated == "seasonal" else yearly):
+        cure = "Remove `season:`, which says what one record covers. Means of finer records are formed by `aggregate`."
+        raise UserError(sheet.path, f"{apart}, so they are no {stated} means", cure)
+    means = stated or (_titled(sheet) if yearly else None)
+    if not means:
+        if not (means := _once_a_year(time) if yearly else _four_a_year(time) if 89 <= step <= 92 else None):
+            raise UserError(sheet.path, f"{apart}, and their dates do not tell which months they cover", _STATE_IT)
+        detail = f"{apart}, and are taken as {means} means; if they cover other months, set `season:`"
+        sheet.note("assumed season", detail, warning=True)
+    return means, _around(time, means)
+
+
+def _titled(sheet: Sheet) -> str | None:
+    if means := noted_season(sheet):
+        detail = f"the records are taken as {means} means, as the title says"
+        sheet.note("season in the title", detail, warning=means != "annual")
+    return means
+
+
+def _days(time: Times) -> set[tuple[int, int]]:
+    """The distinct days of the year, as (month, day)."""
+    return {(day.month, day.day) for day in np.unique(time.astype("datetime64[D]")).tolist()}
+
+
+def _once_a_year(time: Times) -> str | None:
+    """Annual means, for dates at the start, middle or end of a year; or those of the month that the dates name."""
+    days = _days(time)
+    if days <= {(1, 1)} or days <= {(12, 30), (12, 31)} or days <= {(6, 30), (7, 1), (7, 2)}:
+        return "annual"
+    month, day = min(days)
+    return kind_of(month, 1) if len(days) == 1 and day == 15 else None
+
+
+def _four_a_year(time: Times) -> str | None:
+    """Seasonal means, for dates at the start, middle or end of a season. Those of calendar quarters are none."""
+    fitting = {0: (1,), 1: (14, 15, 16, 17), 2: (28, 29, 30, 31)}
+    return "seasonal" if all(day in fitting[month % 3] for month, day in _days(time)) else None
+
+
+def _around(time: Times, means: str) -> Times:
+    """The stamp of the record that each time lies in, or else of the one in its year."""
+    middle = months_in(means) // 2
+    shifts = KINDS[means][0][middle] - np.arange(1, 13)
+    for span in KINDS[means]:
+        shifts[np.array(span) - 1] = middle - np.arange(len(span))
+    return mid_month(time.astype("datetime64[M]") + shifts[calendar_month(time) - 1] * MONTH)
