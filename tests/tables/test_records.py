@@ -61,6 +61,8 @@ def test_four_seasons(series, text):
     ("text", "stated", "means", "starts"),
     [
         ("year,season,tas\n1980,JJA,1.5\n1981,JJA,2.5\n", None, "JJA", ("1980-06", "1981-06")),
+        ("year,season,tas\n1980,wet,1.5\n1981,wet,2.5\n", "JJAS", "JJAS", ("1980-06", "1981-06")),
+        ("time,tas\nJJA 1980,1.5\nJJA 1981,2.5\n", None, "JJA", ("1980-06", "1981-06")),
         ("year,JJA\n1980,1.5\n1981,2.5\n", None, "JJA", ("1980-06", "1981-06")),
         ("year,DJF,JJA\n1980,9,1.5\n1981,8,2.5\n", "JJA", "JJA", ("1980-06", "1981-06")),
         ("year,tas\n1980,1.5\n1981,2.5\n", "ONDJFM", "ONDJFM", ("1979-10", "1980-10")),
@@ -112,6 +114,7 @@ def test_a_total_is_spread_over_the_days_of_its_record(series, season, units, da
         (["date,tas\n1980-01-01,1\n1980-04-01,2\n1980-07-01,2\n"], None, "do not tell which months"),
         (["year,tas\n1980,1\n1990,2\n"], None, "10 years apart"),
         (["year,tas\n1980,1\n1980,2\n"], None, "differs"),
+        (["year,season,tas\n1980,wet,1\n1981,wet,2\n"], None, "'wet' is not a season"),
         (["year,JJA,JAS\n1980,1,2\n"], None, "Choose one with `season:`"),
         (["date,tas\n1980-06,1\n1980-07,2\n"], "JJA", "so they are no JJA means"),
         (["year,tas\n1980,1\n", "date,tas\n1981-01,1\n1981-02,2\n1981-03,2\n"], None, "one kind of records"),
@@ -131,6 +134,11 @@ def test_months_in_decimal_years(series, header, shift, digits):
     found = series(header + "".join(f"{1980 + (at + shift) / 12:.{digits}f} {at}.5\n" for at in range(24)))
     assert_array_equal(found.months, months("1980", "1981"))
     assert_array_equal(found.values[:, 0], np.arange(24) + 0.5)
+
+
+def test_decimal_years_as_numpy_saves_them(series):
+    found = series("".join(f"{1980 + (at + 0.5) / 12:.18e} {at:.18e}\n" for at in range(3)))
+    assert found.read(months("1980-01", "1980-03")).ravel().tolist() == [0, 1, 2]
 
 
 def test_days_in_decimal_years(series):

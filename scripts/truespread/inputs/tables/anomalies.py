@@ -13,6 +13,7 @@ from truespread.core.variables import Variable
 from truespread.inputs.measures import measure
 from truespread.inputs.tables.indexing import factorised
 from truespread.inputs.tables.layouts import Layout
+from truespread.inputs.tables.names import key
 from truespread.inputs.tables.notes import noted_baseline
 from truespread.inputs.tables.sheet import Sheet
 
@@ -44,7 +45,7 @@ class SeriesFile(NamedTuple):
 
 def is_gistemp(sheet: Sheet) -> bool:
     """Whether the header is that of GISTEMP's tables, which say neither their units nor that they hold anomalies."""
-    return {"J-D", "D-N", "DJF"} <= set(sheet.header)
+    return {"j_d", "d_n", "djf"} <= set(map(key, sheet.header))
 
 
 def baseline_of(files: Sequence[SeriesFile], variable: Variable, stated: str | None) -> str | None:
@@ -87,7 +88,7 @@ def _said_baseline(file: SeriesFile) -> str | None:
     if file.absolute:
         return None
     if all(_NAMED.search(sheet.header[column]) for column in file.layout.columns):
-        said = abs(np.median(file.values)) * (file.kelvin or 0) < _HUGE
+        said = abs(float(np.median(file.values))) * (file.kelvin or 0) < _HUGE
     else:
         noted = _NOTED.search(sheet.notes) or is_gistemp(sheet) or (file.kelvin and _NAMED.search(sheet.path.name))
         said = bool(noted) and not any(map(_NAMED.search, sheet.header)) and _may_be_anomalies(file)

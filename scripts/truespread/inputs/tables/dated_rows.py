@@ -41,7 +41,8 @@ def is_series_header(cells: list[str]) -> bool:
     """Whether a row names a column of times, and is not a line such as "Date, 2024-05-01" above the table."""
     keys = set(map(key, cells))
     english = not set(map(bare_name, cells)).isdisjoint((*DATE, *PARTS[0], "month"))
-    others = (keys & set(words.YEAR) and keys & set(words.MONTH)) or key(cells[0]) in words.DECIMAL_TIME
+    years_first = key(cells[0]) in (*words.YEAR, *words.DECIMAL_TIME) and not any(map(NUMERAL.fullmatch, cells))
+    others = years_first or (keys & set(words.YEAR) and keys & set(words.MONTH))
     return bool(english or others) and not any(map(_DATED.search, cells))
 
 

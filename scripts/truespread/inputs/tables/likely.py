@@ -67,7 +67,7 @@ def _meant_in(name: str) -> str | None:
 
 def _are_kelvin(values: Floats) -> bool:
     finite = values[np.isfinite(values)]
-    return bool(finite.size) and 180 < np.quantile(finite, 0.01) <= np.quantile(finite, 0.99) < 335
+    return bool(finite.size and 180 < np.quantile(finite, 0.01) <= np.quantile(finite, 0.99) < 335)
 
 
 def _of_rain(mean: float, step: float) -> Guess[str]:

@@ -52,21 +52,26 @@ def split_seasons_off(sheet: Sheet, column: int) -> None:
 
 
 def season_column(sheet: Sheet) -> int | None:
-    """The column whose cells are all seasons."""
-    samples = ((column, sheet.sample(column)) for column, name in enumerate(sheet.header) if name)
-    return next((column for column, cells in samples if cells and all(map(season_named, cells))), None)
+    """The column whose cells are mostly seasons, or that is named so and has words."""
+    for column, name in enumerate(sheet.header):
+        cells = sheet.sample(column) if name else []
+        called = bare_name(name) == "season" and any(cell[0].isalpha() for cell in cells)
+        if called or 2 * sum(bool(season_named(cell)) for cell in cells) > len(cells):
+            return column
+    return None
 
 
 def chosen_seasons(sheet: Sheet, labels: Sequence[str], stated: str | None) -> tuple[str, list[str | None]]:
     """The kind of means to read among these labels, and the season of each label: None for those left out."""
     kinds = list(map(season_named, labels))
-    if None in kinds:
-        raise UserError(sheet.path, f"{labels[kinds.index(None)]!r} is not a season", "Write initials, such as JJA.")
     found = set(kinds)
+    if stated and stated not in (*found, "seasonal") and len(labels) == 1:
+        return stated, [stated]
+    if None in found:
+        cure = "Write the initials of its months, such as JJA."
+        raise UserError(sheet.path, f"{labels[kinds.index(None)][:40]!r} is not a season", cure)
     seasonal = found <= set(SEASONS) or found >= set(SEASONS)
     means = stated or (kinds[0] if len(found) == 1 else "seasonal" if seasonal else None)
-    if stated and stated not in (*found, "seasonal") and len(found) == 1:
-        return stated, [stated] * len(labels)
     wanted = set(SEASONS) if means == "seasonal" else {means}
     if means is None or wanted.isdisjoint(found):
         raise UserError(sheet.path, f"it holds means of {listed(labels)}", "Choose one with `season:` beside `files:`.")

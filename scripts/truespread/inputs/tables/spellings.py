@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from truespread.inputs.tables.names import month_number
 
-DECIMAL_YEAR = re.compile(r"\d{4}([.,]\d+)?")
+DECIMAL_YEAR = re.compile(r"\d{4}([.,]\d+)?|\d\.\d{5,}[eE]\+0*3")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([t ]\d\d:\d\d(:\d\d)?)?")
 _NUMBERS = re.compile(r"(\d+)[-/.](\d+)[-/.](\d+)(?: 00:00)?")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* ")
