@@ -11,7 +11,7 @@ from xarray import DataArray, Dataset
 from truespread.core.arrays import Times
 from truespread.core.errors import UserError
 from truespread.core.periods import Period
-from truespread.core.space import ROUNDING, Grid, Sites, Space
+from truespread.core.space import ROUNDING, Grid, Mesh, Sites, Space, Zones
 from truespread.core.variables import Variable
 from truespread.distributions.base import Distribution
 from truespread.inputs.units import conversion
@@ -65,25 +65,32 @@ class Matched:
 
 
 def space_of(array: DataArray, name: str) -> Space:
-    """The grid or the sites that an array's coordinates describe."""
+    """The grid, mesh, zones or sites that an array's coordinates describe."""
     lat, lon = (array[dim].values.astype(float) if dim in array.coords else None for dim in ("lat", "lon"))
     places = set(array.dims) - {"model", "time"}
     if places == {"lat", "lon"} and lat is not None and lon is not None and min(*np.diff(lat), *np.diff(lon), 1) > 0:
         return Grid.around(lat, lon)
+    if places == {"lat"} and lat is not None and (np.diff(lat) > 0).all():
+        return Zones.around(lat)
+    if places in ({"j", "i"}, {"cell"}) and lat is not None and lon is not None:
+        dims = sorted(map(str, places), reverse=True)
+        return Mesh(*(array[name].transpose(*dims).values.astype(float) for name in ("lat", "lon")))
     if places == {"site"}:
         return Sites(tuple(map(str, array["site"].values)), lat, lon)
     if not places:
         return Sites(("series",))
-    cure = "Give it ascending `lat` and `lon`, or `site`, as `ts.open` does."
+    cure = "Give it ascending `lat` and `lon`, `lat` alone, `site`, or a mesh's `j` and `i` or `cell`, as `ts.open` does."
     raise UserError(name, f"its places, along {sorted(map(str, places))}, are neither a grid nor sites", cure)
 
 
 def coordinates_of(space: Space) -> dict[str, Any]:
-    along = {"lat": "lat", "lon": "lon"} if isinstance(space, Grid) else {"lat": "site", "lon": "site"}
+    """The coordinates that `space_of` takes."""
     coords: dict[str, Any] = {"site": list(space.labels)} if isinstance(space, Sites) else {}
+    if isinstance(space, Mesh):
+        coords |= {dim: np.arange(size) for dim, size in zip(space.dims, space.shape, strict=True)}
     for name, units in {"lat": "degrees_north", "lon": "degrees_east"}.items():
         if (values := getattr(space, name)) is not None:
-            coords[name] = along[name], values, {"units": units}
+            coords[name] = name if name in space.dims else space.dims, values, {"units": units}
     return coords
 
 

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from truespread.core.means import SEASONS
 from truespread.core.periods import calendar_month
-from truespread.core.space import Sites
+from truespread.core.space import Mesh, Sites
 from truespread.evaluation.common_cases import Common
-from truespread.scores.noise import Estimate, blocks_of, by_block, inflation
+from truespread.scores.noise import Estimate, binomial_interval, blocks_of, by_block, inflation
 from truespread.scores.record import LIMITS, POSITIONS, SHARES, Record
+from truespread.store.bands import row_of_cells
 from truespread.store.scores import Scores
 from truespread.study.runs import BASELINE, Run
 
@@ -82,12 +84,36 @@ def coverage_rows(scores: Scores) -> Iterator[Row]:
     groups |= {("season", name): {"times": np.isin(calendar_month(whole.time), seasons[name])} for name in seasons}
     if isinstance(space, Sites):
         groups |= {("site", label): {"rows": [index]} for index, label in enumerate(space.labels)}
-    else:
+    elif not isinstance(space, Mesh):
         band = np.searchsorted(list(BANDS.values()), space.lat, "right")
         groups |= {("latitude", label): {"rows": band == index} for index, label in enumerate(BANDS)}
     for (by, group), choice in groups.items():
         if (record := whole.part(**choice)).by_cell["weight"].any():
             yield {"by": by, "group": group} | record.shares() | record.limits()
+    if isinstance(space, Mesh):
+        yield from _bands_of_mesh(scores, space, whole)
+
+
+def _bands_of_mesh(scores: Scores, mesh: Mesh, whole: Record) -> Iterator[Row]:
+    """The rows for bands of latitude, which a mesh's rows cross.
+
+    The shares are those of a band's own cells. Their noise is that of the rows, each by how much of it is in the band.
+    """
+    rows, area = row_of_cells(scores).ravel(), (mesh.area * (scores.values("cases") > 0)).ravel()
+    band, of_row = np.searchsorted(list(BANDS.values()), mesh.lat.ravel(), "right"), np.bincount(rows, area)
+    for index, label in enumerate(BANDS):
+        if not (inside := (band == index) & (area > 0)).any():
+            continue
+        part = np.bincount(rows, area * inside) / np.where(of_row > 0, of_row, 1)
+        by_cell, by_case = ({name: s * part for name, s in sums.items()} for sums in (whole.by_cell, whole.by_case))
+        record = replace(whole, by_cell=by_cell, by_case=by_case).part(rows=part > 0)
+        row: Row = {"by": "latitude", "group": label}
+        evidence = record.evidence()
+        for name, side in zip(SHARES, ("inside", *TAILS), strict=True):
+            share = float(np.average(scores.values(name).ravel()[inside], weights=area[inside]))
+            low, high = binomial_interval(share, evidence[f"effective_cases_{side}"])
+            row |= {name: share, f"{name}_low": low, f"{name}_high": high}
+        yield row | record.limits()
 
 
 def curves(scores: Scores) -> Row:

@@ -5,9 +5,11 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from truespread.archives.settings import Archives
 from truespread.archives.url import gives_table
-from truespread.core.space import Grid
+from truespread.core.space import Mesh, Sites
 from truespread.planning.source_files import Origins
 from truespread.study.runs import Case
 from truespread.study.sources import Source
@@ -63,8 +65,10 @@ def _space(reference: Source, variable: str, origins: Origins) -> tuple[int, tup
         return math.prod(reference.entry["synthetic"]["grid"]), GLOBE
     if not spacing and reference.kind == "files":
         space = origins.of(reference, variable).open().space
-        latitudes = (float(space.lat_bounds.min()), float(space.lat_bounds.max())) if isinstance(space, Grid) else None
-        return math.prod(space.shape), latitudes
+        if isinstance(space, Sites):
+            return len(space.labels), None
+        lat = space.lat if isinstance(space, Mesh) else space.lat_bounds
+        return math.prod(space.shape), (float(np.nanmin(lat)), float(np.nanmax(lat)))
     ordered = re.search(r"\d*\.?\d+", str(reference.entry.get("cds", {}).get("request", {}).get("grid", "")))
     spacing = spacing or (ordered and float(ordered[0])) or FINEST_SPACING[reference.kind]
     return round((180 / spacing + 1) * 360 / spacing), GLOBE

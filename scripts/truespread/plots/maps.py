@@ -1,4 +1,4 @@
-"""Panels that show a signed quantity at every place, on one colour scale: as maps, or as one mark per site."""
+"""Panels that show a quantity at every place, on one scale: as maps, as curves against latitude, or as marks."""
 
 import math
 import textwrap
@@ -16,16 +16,18 @@ from numpy.typing import NDArray
 from pandas import DataFrame
 
 from truespread.core.arrays import Floats, Indices
-from truespread.core.space import Grid, Sites, Space
+from truespread.core.space import Grid, Mesh, Sites, Space, Zones
 from truespread.plots.mosaic import Mosaic
 from truespread.plots.sites import Page, dot_plots, draw_marks, name_marks
 from truespread.plots.style import DIVERGING, WIDTH, Drawing, lettered, panels
-from truespread.plots.views import SEAM, Box, View, view_of
+from truespread.plots.views import Box, View, view_of
+from truespread.plots.zones import zonal_curves
 
 if TYPE_CHECKING:
     from xarray import DataArray
 
 MISSING = "#b0b0b0"
+SEQUENTIAL = "viridis"  # for `colours`
 FEW_SITES = 72  # up to here a dot plot, which names every site, says more than a map
 UNSATURATED = 0.98  # the share of the values that the colour scale must span
 SHADES = 255  # odd, so that zero has its own; with the grey, few enough for a PDF to store one byte a pixel
@@ -33,15 +35,43 @@ _LETTERS_AN_INCH = 16  # in a title
 _LINE = 0.135  # inches, likewise
 
 
-def map_panels(values: "DataArray | Floats", space: Space, *, titles: Sequence[Sequence[str]], label: str) -> Drawing:
-    """`values` has the dimensions `row`, `column` and those of `space`; `label` is the colour bar's, with units."""
+def map_panels(
+    values: "DataArray | Floats",
+    space: Space,
+    *,
+    titles: Sequence[Sequence[str]],
+    label: str,
+    colours: str | None = None,
+) -> Drawing:
+    """The figure of `values`, which have the dimensions `row`, `column` and those of `space`.
+
+    `label` names the scale, with units. That is symmetric about zero, unless `colours` names a sequential colour map.
+    """
     ordered = values if isinstance(values, np.ndarray) else values.transpose("row", "column", *space.dims).values
     rows, columns = ordered.shape[:2]
     fields = np.asarray(ordered, dtype=np.float64).reshape(rows * columns, space.area.size)
-    colours = colour_scale(fields)
+    scale = sequential_scale(fields, colours) if colours else colour_scale(fields)
+    if isinstance(space, Zones):
+        page, notes = zonal_curves(fields, space, columns, label, signed=not colours), None
+    else:
+        page, notes = _coloured(fields, space, columns, scale)
+    _add_titles(page, [title for row in titles for title in row])
+    numbers, (low, high) = _places(space), scale.get_clim()
+    for axes, field in zip(page.axes, fields, strict=True):
+        _add_statistics(axes, *mean_and_deviation(field, space.area.ravel()), limit=(high - low) / 2)
+        numbers[" ".join(axes.get_title("left").split())] = field
+    if notes is not None:
+        _add_colour_bar(page, scale, fields, "; ".join([label, *notes]))
+    return Drawing(page.figure, numbers)
+
+
+def _coloured(
+    fields: Floats, space: Grid | Mesh | Sites, columns: int, colours: ScalarMappable
+) -> tuple[Page, list[str]]:
+    """The panels, and the notes for their colour bar."""
     grey, notes = not np.isfinite(fields).all(), []
-    if isinstance(space, Grid):
-        view = view_of(Box.around(space.lat_bounds, space.lon_bounds))
+    if not isinstance(space, Sites):
+        view = view_of(Box.of(space))
         page = _grid_maps(fields, space, view, columns, colours)
         grey |= space.area.sum() < 0.999 * view.box.area
     elif (placed := _placed(space)).sum() > FEW_SITES:
@@ -51,13 +81,7 @@ def map_panels(values: "DataArray | Floats", space: Space, *, titles: Sequence[S
         page = dot_plots(fields, space.labels, columns, colours)
     if grey:
         notes.append("grey: no finite value" if np.isinf(fields).any() else "grey: no value")
-    _add_titles(page, [title for row in titles for title in row])
-    numbers = _places(space)
-    for axes, field in zip(page.axes, fields, strict=True):
-        _add_statistics(axes, *mean_and_deviation(field, space.area.ravel()), limit=colours.get_clim()[1])
-        numbers[" ".join(axes.get_title("left").split())] = field
-    _add_colour_bar(page, colours, fields, "; ".join([label, *notes]))
-    return Drawing(page.figure, numbers)
+    return page, notes
 
 
 def colour_scale(fields: Floats) -> ScalarMappable:
@@ -69,9 +93,20 @@ def colour_scale(fields: Floats) -> ScalarMappable:
     return ScalarMappable(Normalize(-limit, limit), shades)
 
 
+def sequential_scale(fields: Floats, colours: str) -> ScalarMappable:
+    """A scale between round numbers that a few outliers do not move."""
+    known, tail = fields[np.isfinite(fields)], (1 - UNSATURATED) / 2
+    low, high = np.quantile(known, [tail, 1 - tail]) if known.size else (0.0, 1.0)
+    if known.size and np.isclose(low, high, rtol=1e-9, atol=0):
+        low, high = known.min(), max(known.max(), known.min() + (abs(low) or 1) / 10)
+    ticks = MaxNLocator(8, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
+    shades = mpl.colormaps[colours].resampled(SHADES).with_extremes(bad=MISSING)
+    return ScalarMappable(Normalize(ticks[0], ticks[-1]), shades)
+
+
 def mean_and_deviation(field: Floats, area: Floats) -> tuple[float, float]:
     """Weighted by area, over the places that have a finite value."""
-    known = np.isfinite(field)
+    known = np.isfinite(field) & (area > 0)
     if not known.any():
         return np.nan, np.nan
     values, weights = field[known], area[known]
@@ -79,20 +114,12 @@ def mean_and_deviation(field: Floats, area: Floats) -> tuple[float, float]:
     return float(mean), float(np.sqrt(np.average((values - mean) ** 2, weights=weights)))
 
 
-def cells_at(grid: Grid, lon: Floats, lat: Floats) -> Indices:
+def cells_at(grid: Grid | Mesh, lon: Floats, lat: Floats) -> Indices:
     """The flat index of the cell that holds each point; −1 where none does."""
-    row = _interval_at(grid.lat_bounds, lat)
-    west = grid.lon_bounds[0, 0]
-    column = _interval_at(grid.lon_bounds, west + (lon - west) % 360)
-    return np.where((row < 0) | (column < 0), -1, row * len(grid.lon) + column)
+    return grid.cells_at(lon, lat)
 
 
-def _interval_at(bounds: Floats, points: Floats) -> Indices:
-    index = np.searchsorted(bounds[:, 0], points, side="right") - 1
-    return np.where(points <= bounds[index, 1] + SEAM, index, -1)
-
-
-def _grid_maps(fields: Floats, grid: Grid, view: View, columns: int, colours: ScalarMappable) -> Page:
+def _grid_maps(fields: Floats, grid: Grid | Mesh, view: View, columns: int, colours: ScalarMappable) -> Page:
     """Each pixel looks up its cell, once for all panels. So there is no seam, and a fine grid costs little more."""
     page = _empty_maps(view, len(fields) // columns, columns)
     cells = cells_at(grid, *_pixels(view, round(page.inches * mpl.rcParams["savefig.dpi"])))
@@ -161,8 +188,11 @@ def _add_colour_bar(page: Page, colours: ScalarMappable, fields: Floats, label: 
 
 
 def _places(space: Space) -> DataFrame:
-    if isinstance(space, Grid):
-        return DataFrame({"lat": np.repeat(space.lat, len(space.lon)), "lon": np.tile(space.lon, len(space.lat))})
+    if isinstance(space, Zones):
+        return DataFrame({"lat": space.lat})
+    if not isinstance(space, Sites):
+        lat, lon = space.positions
+        return DataFrame({"lat": lat.ravel(), "lon": lon.ravel()})
     position = {} if space.lat is None or space.lon is None else {"lat": space.lat, "lon": space.lon}
     return DataFrame({"site": space.labels, **position})
 

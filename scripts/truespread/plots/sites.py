@@ -73,8 +73,10 @@ def _draw_dots(axes: Axes, field: Floats, colours: ScalarMappable, size: float) 
     known, unknown = np.flatnonzero(np.isfinite(field)), np.flatnonzero(~np.isfinite(field))
     bands = [(site - 0.4, 0.8) for site in unknown]
     axes.broken_barh(bands, (0, 1), transform=axes.get_xaxis_transform(), color=colours.cmap.get_bad(), linewidth=0)
-    axes.axhline(0, color=GUIDE, linewidth=0.6)
-    axes.vlines(known, 0, field[known], color=GUIDE, linewidth=size / 50)
+    low, high = colours.get_clim()
+    if low <= 0 <= high:
+        axes.axhline(0, color=GUIDE, linewidth=0.6)
+        axes.vlines(known, 0, field[known], color=GUIDE, linewidth=size / 50)
     axes.scatter(known, field[known], size, colours.to_rgba(field[known]), edgecolors=GUIDE, linewidths=0.4, zorder=3)
     axes.set_xlim(-0.7, len(field) - 0.3)
     axes.margins(y=0.1)

@@ -12,8 +12,9 @@ from matplotlib.ticker import MaxNLocator
 
 from truespread.core.arrays import Floats
 from truespread.core.coastlines import Resolution, coastlines
+from truespread.core.space import SEAM, Grid, Mesh, turned
+from truespread.core.sphere import degrees_of
 
-SEAM = 0.01  # degrees: a smaller gap between cells is the rounding of their bounds
 _SHAPES = (1 / 8, 1.7)  # the least and the greatest ratio of a regional map's height to its width
 _DEGREES = crs.PlateCarree()
 _LABEL_SIZE = 7  # points
@@ -33,11 +34,21 @@ class Box:
         """The smallest box that holds all (n, 2) intervals: it leaves out the widest gap between longitudes."""
         order = np.argsort(lon_bounds[:, 0] % 360)
         starts = lon_bounds[order, 0] % 360
-        gaps = np.append(starts[1:], starts[0] + 360) - (starts + np.diff(lon_bounds[order])[:, 0])
+        ends = starts + np.diff(lon_bounds[order])[:, 0]
+        gaps = np.append(starts[1:], starts[0] + 360) - np.maximum.accumulate(ends).clip(ends.max() - 360)
         widest = int(gaps.argmax())
         west = wrapped(starts[(widest + 1) % len(starts)])
         west, east = (west, west + 360 - gaps[widest]) if gaps[widest] > SEAM else (-180, 180)
         return cls(west, east, max(lat_bounds.min(), -90), min(lat_bounds.max(), 90))
+
+    @classmethod
+    def of(cls, space: Grid | Mesh) -> Self:
+        """The smallest box that holds all cells."""
+        if isinstance(space, Grid):
+            return cls.around(space.lat_bounds, space.lon_bounds)
+        (lat, lon), centres = degrees_of(space.corners[space.own]), space.lon[space.own, None]
+        lon = centres + turned(lon - centres)
+        return cls.around(lat, np.column_stack([lon.min(axis=1), lon.max(axis=1)]))
 
     @property
     def width(self) -> float:
@@ -142,13 +153,13 @@ class Cap(View):
         for lon in (-135, -45, 45, 135):
             x, y = np.sign(self.project(np.array([lon]), np.array([self.box.south + self.box.height / 2]))[0])
             sides = {"ha": "left" if x > 0 else "right", "va": "bottom" if y > 0 else "top"}
-            axes.text(0.72 * radius * x, 0.72 * radius * y, _bearing(lon, "E", "W"), size=_LABEL_SIZE, **sides)
+            axes.text(0.72 * radius * x, 0.72 * radius * y, bearing(lon, "E", "W"), size=_LABEL_SIZE, **sides)
         backing = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.6}
         for lat, (x, y) in zip(
             self.parallels, self.project(np.full_like(self.parallels, 90), self.parallels), strict=True
         ):
             if 0.1 < x / radius < 0.9:
-                axes.text(x, y, _bearing(lat, "N", "S"), size=_LABEL_SIZE - 1, ha="center", va="center", bbox=backing)
+                axes.text(x, y, bearing(lat, "N", "S"), size=_LABEL_SIZE - 1, ha="center", va="center", bbox=backing)
 
     @property
     def meridians(self) -> Floats:
@@ -156,7 +167,7 @@ class Cap(View):
 
     @property
     def parallels(self) -> Floats:
-        return _round_degrees(self.box.south, self.box.north, 4)
+        return round_degrees(self.box.south, self.box.north, 4)
 
 
 class Region(View):
@@ -167,19 +178,19 @@ class Region(View):
         place = axes.get_subplotspec()
         if place.is_last_row():
             axes.set_xticks(self.meridians - (self.box.west + self.box.east) / 2)
-            axes.set_xticklabels([_bearing(wrapped(lon), "E", "W") for lon in self.meridians])
+            axes.set_xticklabels([bearing(wrapped(lon), "E", "W") for lon in self.meridians])
         if place.is_first_col():
             axes.set_yticks(self.parallels)
-            axes.set_yticklabels([_bearing(lat, "N", "S") for lat in self.parallels])
+            axes.set_yticklabels([bearing(lat, "N", "S") for lat in self.parallels])
         axes.tick_params(labelsize=_LABEL_SIZE, length=2, width=0.5)
 
     @property
     def meridians(self) -> Floats:
-        return _round_degrees(self.box.west, self.box.east, 5)
+        return round_degrees(self.box.west, self.box.east, 5)
 
     @property
     def parallels(self) -> Floats:
-        return _round_degrees(self.box.south, self.box.north, 5 if self.shape > 0.3 else 3)
+        return round_degrees(self.box.south, self.box.north, 5 if self.shape > 0.3 else 3)
 
 
 @lru_cache(maxsize=4)
@@ -209,12 +220,12 @@ def wrapped(lon: float) -> float:
     return (lon + 180) % 360 - 180
 
 
-def _round_degrees(low: float, high: float, most: int) -> Floats:
+def round_degrees(low: float, high: float, most: int) -> Floats:
     steps = [1, 1.5, 2, 3, 6, 9, 10] if high - low > 10 * most else [1, 2, 5, 10]
     ticks = np.round(MaxNLocator(most, steps=steps).tick_values(low, high), 6)
     return ticks[(ticks >= low - 1e-6) & (ticks <= high + 1e-6)]
 
 
-def _bearing(degrees: float, positive: str, negative: str) -> str:
+def bearing(degrees: float, positive: str, negative: str) -> str:
     side = "" if degrees % 180 == 0 else positive if degrees > 0 else negative
     return f"{abs(degrees):g}°{side}"

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from truespread.core.arrays import Floats
+from truespread.core.arrays import Floats, Mask
 from truespread.core.errors import UserError
 from truespread.core.files import PathLike
-from truespread.core.space import Grid
+from truespread.core.space import Grid, Mesh, Sites, Zones, span_of
 from truespread.core.variables import variable_named
 from truespread.methods import METHODS
 from truespread.plots import curves, series
@@ -85,14 +85,26 @@ def intervals(figure: Figure, results: FigureFiles) -> Drawing:
 
 def time_series(figure: Figure, results: FigureFiles) -> Drawing:
     grid, first = results.ensemble.space, results.scores[figure.panels[0][0]]
-    if not isinstance(grid, Grid):
+    if isinstance(grid, Sites):
         raise UserError(figure.name, "it needs a grid, but the reference is a list of sites", "Choose other `figures`.")
-    row = int(abs(grid.lat - (figure.latitude or 0)).argmin())
-    usable = np.flatnonzero(first.values("cases")[row])
-    columns = evenly(usable if len(usable) else np.arange(len(grid.lon)), SHOWN_LONGITUDES)
-    cells = [{"lat": slice(row, row + 1), "lon": slice(column, column + 1)} for column in columns]
+    cells = _along_parallel(grid, figure.latitude or 0, first.values("cases") > 0)
     rows = [[_comparison(figure, results, cell, weighting) for weighting in figure.weightings] for cell in cells]
     return series.comparisons(rows, quantity(variable_named(figure.variable).long_name, results.units))
+
+
+def _along_parallel(space: Grid | Mesh | Zones, latitude: float, scored: Mask) -> list[Block]:
+    """A few of the cells at a latitude, from west to east: those that are `scored`, if any is."""
+    lat, lon = (degrees.ravel() for degrees in space.positions)
+    if isinstance(space, Mesh):
+        west, east = span_of(lon)
+        meridians = np.linspace(west, east, 720)
+        crossed = space.cells_at(meridians, np.full_like(meridians, latitude))
+        crossed = np.array(list(dict.fromkeys(crossed[crossed >= 0])) or [np.nanargmin(abs(lat - latitude))])
+    else:
+        crossed = np.flatnonzero(lat == lat[abs(lat - latitude).argmin()])
+    usable = crossed[scored.ravel()[crossed]]
+    shown = (np.unravel_index(cell, space.shape) for cell in evenly(usable if len(usable) else crossed, SHOWN_LONGITUDES))
+    return [{dim: slice(at, at + 1) for dim, at in zip(space.dims, cell, strict=True)} for cell in shown]
 
 
 def _comparison(figure: Figure, results: FigureFiles, cell: Block, weighting: str) -> series.Comparison:

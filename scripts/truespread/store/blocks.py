@@ -1,17 +1,18 @@
-"""How a space is cut into pieces that fit in memory. A row is a latitude of a grid, or one site."""
+"""How a space is cut into pieces that fit in memory. A row is one step along its first axis, such as a latitude."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from truespread.core.arrays import Indices
-from truespread.core.space import Sites, Space
+from truespread.core.space import Sites, Space, Zones, is_unstructured, turned
 
 Block = dict[str, slice]
 Selection = Mapping[str, slice | Indices]  # a block, or single cells by their position along each dimension of space
 
 BLOCK_VALUES = 8_000_000  # 64 MB of float64; a job holds some twenty arrays of that size at most
 SAMPLE_VALUES = 8_000_000
+STRETCH = 64  # cells of an unstructured mesh that are stored together, and that no tile divides
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,9 @@ class Tile:
     count: int = 1
 
     def rows(self, space: Space) -> range:
-        return range(space.shape[0] * self.index // self.count, space.shape[0] * (self.index + 1) // self.count)
+        step = STRETCH if is_unstructured(space) else 1
+        start, stop = (math.ceil(space.shape[0] / step) * (self.index + end) // self.count * step for end in (0, 1))
+        return range(start, min(stop, space.shape[0]))
 
 
 WHOLE = Tile()
@@ -31,6 +34,8 @@ WHOLE = Tile()
 def blocks(space: Space, depth: int, tile: Tile = WHOLE) -> list[Block]:
     """Whole rows where they fit, and otherwise parts of one row. `depth` is the number of values in a cell."""
     cells = max(BLOCK_VALUES // depth, 1)
+    if is_unstructured(space) and cells > STRETCH:
+        cells -= cells % STRETCH
     rows, columns = tile.rows(space), math.prod(space.shape[1:])
     cuts = ((band, part) for band in _cut(rows, max(cells // columns, 1)) for part in _cut(range(columns), cells))
     return [dict(zip(space.dims, cut, strict=False)) for cut in cuts]
@@ -50,8 +55,11 @@ def place_name(space: Space, cell: Block) -> str:
     """The name of a block's first cell."""
     if isinstance(space, Sites):
         return space.labels[cell["site"].start]
-    lat, lon = space.lat[cell["lat"].start], (space.lon[cell["lon"].start] + 180) % 360 - 180
-    return f"{abs(lat):.4g}°{'S' if lat < 0 else 'N'}, {abs(lon):.4g}°{'W' if lon < 0 else 'E'}"
+    lat, lon = (degrees[tuple(cell[dim].start for dim in space.dims)] for degrees in space.positions)
+    parallel = f"{abs(lat):.4g}°{'S' if lat < 0 else 'N'}"
+    if isinstance(space, Zones):
+        return parallel
+    return f"{parallel}, {abs(turned(lon)):.4g}°{'W' if turned(lon) < 0 else 'E'}"
 
 
 def _cut(whole: range, longest: int) -> list[slice]:

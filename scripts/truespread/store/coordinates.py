@@ -6,7 +6,8 @@ import netCDF4
 import numpy as np
 from numpy.typing import NDArray
 
-from truespread.core.space import Grid, Sites, Space
+from truespread.core.space import Grid, Mesh, Sites, Space, Zones, turned
+from truespread.core.sphere import degrees_of
 
 _ATTRIBUTES = {
     "lat": {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"},
@@ -21,10 +22,14 @@ _ATTRIBUTES = {
     },
     "model": {"long_name": "member of the ensemble"},
     "site": {"long_name": "region or station"},
+    "j": {"long_name": "row of the mesh", "units": "1"},
+    "i": {"long_name": "column of the mesh", "units": "1"},
+    "cell": {"long_name": "cell of the mesh", "units": "1"},
     "month": {"long_name": "calendar month", "units": "1"},
     "level": {"long_name": "confidence level", "units": "1"},
 }
 OF_SPACE = ("lat", "lon", "lat_bnds", "lon_bnds", "site")
+_CORNERS = "vertices"
 
 
 def write_coordinate(file: netCDF4.Dataset, name: str, values: NDArray[Any], dim: str | None = None) -> None:
@@ -61,12 +66,28 @@ def write_space(file: netCDF4.Dataset, space: Space) -> None:
         if space.lat is not None and space.lon is not None:
             write_coordinate(file, "lat", space.lat, "site")
             write_coordinate(file, "lon", space.lon, "site")
-        return
-    file.createDimension("bnds", 2)
-    for name, axis in (("lat", "Y"), ("lon", "X")):
-        write_coordinate(file, name, getattr(space, name))
-        file[name].setncatts({"axis": axis, "bounds": f"{name}_bnds"})
-        file.createVariable(f"{name}_bnds", "f8", (name, "bnds"))[:] = getattr(space, f"{name}_bounds")
+    elif isinstance(space, Mesh):
+        _write_mesh(file, space)
+    else:
+        file.createDimension("bnds", 2)
+        for name, axis in zip(space.dims, "YX", strict=False):
+            write_coordinate(file, name, getattr(space, name))
+            file[name].setncatts({"axis": axis, "bounds": f"{name}_bnds"})
+            file.createVariable(f"{name}_bnds", "f8", (name, "bnds"))[:] = getattr(space, f"{name}_bounds")
+
+
+def _write_mesh(file: netCDF4.Dataset, mesh: Mesh) -> None:
+    for dim, size in zip(mesh.dims, mesh.shape, strict=True):
+        write_coordinate(file, dim, np.arange(size))
+    lat, lon = mesh.lat_bounds, mesh.lon_bounds
+    if lat is None or lon is None:
+        lat, lon = degrees_of(mesh.corners)
+        lon = mesh.lon[..., None] + turned(lon - mesh.lon[..., None])
+    file.createDimension(_CORNERS, lat.shape[-1])
+    for name, centres, corners in (("lat", mesh.lat, lat), ("lon", mesh.lon, lon)):
+        file.createVariable(name, "f8", mesh.dims)[:] = centres
+        file[name].setncatts(_ATTRIBUTES[name] | {"bounds": f"{name}_bnds"})
+        file.createVariable(f"{name}_bnds", "f8", (*mesh.dims, _CORNERS))[:] = corners
 
 
 def read_space(file: netCDF4.Dataset) -> Space:
@@ -74,4 +95,7 @@ def read_space(file: netCDF4.Dataset) -> Space:
         return Sites(
             tuple(read_coordinate(file, "site")), *(file[name][:] for name in ("lat", "lon") if name in file.variables)
         )
-    return Grid(*(file[name][:] for name in ("lat", "lon", "lat_bnds", "lon_bnds")))
+    if "lon" not in file.variables:
+        return Zones(file["lat"][:], file["lat_bnds"][:])
+    kind = Mesh if _CORNERS in file.dimensions else Grid
+    return kind(*(file[name][:] for name in ("lat", "lon", "lat_bnds", "lon_bnds")))

@@ -17,10 +17,10 @@ from numpy.typing import NDArray
 CHUNK_VALUES = 32_000
 
 
-def chunk_shape(shape: Sequence[int]) -> list[int]:
-    """Of values (…, lat, lon): one row, and as much of the other axes as fills a chunk, the last ones first."""
-    chunk = [1, shape[-1]]
-    for size in reversed(shape[:-2]):
+def chunk_shape(shape: Sequence[int], cells: Sequence[int] = ()) -> list[int]:
+    """The chunk for values (…, *space): so many `cells` or one row, and as much of the other axes as fills it."""
+    chunk = list(cells or [1, shape[-1]])
+    for size in reversed(shape[: -len(chunk)]):
         pieces = math.ceil(size / max(CHUNK_VALUES // math.prod(chunk), 1))
         chunk.insert(0, math.ceil(size / pieces))
     return chunk

@@ -84,12 +84,15 @@ class Reader:
         variables = {name: (self.dims(name), self.values(name, block)) for name in chosen}
         dims = {dim for name in chosen for dim in self.dims(name) if dim in self.file.variables}
         coords = {dim: self.coordinate(dim)[block.get(dim, slice(None))] for dim in sorted(dims)}
-        if isinstance(block.get("lon"), np.ndarray) and "lon" in coords:
-            variables = {
-                name: ((*own[:-2], CELL) if "lon" in own else own, values) for name, (own, values) in variables.items()
-            }
-            coords[CELL] = np.arange(len(coords.pop("lon")))
-            del coords["lat"]
+        if any(isinstance(cut, np.ndarray) for cut in block.values()) and len(self.space.dims) == 2:
+            row, column = self.space.dims
+            if isinstance(block.get(column), np.ndarray) and column in coords:
+                variables = {
+                    name: ((*own[:-2], CELL) if column in own else own, values)
+                    for name, (own, values) in variables.items()
+                }
+                coords[CELL] = np.arange(len(coords.pop(column)))
+                del coords[row]
         return Dataset(variables, coords)
 
     def _at_cells(self, name: str, cuts: list[Any]) -> Floats:

@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from truespread import __version__
 from truespread.core.arrays import Floats
 from truespread.core.files import PathLike, atomic
-from truespread.core.space import Space
-from truespread.store.blocks import Block
+from truespread.core.space import Grid, Mesh, Space, is_unstructured
+from truespread.store.bands import BAND
+from truespread.store.blocks import STRETCH, Block
 from truespread.store.coordinates import write_coordinate, write_space
 from truespread.store.deflate import Chunks, chunk_shape, rounded
 from truespread.store.provenance import Provenance, Record
@@ -52,19 +53,29 @@ class Writer:
             write_coordinate(self.file, name, values)
 
     def put(self, name: str, dims: Sequence[str], values: Floats, attributes: Mapping[str, Any], block: Block) -> None:
-        """Writes a block. A variable along latitude alone holds sums over longitude, so a row's parts add up."""
-        if name not in self.file.variables:
-            field = self.bits and len(dims) > 2 and tuple(dims[-2:]) == ("lat", "lon") and values.size
-            chunk = chunk_shape(values.shape) if field and not self.by_time else None
+        """Writes a block. A variable along rows or bands alone holds sums over their cells, so its parts add up."""
+        begun = name in self.file.variables
+        if not begun:
+            field = self.bits and self._is_field(dims) and values.size
+            cells = [min(STRETCH, *self.space.shape)] if is_unstructured(self.space) else []
+            chunk = chunk_shape(values.shape, cells) if field and not self.by_time else None
             self._define(name, dict(zip(dims, values.shape, strict=True)), attributes, "f4" if field else "f8", chunk)
         variable, where = self.file[name], tuple(block.get(dim, slice(None)) for dim in dims)
-        if "lat" in dims and "lon" not in dims and block.get("lon", slice(0, None)).start:
+        if self._continues_row(dims, block) or (begun and BAND in dims):
             values = values + variable[where]
         stored = rounded(values, self.bits) if self.bits and variable.dtype == np.float32 else values
         if self.chunks and _fills_chunks(variable, where):
             self.chunks.add(name, stored, [cut.start or 0 for cut in where], variable.chunking())  # type: ignore[arg-type]
         else:
             variable[where or ...] = stored
+
+    def _is_field(self, dims: Sequence[str]) -> bool:
+        places = self.space.dims
+        return isinstance(self.space, Grid | Mesh) and len(dims) > len(places) and tuple(dims[-len(places) :]) == places
+
+    def _continues_row(self, dims: Sequence[str], block: Block) -> bool:
+        row, *columns = self.space.dims
+        return row in dims and any(dim not in dims and block.get(dim, slice(0, None)).start for dim in columns)
 
     def borrow(self, other: Reader, name: str) -> bool:
         """Takes over what another file holds of a variable, without unpacking it. False if it is not compressed."""
@@ -98,7 +109,8 @@ class Writer:
         )
         variable.set_auto_maskandscale(False)
         variable.setncatts({"long_name": name.replace("_", " "), **attributes})
-        positions = ["lat", "lon"] if "site" in sizes and "lat" in self.file.variables else []
+        placed = "lat" in self.file.variables and "lat" not in self.space.dims and set(self.space.dims) <= set(sizes)
+        positions = ["lat", "lon"] if placed else []
         if auxiliary := [dim for dim in ("model", "site") if dim in sizes] + positions:
             variable.coordinates = " ".join(auxiliary)
 
@@ -115,7 +127,7 @@ class Writer:
 
 def as_stored(field: "DataArray", space: Space) -> "DataArray":
     """The values that a file would give back, so that what follows is the same with a file and without."""
-    return field.astype(np.float32).astype(float) if "lat" in space.dims else field
+    return field.astype(np.float32).astype(float) if isinstance(space, Grid | Mesh) else field
 
 
 def _fills_chunks(variable: "netCDF4.Variable[Any]", where: Sequence[slice]) -> bool:

@@ -1,4 +1,4 @@
-"""Moving values from one space to another: between grids, from a grid to sites, and between sites by label."""
+"""Moving values from one space to another: between grids, meshes and zones, from those to sites, and by label."""
 
 import math
 from collections.abc import Callable
@@ -8,7 +8,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from truespread.core.arrays import Floats
-from truespread.core.space import PRINTED, Cells, Grid, Sites, Space, at_cells, turned
+from truespread.core.space import PRINTED, Cells, Grid, Mesh, Sites, Space, Zones, at_cells, is_periodic, span_of, turned
 from truespread.prepare.regrid.weights import (
     Weights,
     linear_in_latitude,
@@ -19,6 +19,7 @@ from truespread.prepare.regrid.weights import (
 
 METHODS = ("bilinear", "conservative")
 NEARBY = 5.0  # degrees: the nearest cell of the coarsest model is within this of a station
+WIDEST_GAP = 15.0  # degrees between the longitudes of a mesh that goes round the globe
 
 
 @dataclass(frozen=True)
@@ -49,17 +50,24 @@ def regridder(source: Space, target: Space, method: str) -> Regridder:
     if _same_place(source, target) or _same_grid(source, target):
         return Regridder((), lambda values: values.reshape(len(values), *target.shape))
     if isinstance(source, Sites):
-        if isinstance(target, Grid):
+        if not isinstance(target, Sites):
             raise SpaceMismatch(
                 f"{source} cannot be spread over a grid of {target}", "Give a reference at the same sites."
             )
         sites, matches = _by_label(source, target).compact()
         return Regridder((sites,), partial(matches.along, axis=-1))
+    if isinstance(target, Zones):
+        return _to_zones(source, target, method)
+    if isinstance(source, Zones):
+        cause = f"its {source} have no longitudes, and cannot be spread over the reference's {target}"
+        raise SpaceMismatch(cause, "Give the model's whole field, or a reference of zonal means.")
     if target.lat is None or target.lon is None:
         cause = f"a grid cannot be interpolated to {target} without their positions"
         raise SpaceMismatch(
             cause, "Give the reference `lat` and `lon`, or average the model over the same regions first."
         )
+    if isinstance(source, Mesh) or isinstance(target, Mesh):
+        return _by_matrix(source, target, method)
     on_grid = isinstance(target, Grid)
     if isinstance(target, Grid) and method == "conservative":
         apply, rows, columns = _area_mean, overlap_in_latitude(source, target), overlap_in_longitude(source, target)
@@ -67,10 +75,51 @@ def regridder(source: Space, target: Space, method: str) -> Regridder:
         apply = _separable if on_grid else _at_points
         rows, columns = linear_in_latitude(source, target.lat), linear_in_longitude(source, target.lon)
     if not (rows.reached.any() and columns.reached.any() if on_grid else (rows.reached & columns.reached).any()):
-        cause = f"its grid of {source} covers none of the reference's {target}"
-        raise SpaceMismatch(cause, "Give files for the reference's region, with a margin of one cell around it.")
+        raise _apart(source, target)
     (used_rows, rows), (used_columns, columns) = rows.compact(), columns.compact()
     return Regridder((used_rows, used_columns), partial(apply, rows, columns))
+
+
+def _by_matrix(source: Grid | Mesh, target: Space, method: str) -> Regridder:
+    from truespread.prepare.regrid.meshes import MaskedMeans  # it loads SciPy
+
+    means = MaskedMeans.between(source, target, method)
+    if not means.matrix.nnz:
+        raise _apart(source, target)
+    return Regridder(means.cells, means)
+
+
+def _to_zones(source: Grid | Mesh | Zones, target: Zones, method: str) -> Regridder:
+    """The way to zonal means. Each row of a grid is averaged first, over its cells that have a value."""
+    if not _circles_the_globe(source):
+        cause = f"its grid of {source} does not go round the globe, as the reference's {target} do"
+        cure = "Give a global field. If these are zonal means, drop their longitude: ncwa -a lon IN.nc OUT.nc"
+        raise SpaceMismatch(cause, cure)
+    if isinstance(source, Mesh):
+        return _by_matrix(source, target, method)
+    by_area = method == "conservative"
+    rows = overlap_in_latitude(source, target) if by_area else linear_in_latitude(source, target.lat)
+    if not rows.reached.any():
+        raise _apart(source, target)
+    used, rows = rows.compact()
+    across = partial(_mean_of_present, rows) if by_area else partial(rows.along, axis=-1)
+    if isinstance(source, Zones):
+        return Regridder((used,), across)
+    columns = np.arange(len(source.lon))
+    around = Weights(columns[None], np.diff(source.lon_bounds).T)
+    return Regridder((used, columns), lambda values: across(_mean_of_present(around, values)[..., 0]))
+
+
+def _circles_the_globe(space: Grid | Mesh | Zones) -> bool:
+    if isinstance(space, Mesh):
+        west, east = span_of(space.lon)
+        return east - west >= 360 - WIDEST_GAP
+    return isinstance(space, Zones) or is_periodic(space.lon) or bool(np.ptp(space.lon_bounds) >= 360 - PRINTED)
+
+
+def _apart(source: Space, target: Space) -> SpaceMismatch:
+    cause = f"its grid of {source} covers none of the reference's {target}"
+    return SpaceMismatch(cause, "Give files for the reference's region, with a margin of one cell around it.")
 
 
 def _same_place(source: Space, target: Space) -> bool:
@@ -84,6 +133,10 @@ def _same_place(source: Space, target: Space) -> bool:
 
 
 def _same_grid(source: Space, target: Space) -> bool:
+    if isinstance(source, Mesh) and isinstance(target, Mesh):
+        return source.matches(target)
+    if isinstance(source, Zones) and isinstance(target, Zones) and source.shape == target.shape:
+        return bool(np.abs(source.lat - target.lat).max() <= PRINTED)
     if not (isinstance(source, Grid) and isinstance(target, Grid) and source.shape == target.shape):
         return False
     return bool(np.abs(np.r_[source.lat - target.lat, turned(source.lon - target.lon)]).max() <= PRINTED)
@@ -121,6 +174,13 @@ def _area_mean(rows: Weights, columns: Weights, values: Floats) -> Floats:
         area = _separable(rows, columns, present.astype(np.float64))
         np.divide(total, area, out=mean, where=holes & (area > 0))
     return mean
+
+
+def _mean_of_present(weights: Weights, values: Floats) -> Floats:
+    """The weighted means along the last axis, over the sources that have a value."""
+    present = ~np.isnan(values)
+    weight = weights.along(present.astype(np.float64), -1)
+    return weights.along(np.where(present, values, 0), -1) / np.where(weight > 0, weight, np.nan)
 
 
 def _at_points(rows: Weights, columns: Weights, values: Floats) -> Floats:

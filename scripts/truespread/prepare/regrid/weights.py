@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from truespread.core.arrays import Floats, Indices
-from truespread.core.space import ROUNDING, Grid, is_periodic
+from truespread.core.space import ROUNDING, Grid, Zones, is_periodic
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class Weights:
         return total
 
 
-def linear_in_latitude(source: Grid, lat: Floats) -> Weights:
+def linear_in_latitude(source: Grid | Zones, lat: Floats) -> Weights:
     """Linear weights. Targets poleward of a row that touches the pole take that row, as do those within a lone row."""
     south, north = source.lat_bounds[0, 0], source.lat_bounds[-1, 1]
     lone = len(source.lat) == 1
@@ -56,7 +56,7 @@ def linear_in_longitude(source: Grid, lon: Floats) -> Weights:
     return Weights(weights.index % len(source.lon), weights.weight)
 
 
-def overlap_in_latitude(source: Grid, target: Grid) -> Weights:
+def overlap_in_latitude(source: Grid | Zones, target: Grid | Zones) -> Weights:
     """Weights by shared area. That of a band is proportional to the difference of the sines of its edges."""
     index, low, high = _overlaps(source.lat_bounds, target.lat_bounds)
     return _normalised(index, np.where(high - low > ROUNDING, np.sin(np.radians(high)) - np.sin(np.radians(low)), 0))
