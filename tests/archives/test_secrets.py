@@ -7,9 +7,9 @@ import pytest
 from tests.archives.samples import DATA, at, contents
 from tests.archives.servers import faults
 from truespread.archives.fetch import fetch, locate
-from truespread.core.secrets import redacted
 from truespread.archives.settings import Archives
 from truespread.core.errors import UserError
+from truespread.core.secrets import redacted
 
 SECRET = "hunter2"
 

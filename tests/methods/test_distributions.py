@@ -7,14 +7,13 @@ from hypothesis import strategies as st
 from numpy import inf, nan
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
-from truespread.distributions.normal import standard_normal
 from xarray import DataArray
 
 from tests.methods.literal import monthly
 from truespread.core.errors import UserError
 from truespread.distributions import casewise
 from truespread.distributions.empirical import Empirical, Grouped, ranked
-from truespread.distributions.normal import Normal
+from truespread.distributions.normal import Normal, standard_normal
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

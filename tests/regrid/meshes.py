@@ -48,7 +48,9 @@ def sample(data, name, folder):
     with xr.open_dataset(data / "format_samples" / file, decode_cf=False) as found:
         found = found.isel({dim: 0 for dim in ("time", "depth", "height") if dim in found.dims}, drop=True).load()
     values = found[variable].expand_dims(time=2)
-    values.attrs = {key: values.attrs[key] for key in ("coordinates", "grid_mapping", "_FillValue") if key in values.attrs}
+    values.attrs = {
+        key: values.attrs[key] for key in ("coordinates", "grid_mapping", "_FillValue") if key in values.attrs
+    }
     values.attrs |= {"units": "1"} | ({"coordinates": "lon lat"} if name == "CAM-SE" else {})
     if name == "ICON":
         values = values.where(found["wet_c"] > 0, -9e33).assign_attrs(values.attrs, _FillValue=np.float32(-9e33))

@@ -79,7 +79,9 @@ def space_of(array: DataArray, name: str) -> Space:
         return Sites(tuple(map(str, array["site"].values)), lat, lon)
     if not places:
         return Sites(("series",))
-    cure = "Give it ascending `lat` and `lon`, `lat` alone, `site`, or a mesh's `j` and `i` or `cell`, as `ts.open` does."
+    cure = (
+        "Give it ascending `lat` and `lon`, `lat` alone, `site`, or a mesh's `j` and `i` or `cell`, as `ts.open` does."
+    )
     raise UserError(name, f"its places, along {sorted(map(str, places))}, are neither a grid nor sites", cure)
 
 

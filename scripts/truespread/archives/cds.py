@@ -11,7 +11,6 @@ from typing import Any, Self
 from urllib.parse import urlencode
 
 from truespread.archives.cache import recorded
-from truespread.core.secrets import HIDDEN
 from truespread.archives.settings import Archives
 from truespread.archives.sources import (
     SPAN,
@@ -27,6 +26,7 @@ from truespread.archives.sources import (
     unpinned,
 )
 from truespread.core.errors import UserError
+from truespread.core.secrets import HIDDEN
 
 CDS = "https://cds.climate.copernicus.eu/api"
 HOW_TO_GET_A_KEY = (

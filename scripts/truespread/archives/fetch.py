@@ -11,13 +11,13 @@ from truespread.archives import cache, cds, esgf, url, web
 from truespread.archives.cache import Record
 from truespread.archives.esgf import Gone, Unanswered
 from truespread.archives.messages import megabytes, say
-from truespread.core.secrets import redacted
 from truespread.archives.settings import Archives
 from truespread.archives.sources import Copy, Pin, Request, Wanted
 from truespread.archives.transfer import HEAD, Oversized, Transfer, WrongBytes, data_in, head_of, is_netcdf, refuse_page
 from truespread.archives.web import Attempts, Exhausted, Failure, Result, first_success
 from truespread.core.errors import UserError
 from truespread.core.files import checksum
+from truespread.core.secrets import redacted
 
 ARCHIVES = {"esgf": esgf.wanted, "url": url.wanted, "cds": cds.wanted}  # a new kind of archive is a module and an entry
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
-from truespread.core.secrets import redacted
 from truespread.archives.sources import fingerprint
 from truespread.core.errors import UserError, suggestion
+from truespread.core.secrets import redacted
 
 NOTES = "unanswered"  # the folder, among the logs of the downloads, that a run's jobs share
 

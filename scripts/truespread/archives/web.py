@@ -13,8 +13,8 @@ import urllib3
 
 from truespread import __version__
 from truespread.archives.messages import itemised, printable, say
-from truespread.core.secrets import redacted
 from truespread.archives.settings import Archives
+from truespread.core.secrets import redacted
 
 LONGEST_BACKOFF = 300  # seconds
 LONGEST_WAIT = 1800  # a server that asks for more is given up

@@ -93,7 +93,9 @@ def _require_positions(origin: Origin, space: Space, what: str) -> None:
         cause = f"its {space} have no longitudes, which {what} needs"
         raise UserError(origin.where, cause, "Give latitudes alone: {lat: [30, 60]}.")
     if space.lat is None:
-        raise UserError(origin.where, f"{what} holds no cell or site", "Its sites have no positions: list them by name.")
+        raise UserError(
+            origin.where, f"{what} holds no cell or site", "Its sites have no positions: list them by name."
+        )
 
 
 def _empty(origin: Origin, space: Space, name: str, surface: str | None = None) -> UserError:

@@ -103,7 +103,9 @@ def _along_parallel(space: Grid | Mesh | Zones, latitude: float, scored: Mask) -
     else:
         crossed = np.flatnonzero(lat == lat[abs(lat - latitude).argmin()])
     usable = crossed[scored.ravel()[crossed]]
-    shown = (np.unravel_index(cell, space.shape) for cell in evenly(usable if len(usable) else crossed, SHOWN_LONGITUDES))
+    shown = (
+        np.unravel_index(cell, space.shape) for cell in evenly(usable if len(usable) else crossed, SHOWN_LONGITUDES)
+    )
     return [{dim: slice(at, at + 1) for dim, at in zip(space.dims, cell, strict=True)} for cell in shown]
 
 

@@ -12,9 +12,9 @@ from typing import Any
 import yaml
 from jsonschema import Draft202012Validator, ValidationError, validators
 
-from truespread.core.secrets import redacted
 from truespread.core.errors import UserError, suggestion
 from truespread.core.layout import SCHEMAS
+from truespread.core.secrets import redacted
 from truespread.study.yamlfile import LOADER, MAX_FAULTS, Keys, read_with_lines
 
 Schema = dict[str, Any]

@@ -8,7 +8,7 @@ from truespread.core.arrays import Floats, Indices
 from truespread.core.errors import UserError
 from truespread.core.limits import MAX_AXIS, MAX_CELLS, MAX_SITES
 from truespread.core.space import PRINTED, ROUNDING, Grid, Mesh, Sites, Space, Zones, is_periodic, turned
-from truespread.inputs.netcdf.file import Array, Header, text
+from truespread.inputs.netcdf.file import Array, Header
 from truespread.inputs.netcdf.meshes import read_mesh
 from truespread.inputs.netcdf.positions import Positions, check_degrees, degrees_in
 from truespread.inputs.netcdf.projections import is_rotated, mapping_of, unprojected
@@ -62,7 +62,9 @@ def placement_at(header: Header, array: Array, at: Positions) -> Placement:
         return _mesh(header, at.others, *unprojected(header, array, at.others))
     if len(at.others) > 1:
         cause = f"{array.name} lies on {' × '.join(at.others)}, which are not latitude and longitude"
-        cure = "Select along any extra dimension. A rotated or projected grid needs its `grid_mapping`, or its positions."
+        cure = (
+            "Select along any extra dimension. A rotated or projected grid needs its `grid_mapping`, or its positions."
+        )
         raise header.error(cause, cure)
     if (lat is None) != (lon is None) and any(one is not None and one.dimensions == (one.name,) for one in (lat, lon)):
         if lat is not None and set(at.others) <= {lat.name}:

@@ -19,7 +19,9 @@ def open_atlas(area: Mapping[str, Any]) -> Atlas:
         return ar6_regions()
     path = Path(area["file"])
     if not path.is_file():
-        raise UserError(path, "there is no such file for an area", "Correct the path; it is relative to the study file.")
+        raise UserError(
+            path, "there is no such file for an area", "Correct the path; it is relative to the study file."
+        )
     if path.suffix.lower() not in OUTLINES:
         return read_mask(path, area.get("variable"))
     if keys := [key for key in ("variable", "value") if key in area]:

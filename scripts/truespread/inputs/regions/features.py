@@ -25,7 +25,14 @@ def read_features(path: Path) -> tuple[list[Feature], str | None]:
         if kind == "GeoJSON":
             return _from_geojson(json.loads(path.read_bytes()))
         return _from_shapefile(_unzipped(path) if path.suffix.lower() == ".zip" else _beside(path))
-    except (ValueError, LookupError, TypeError, struct.error, zipfile.BadZipFile, shapefile.ShapefileException) as error:
+    except (
+        ValueError,
+        LookupError,
+        TypeError,
+        struct.error,
+        zipfile.BadZipFile,
+        shapefile.ShapefileException,
+    ) as error:
         cause = f"it is damaged, or is not {kind} ({error})"
         raise UserError(path, cause, "Give GeoJSON, a shapefile, a zipped shapefile, or a mask in NetCDF.") from None
 

@@ -8,7 +8,19 @@ from functools import lru_cache, partial
 import numpy as np
 
 from truespread.core.arrays import Floats
-from truespread.core.space import PRINTED, Cells, Grid, Mesh, Sites, Space, Zones, at_cells, is_periodic, span_of, turned
+from truespread.core.space import (
+    PRINTED,
+    Cells,
+    Grid,
+    Mesh,
+    Sites,
+    Space,
+    Zones,
+    at_cells,
+    is_periodic,
+    span_of,
+    turned,
+)
 from truespread.prepare.regrid.weights import (
     Weights,
     linear_in_latitude,
