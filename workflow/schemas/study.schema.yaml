@@ -58,16 +58,18 @@ properties:
       time: {type: string}
       area:
         type: [string, object]
-        pattern: ^mean$
-        description: "mean, or named areas, each a box {lat: [south, north], lon: [west, east]} or a list of sites"
+        pattern: ^(mean|ar6)$
+        description: >-
+          mean; ar6; a file of regions, as in {file: basins.geojson}; or named areas, each a list of sites or a mapping
+          such as {lat: [south, north], lon: [west, east]}
         minProperties: 1
-        additionalProperties:
-          type: [array, object]
-          items: {type: string}
-          additionalProperties: false
-          properties:
-            lat: {$ref: "#/$defs/pair"}
-            lon: {$ref: "#/$defs/pair"}
+        if: {required: [file], properties: {file: {type: string}}}
+        then: {$ref: "#/$defs/area"}
+        else:
+          additionalProperties:
+            $ref: "#/$defs/area"
+            type: [array, object]
+            items: {type: string}
   diagnostics: {type: boolean}
   events:
     type: object
@@ -111,6 +113,18 @@ $defs:
     maxItems: 2
     items: {type: string}
     description: 'the first and the last year, month or day, such as [1981, 1990] or ["1981-01", "1990-12"]'
+  area:
+    additionalProperties: false
+    properties:
+      lat: {$ref: "#/$defs/pair"}
+      lon: {$ref: "#/$defs/pair"}
+      surface: {enum: [land, sea]}
+      ar6: {$ref: "#/$defs/regions"}
+      file: {type: string, minLength: 1, description: "a GeoJSON file, a shapefile or a mask in NetCDF"}
+      feature: {$ref: "#/$defs/regions"}
+      variable: {type: string, description: the name of the mask in its file}
+      value: {$ref: "#/$defs/regions"}
+  regions: {type: [string, array], minItems: 1, items: {type: string}, description: "a region's name, or a list"}
   per_variable:
     type: [string, object]
     additionalProperties: {type: string}

@@ -17,6 +17,7 @@ properties:
     properties:
       members: {type: integer, minimum: 2, maximum: 1000}
       seed: {type: integer, minimum: 0}
+  sheet: {type: string, description: the sheet of a workbook}
   time:
     type: [string, array]
     minItems: 1

@@ -105,7 +105,7 @@ def open(
 
 def found(paths: Paths) -> list[Path]:
     """The files that some paths or globs stand for. Each must match one at least."""
-    files = []
+    files: list[Path] = []
     for given in [paths] if isinstance(paths, str | os.PathLike) else paths:
         pattern, matches = matching(os.fspath(given), Path.cwd())
         if not matches:

@@ -16,7 +16,7 @@ def originals(centres: Floats) -> Mask:
 
     shape, points = centres.shape[:-1], centres.reshape(-1, 3)
     depth = [np.minimum(index, size - 1 - index).ravel() for index, size in zip(np.indices(shape), shape, strict=True)]
-    own = np.isfinite(points).all(axis=1)
+    own = np.asarray(np.isfinite(points).all(axis=1))
     order = np.lexsort(depth[::-1])[::-1] if len(shape) > 1 else np.arange(len(points))
     order = order[own[order]]
     twins = KDTree(points[order], balanced_tree=False).query_pairs(SAME_POINT, output_type="ndarray")

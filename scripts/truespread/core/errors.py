@@ -32,6 +32,14 @@ class UserErrors(UserError):
         return "\n".join(map(str, self.errors))
 
 
+class Unstated(UserError):
+    """The files leave open something that a key of the study settles, with one of `choices`."""
+
+    def __init__(self, where: object, cause: str, cure: str, key: str = "", choices: Iterable[str] = ()) -> None:
+        super().__init__(where, cause, cure)
+        self.key, self.choices = key, tuple(choices)
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """The cure for a name that is not known: the nearest known one, or failing that the list of them."""
     by_lower = {str(choice).lower(): str(choice) for choice in known}

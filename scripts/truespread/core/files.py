@@ -11,6 +11,7 @@ from typing import Any
 
 PathLike = str | os.PathLike[str]
 
+ZARR_MARKS = (".zgroup", ".zmetadata", "zarr.json")
 _LONG_NAME = 230  # bytes, past which a file system may have no room for a suffix
 
 
@@ -67,5 +68,22 @@ def read_json(path: PathLike) -> Any:
 
 
 def checksum(path: PathLike, algorithm: str = "sha256") -> str:
-    with Path(path).open("rb") as stream:
+    """The digest of a file, or of the names and digests of a Zarr store's files."""
+    if is_zarr(path := Path(path)):
+        listing = (f"{checksum(each, algorithm)} {each.relative_to(path).as_posix()}\n" for each in files_of(path))
+        return hashlib.new(algorithm, "".join(listing).encode()).hexdigest()
+    with path.open("rb") as stream:
         return hashlib.file_digest(stream, algorithm).hexdigest()
+
+
+def is_zarr(path: Path) -> bool:
+    """Whether a path is the folder of a Zarr store, which counts as one file."""
+    return path.is_dir() and any((path / name).is_file() for name in ZARR_MARKS)
+
+
+def files_of(path: Path) -> list[Path]:
+    return sorted(each for each in path.rglob("*") if each.is_file()) if is_zarr(path) else [path]
+
+
+def size_of(path: PathLike) -> int:
+    return sum(each.stat().st_size for each in files_of(Path(path)))

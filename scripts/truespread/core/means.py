@@ -3,15 +3,19 @@
 A kind is "annual", "seasonal", the initials of consecutive months ("JJA", "ONDJFM"), or one month ("Sep").
 """
 
+import re
 from collections.abc import Iterable
 
 import numpy as np
 
-from truespread.core.arrays import Times
+from truespread.core.arrays import Mask, Times
 from truespread.core.periods import Period, calendar_month, mid_month
 
 SEASONS = {"DJF": (12, 1, 2), "MAM": (3, 4, 5), "JJA": (6, 7, 8), "SON": (9, 10, 11)}
 _NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_MONTH = rf"({'|'.join(_NAMES)})(?:r?uary|ch|il|e|y|ust|t|tember|ober|ember)?"
+_MONTHS = re.compile(rf"(?<![a-z]){_MONTH} ?(?:[-–_]|to|through) ?{_MONTH}(?![a-z])", re.IGNORECASE)
+_ANNUAL = {"annual", "ann", "yearly", "yr", "year", "yearmean", "yearmonmean"}
 
 
 def kind_of(first: int, length: int) -> str:
@@ -36,6 +40,16 @@ def kind_named(word: str) -> str:
     return word if word in KINDS else next((kind for kind in KINDS if kind.lower() == word.lower()), word)
 
 
+def kind_in(text: str) -> str | None:
+    """The kind that a title or a file's name gives to yearly records: "October-March", "jja", "annual"."""
+    if found := _MONTHS.search(text):
+        first, last = (_NAMES.index(name.title()) for name in found.groups())
+        return kind_of(first + 1, (last - first) % 12 + 1)
+    words = re.findall("[a-z]{2,}", text.lower())
+    initials = next((word.upper() for word in words if len(word) > 2 and word.upper() in KINDS), None)
+    return initials or (None if _ANNUAL.isdisjoint(words) else "annual")
+
+
 def months_in(means: str | None) -> int:
     """The length of a record, for a kind of means or for none."""
     return len(KINDS[means][0]) if means else 1
@@ -58,6 +72,26 @@ def records_in(period: Period, means: str | None) -> Times:
     if means:
         months = months[np.isin(calendar_month(months), [span[length // 2] for span in KINDS[means]])]
     return months[:, None] + (np.arange(length) - length // 2).astype("timedelta64[M]")
+
+
+def middle_months(months: Times, means: str) -> Times:
+    """The middle month of the record that each month lies in, or else of the one in its year."""
+    middle = months_in(means) // 2
+    shifts = KINDS[means][0][middle] - np.arange(1, 13)
+    for span in KINDS[means]:
+        shifts[np.array(span) - 1] = middle - np.arange(len(span))
+    return months + shifts[calendar_month(months) - 1].astype("timedelta64[M]")
+
+
+def is_covered(months: Times, means: str) -> Mask:
+    """Whether each month lies in a record of that kind."""
+    return np.isin(calendar_month(months), KINDS[means])
+
+
+def are_of_seasons(days: Iterable[tuple[int, int]]) -> bool:
+    """Whether all (month, day) lie at the start, middle or end of a season. Those of calendar quarters do not."""
+    fitting = {0: (1,), 1: (14, 15, 16, 17), 2: (28, 29, 30, 31)}
+    return all(day in fitting[month % 3] for month, day in days)
 
 
 def stamps_of(records: Times) -> Times:

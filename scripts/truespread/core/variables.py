@@ -1,7 +1,7 @@
 """The variables that truespread knows by name. Any other works too, in the units that it comes in."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 
@@ -20,6 +20,11 @@ class Variable:
     def name_of(self, means: str | None) -> str:
         """Such as "annual mean temperature"."""
         return f"{means} mean {self.long_name}" if means else self.long_name
+
+    def of_anomalies(self) -> "Variable":
+        """Its departures from some mean, which have no bound."""
+        widest = self.possible[1] - self.possible[0]
+        return replace(self, bound=-math.inf, possible=(-widest, widest))
 
 
 _temperature = partial(Variable, units="degC", possible=(-98.0, 90.0), statistic="mean")
@@ -50,13 +55,27 @@ KNOWN = {
 }
 
 
-# Plain means too, but in the units of the reference.
-_MEANS = ("tos", "sst", "sos", "zos", "psl", "ps", "hurs", "huss", "sfcWind", "ta", "ua", "va", "zg", "siconc", "clt")
+# Plain means too, but in the units of the reference. Each has its names in reanalyses, and its standard name.
+MEANS = {
+    "tos": ("sst", "sea_surface_temperature"),
+    "sos": ("sss", "sea_surface_salinity"),
+    "psl": ("msl", "slp", "prmsl", "air_pressure_at_mean_sea_level", "air_pressure_at_sea_level"),
+    "ps": ("sp", "surface_air_pressure"),
+    "ta": ("t", "air", "air_temperature"),
+    "ua": ("u", "uwnd", "eastward_wind"),
+    "va": ("v", "vwnd", "northward_wind"),
+    "zg": ("hgt", "gh", "geopotential_height"),
+    "siconc": ("sic", "ci", "icec", "sea_ice_area_fraction"),
+    "sfcWind": ("si10", "wspd", "wind_speed"),
+    "clt": ("tcc", "cloud_area_fraction"),
+    **dict.fromkeys(("sst", "zos", "hurs", "huss"), ()),
+}
 
 
 def variable_named(name: str, units: str | None = None) -> Variable:
     """`units` are those of the reference, for a variable that has none of its own."""
-    return KNOWN.get(name, Variable(name, name, units, statistic="mean" if name in _MEANS else None))
+    other = Variable(name, name, units, aliases=MEANS.get(name, ()), statistic="mean" if name in MEANS else None)
+    return KNOWN.get(name, other)
 
 
 def described(name: str, units: str, means: str | None = None) -> dict[str, str]:

@@ -1,6 +1,8 @@
 """The door: files are read, repaired and checked here, and everything after trusts what comes out."""
 
+import gzip
 import os
+import zlib
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -13,20 +15,24 @@ from truespread.inputs.field import Field, Stated
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-TABLE_SUFFIXES = (*_TEXT_SUFFIXES, ".dat", ".tab", ".asc", ".prn")
+_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+TABLE_SUFFIXES = (*_TEXT_SUFFIXES, *_WORKBOOK_SUFFIXES, ".dat", ".tab", ".asc", ".prn")
 _NETCDF_SUFFIXES = (".nc", ".nc3", ".nc4", ".cdf")
 _NO_TABLE = ("<", "{", "GRIB", "version https://git-lfs")  # the reader of NetCDF says what these are
 
 
 def is_table(path: Path) -> bool:
     """Whether a file holds a table. If it holds neither that nor NetCDF, its name decides which reader explains it."""
-    suffix = path.suffix.lower()
+    packed = path.suffix.lower() == ".gz"
+    suffix = Path(path.stem if packed else path.name).suffix.lower()
     if suffix in _NETCDF_SUFFIXES:  # text under such a name is a failed download
         return False
+    if suffix in _WORKBOOK_SUFFIXES:
+        return True
     try:
-        with path.open("rb") as stream:
+        with gzip.open(path) if packed else path.open("rb") as stream:
             start = stream.read(4096)
-    except OSError:
+    except (OSError, EOFError, zlib.error):
         return suffix in TABLE_SUFFIXES
     if suffix in _TEXT_SUFFIXES:
         return not start.startswith(NETCDF_SIGNATURES)
@@ -55,9 +61,11 @@ def open_field(
     if not tables:
         from truespread.inputs.netcdf.joined import open_netcdf
 
-        return open_netcdf(paths, variable, owner=owner, name_in_file=name_in_file, units=units, ensemble=ensemble)
+        return open_netcdf(
+            paths, variable, owner=owner, name_in_file=name_in_file, units=units, ensemble=ensemble, stated=stated
+        )
     if len(tables) < len(paths):
         raise UserError(tables[0], f"{owner} mixes tables with NetCDF files", "Narrow the glob to one kind.")
     from truespread.inputs.tables.series import open_series
 
-    return open_series(paths, variable, owner=owner, name_in_file=name_in_file, units=units)
+    return open_series(paths, variable, owner=owner, name_in_file=name_in_file, units=units, stated=stated)

@@ -7,9 +7,9 @@ from fractions import Fraction
 import numpy as np
 
 from truespread.core.arrays import Floats, Times
-from truespread.core.errors import UserError
+from truespread.core.errors import Unstated, UserError
 from truespread.core.variables import Variable
-from truespread.inputs.calendars import days_in
+from truespread.inputs.calendars import MONTH, days_in
 from truespread.inputs.measures import Measure, measure
 
 RAIN = "mm day-1"
@@ -30,13 +30,15 @@ class Conversion:
     calendar: str = "standard"
     assumed: str = ""  # what the units were taken to mean, where they leave it open
     to_month: bool = False  # the result is a monthly total: multiplied by the length of each month
+    length: int = 1  # the months in a record, of which the middle one dates it
 
     def __call__(self, values: Floats, months: Times) -> Floats:
         """The converted values. `months` runs along their first axis."""
         values = np.asarray(values, dtype=np.float64)
         converted = (values if self.scale == 1 else values * self.scale) + self.offset
         if self.per_month or self.to_month:
-            days = days_in(months, self.calendar).reshape(-1, *[1] * (converted.ndim - 1))
+            covered = months.astype("datetime64[M]")[..., None] + (np.arange(self.length) - self.length // 2) * MONTH
+            days = days_in(covered, self.calendar).mean(axis=-1).reshape(-1, *[1] * (converted.ndim - 1))
             (np.divide if self.per_month else np.multiply)(converted, days, out=converted)
         return converted
 
@@ -56,7 +58,7 @@ def conversion(
     if variable.units is None or variable.units == (found or "1"):
         return Conversion(found or "1")
     if not found:
-        raise UserError(where, f"{variable.name} has no units", CURE)
+        raise Unstated(where, f"{variable.name} has no units", CURE, "units")
     source, target = measure(found), measure(variable.units)
     if source and target and source.is_of() and target.is_of():
         return _between_ratios(found, source.scale / target.scale, variable)
@@ -66,6 +68,22 @@ def conversion(
     if convert is None:
         raise UserError(where, f"the units {found!r} of {variable.name} cannot be converted to {variable.units}", CURE)
     return replace(convert, calendar=calendar) if convert.per_month or convert.to_month else convert
+
+
+def of_long_records(
+    found: str | None, variable: Variable, where: object, length: int, calendar: str = "standard"
+) -> Conversion:
+    """The conversion of records that cover `length` months. A depth of rain is the total over them."""
+    whole = r"season|year|yr|a|annum" if length == 12 else "season"
+    amount = re.sub(rf" ?(/|per) ?({whole})$| ({whole})-1$", "", found or "")
+    if variable.units == RAIN and (depth := millimetres(amount)):
+        if depth == 1000 and amount == found:
+            cause = f"precipitation in {found!r} may be a total, or a daily mean as in ERA5"
+            cure = 'State `units:` as "m/day", or for totals as "m/season".'
+            raise Unstated(where, cause, cure, "units", ["m/day", "m/season"])
+        assumed = f"{found!r} read as totals over {length} months" if amount == found else ""
+        return Conversion(RAIN, depth / length, per_month=True, calendar=calendar, assumed=assumed, length=length)
+    return replace(conversion(found, variable, where, calendar=calendar), length=length)
 
 
 def millimetres(units: str) -> float | None:
@@ -127,7 +145,7 @@ def _contradiction(typical: float, variable: Variable, found: str | None, where:
     cause = f"the values of {variable.name} contradict the units {found!r}"
     cure = CURE
     if is_temperature(found or "") and typical < -200:
-        cure += f" If these are anomalies, which have no zero to move, state `units: {variable.units}`."
+        cure += " If these are anomalies, which have no zero to move, state their `baseline:`."
     return UserError(where, f"{cause}: a typical one would be {typical:.4g} {variable.units}", cure)
 
 

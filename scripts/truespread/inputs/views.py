@@ -64,14 +64,14 @@ def some_sites(space: Space, labels: Sequence[str], where: str) -> tuple[Sites, 
 def at_sites(field: Field, labels: Sequence[str]) -> Field:
     """The field at some of its sites."""
     space, positions = some_sites(field.space, labels, f"{field.owner} ({file_names(field.paths)})")
-    return _AtSites(**_described(field) | {"space": space}, whole=field, positions=positions)
+    return _AtSites(**_described(field, space=space), whole=field, positions=positions)
 
 
 def mean_of_members(field: Field) -> Field:
     """The mean of the field's members, as the best estimate of observations that come as an ensemble."""
     detail = f"the mean of its {len(field.members)} members is taken as the observations"
     field.repairs.append(Repair("observed ensemble", file_names(field.paths), detail))
-    return _MeanOfMembers(**_described(field) | {"members": (), "models": ()}, whole=field)
+    return _MeanOfMembers(**_described(field, members=(), models=()), whole=field)
 
 
 def read_records(
@@ -95,6 +95,6 @@ def read_records(
             yield done, np.einsum("rm,rm...->r...", shares[done], months.reshape(whole, length, *target.shape))
 
 
-def _described(field: Field) -> dict[str, Any]:
+def _described(field: Field, **changes: Any) -> dict[str, Any]:
     """What any field says of itself. The list of repairs is shared, as reading adds to it."""
-    return {each.name: getattr(field, each.name) for each in fields(Field)}
+    return {each.name: getattr(field, each.name) for each in fields(Field)} | changes

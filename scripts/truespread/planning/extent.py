@@ -3,14 +3,16 @@
 import math
 import re
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from truespread.archives.settings import Archives
 from truespread.archives.url import gives_table
+from truespread.core.files import size_of
 from truespread.core.space import Mesh, Sites
+from truespread.inputs.netcdf.simulation import run_by_name
 from truespread.planning.source_files import Origins
+from truespread.study.areas import count_of
 from truespread.study.runs import Case
 from truespread.study.sources import Source
 
@@ -43,11 +45,8 @@ def extent_of(case: Case, origins: Origins, archives: Archives | None = None) ->
     if archives and request and request.kind == "url" and gives_table(request, archives):
         cells, latitudes = SITES, None
     if areas := study.aggregate.get("area"):
-        cells, latitudes = 1 if areas == "mean" else len(areas), None
-    sources = study.models_with(case.variable)
-    members = len(sources)
-    if sources[0].role == "ensemble" and sources[0].kind == "files":
-        members = len(sources[0].entry.get("members") or origins.of(sources[0], case.variable).open().members)
+        cells, latitudes = count_of(areas), None
+    members = sum(_members(source, case.variable, origins) for source in study.models_with(case.variable))
     return Extent(cells, members, len(study.span.months), latitudes)
 
 
@@ -56,7 +55,17 @@ def values_in(source: Source, variable: str, times: int) -> float:
     if source.kind == "synthetic":
         return math.prod(source.entry["synthetic"]["grid"]) * times
     paths = [path for paths in source.matches(variable).values() for path in paths]
-    return sum(Path(path).stat().st_size for path in paths) / 4 if paths else math.inf
+    return sum(map(size_of, paths)) / 4 if paths else math.inf
+
+
+def _members(source: Source, variable: str, origins: Origins) -> int:
+    """By the source's first files, and by the runs in the names of all."""
+    if source.kind != "files":
+        return 1
+    if source.role == "ensemble":
+        return len(source.entry.get("members") or origins.of(source, variable).open().members)
+    found, paths = origins.glance(source, variable), origins.of(source, variable).paths
+    return max(len(found.members) if found else 1, len({run_by_name(path).variant for path in paths}))
 
 
 def _space(reference: Source, variable: str, origins: Origins) -> tuple[int, tuple[float, float] | None]:

@@ -61,6 +61,14 @@ class Plan:
         """The kind of means that a case is calibrated on."""
         return self.records(case) or self.study.aggregate.get("time")
 
+    def baseline(self, case: Case) -> str | None:
+        """The years that the observations, and so all results, are anomalies from, if they are."""
+        return (
+            None
+            if self.study["table"]
+            else self.origins.baseline_of(self.study.references[case.reference], case.variable)
+        )
+
     @cached_property
     def figures(self) -> dict[str, Figure]:
         return {name: self._titled(each) for name, each in chosen_figures(self.study, self.extent).items()}
@@ -202,8 +210,9 @@ class Plan:
 
     def recipe(self, variable: str, weighting: str, method: str | None = None, reference: str | None = None) -> Plain:
         """What `truespread.chain.Recipe.of` takes. It holds no setting that this weighting and method ignore."""
-        study, bound, validation = self.study, self.study.bound(variable), self.study.period("validation")
-        means = self.means(Case(variable, reference or study.references_with(variable)[0]))
+        study, validation = self.study, self.study.period("validation")
+        case = Case(variable, reference or study.references_with(variable)[0])
+        means, bound = self.means(case), -math.inf if self.baseline(case) else study.bound(variable)
         window = {"size": study["window"], "lag": study["lag"], "periods": [period.ends for period in study.ranged]}
         return {
             "learning": study.learning.ends,

@@ -54,6 +54,11 @@ class Origins:
         found = self.glance(source, variable)
         return found.means if found else self.study.stated(source, variable).get("season")
 
+    def baseline_of(self, source: Source, variable: str) -> str | None:
+        """Likewise its `Field.baseline`."""
+        found, stated = self.glance(source, variable), self.study.stated(source, variable).get("baseline")
+        return found.baseline if found else None if stated == "none" else stated
+
     def table(self, variable: str) -> Origin:
         synthetic = "synthetic" in self.study["table"]
         return Origin(

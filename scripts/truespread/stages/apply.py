@@ -10,7 +10,7 @@ import numpy as np
 from truespread.core.arrays import Floats
 from truespread.core.console import progress
 from truespread.core.errors import UserError
-from truespread.core.space import Grid
+from truespread.core.space import Sites
 from truespread.evaluation.notices import listed
 from truespread.methods import METHODS
 from truespread.prepare.aggregation import TimeMeans
@@ -63,7 +63,7 @@ def write_applied(
             raise UserError("the forecast", cause, "Give every member, or calibrate anew with `skip_models`.")
         doubts = _doubts(stored, centre, space.area, len(average.source), _checksums(*sources) <= _checksums(stored))
         out.provenance = provenance.with_settings(confidence=confidence).with_warnings(doubts)
-    if isinstance(space, Grid):
+    if not isinstance(space, Sites):
         return [output]
     write_range_table(output, output.with_suffix(".csv"))
     return [output, output.with_suffix(".csv")]

@@ -10,7 +10,7 @@ import numpy as np
 
 from truespread.core.errors import UserError, suggestion
 from truespread.core.means import records_within, stamps_of
-from truespread.core.space import Grid, Sites
+from truespread.core.space import Sites
 from truespread.core.variables import described, variable_named
 from truespread.inputs.tables.ensemble import read_table
 from truespread.stages.regrid import write_members
@@ -72,7 +72,7 @@ def write_new_members(stored: Calibration, files: Mapping[str, Sequence[Path]], 
 def _from_fields(stored: Calibration, origins: Sequence[Origin], scratch: Path) -> list[Path]:
     fields = [origin.open(stored.settings["units"]) for origin in origins]
     for origin, field, source in zip(origins, fields, stored.member_sources, strict=True):
-        if isinstance(field.space, Grid) and str(field.space) != source["found"]["grid"]:
+        if not isinstance(field.space, Sites) and str(field.space) != source["found"]["grid"]:
             cause = f"its grid is {field.space}, but the calibration was learned on {source['found']['grid']}"
             raise UserError(
                 origin.where, cause, "A model's bias depends on its grid. Give files on that grid, or calibrate anew."

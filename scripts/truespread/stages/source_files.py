@@ -11,7 +11,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from truespread.core.errors import UserError, suggestion
-from truespread.core.files import PathLike, checksum, read_json
+from truespread.core.files import PathLike, checksum, read_json, size_of
 from truespread.core.means import can_form
 from truespread.core.periods import Period
 from truespread.core.variables import variable_named
@@ -77,8 +77,16 @@ class Origin:
             stated=Stated(**self.stated),
         )
         found.require(self.periods)
+        if found.baseline and "baseline" not in self.stated and self._is_bounded_and_unseen():
+            cause = f"it holds anomalies, and ranges of {self.variable} itself have a lower bound"
+            raise UserError(self.where, cause, "State their `baseline:` beside it in the study.")
         found = at_sites(found, self.sites) if self.sites else found
         return mean_of_members(found) if self.role == "reference" and found.members else found
+
+    def _is_bounded_and_unseen(self) -> bool:
+        """Whether a run was planned with a bound, before these observations had been downloaded."""
+        bounded = np.isfinite(variable_named(self.variable).bound)
+        return bool(self.role == "reference" and bounded and self.files[0].get("address"))
 
     def require_means(self, found: Field, means: str | None) -> None:
         """Raises unless records of this kind can be formed of those in the files."""
@@ -164,14 +172,14 @@ class Origin:
         """The generator's files say what they are, also when they come back as a user's or an archive's."""
         if self.role == "table" or is_table(self.paths[0]):
             return False
-        import netCDF4
+        from truespread.inputs.netcdf.file import opened, text
 
-        with netCDF4.Dataset(self.paths[0]) as file:
-            return str(getattr(file, "data", "")) == "synthetic"
+        with opened(self.paths[0]) as file:
+            return text(file, "data") == "synthetic"
 
     def _checked(self, file: Record) -> Record:
         path = Path(file["path"])
-        found = {"name": path.name, "size": path.stat().st_size, "sha256": self._checksums[path].result()}
+        found = {"name": path.name, "size": size_of(path), "sha256": self._checksums[path].result()}
         if file.get("sha256", found["sha256"]) != found["sha256"]:
             raise UserError(path, "it has changed since it was obtained", "Delete it, and run again.")
         return {"address": None, "version": None, **found} | {key: file[key] for key in file if key != "stamp"}

@@ -10,6 +10,7 @@ import numpy as np
 from truespread.core.means import kind_named
 from truespread.core.periods import Period, earlier, hull
 from truespread.core.variables import variable_named
+from truespread.study.areas import with_paths
 from truespread.study.sources import Source, matching
 
 TABLE = "table"  # the reference's name in a study that reads a table
@@ -126,13 +127,14 @@ class Study:
         chosen = self["regrid"]
         return chosen if isinstance(chosen, str) else chosen.get(variable, variable_named(variable).regrid)
 
-    @property
+    @cached_property
     def aggregate(self) -> dict[str, Any]:
         """`aggregate` in its long form, with the keys `time` and `area`."""
         chosen = self["aggregate"] or {}
         if not isinstance(chosen, dict):
             words = [chosen] if isinstance(chosen, str) else chosen
             chosen = dict(("area", "mean") if word.lower() == "area" else ("time", word) for word in words)
+        chosen = chosen | ({"area": with_paths(chosen["area"], self.path.parent)} if "area" in chosen else {})
         return chosen | ({"time": kind_named(chosen["time"])} if "time" in chosen else {})
 
     def bound(self, variable: str) -> float:

@@ -50,6 +50,8 @@ def typed(value: Any, schema: Schema) -> Any:
     """`value` in the types that `schema` asks for, where only one reading is possible: "0.90", "yes", "a, b"."""
     kinds = _kinds(schema)
     if isinstance(value, dict):
+        if "if" in schema:
+            schema = schema["then" if Draft202012Validator(schema["if"]).is_valid(value) else "else"]
         return {str(key): typed(item, _property(schema, key)) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [typed(item, schema.get("items", {})) for item in value]

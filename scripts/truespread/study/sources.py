@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from truespread.archives.sources import variables_of
+from truespread.core.files import files_of, is_zarr
 
 REMOTE = ("esgf", "url", "cds")
 
@@ -49,13 +50,13 @@ def matching(pattern: str, folder: Path) -> tuple[str, list[str]]:
     """The pattern as an absolute path, and its matches. A file of exactly that name wins over the glob."""
     relative = Path(os.path.expandvars(pattern.replace("\\", "/"))).expanduser()
     path = folder / relative
-    if path.is_file():
+    if path.is_file() or is_zarr(path):
         return str(path), [str(path)]
     found = (folder / name for name in glob.glob(str(relative), root_dir=folder, recursive=True))  # noqa: PTH207
-    return str(path), sorted(str(match) for match in found if match.is_file())
+    return str(path), sorted(str(match) for match in found if match.is_file() or is_zarr(match))
 
 
 def stamp(path: str) -> str:
     """Changes whenever the file is replaced, even by an older one, which Snakemake's own test would miss."""
-    status = Path(path).stat()
-    return f"{status.st_size} {status.st_mtime_ns}"
+    found = [each.stat() for each in files_of(Path(path))]
+    return f"{sum(status.st_size for status in found)} {max(status.st_mtime_ns for status in found)}"

@@ -15,15 +15,14 @@ from truespread.core.arrays import Floats
 from truespread.core.errors import UserError
 from truespread.core.limits import MAX_LETTERS
 from truespread.inputs.field import Repair
+from truespread.inputs.netcdf.formats import AGAIN, PACKINGS, adapted, unpacked
 
 Array = Any  # a netCDF4.Variable
-AGAIN = "Download or copy it again."
 IMPOSTORS = {
     (b"<", b"{"): ("a web page or a server's message", "The download failed, perhaps at a login. " + AGAIN),
-    (b"GRIB",): ("GRIB", "Convert it: cdo -f nc4 copy IN.grib OUT.nc"),
-    (b"\x1f\x8b",): ("compressed with gzip", "Unpack it with gunzip."),
-    (b"BZh",): ("compressed with bzip2", "Unpack it with bunzip2."),
-    (b"PK\x03\x04",): ("a zip archive or a spreadsheet", "Unpack the archive, or save the sheet as CSV."),
+    (b"GRIB",): ("GRIB in a packing", "Unpack it."),
+    tuple(PACKINGS): ("compressed twice", "Unpack it."),
+    (b"PK\x03\x04",): ("a zip archive", "Unpack it."),
     (b"\x0e\x03\x13\x01",): ("HDF4", "Convert it to NetCDF."),
     (b"version https://git-lfs",): ("a Git LFS pointer", "Fetch the data: git lfs pull"),
 }
@@ -107,7 +106,7 @@ def dims_of(array: Array) -> tuple[str, ...]:
 def coordinate_values(array: Array, index: Any = ...) -> Floats:
     """The values of a coordinate, unpacked, with NaN for what is missing."""
     stored = np.asarray(array[index])
-    values = stored.astype(np.float64)
+    values = np.array(stored, dtype=np.float64)
     default = netCDF4.default_fillvals[stored.dtype.str[1:]]
     values[np.isin(values, [*numbers(array, "_FillValue"), default]) | (np.abs(values) > 1e19)] = np.nan
     return values * numbers(array, "scale_factor").prod() + numbers(array, "add_offset").sum()
@@ -123,9 +122,14 @@ def _decoded(letters: bytes) -> str:
 @contextmanager
 def opened(path: Path) -> Iterator[netCDF4.Dataset]:
     """The file, read-only and giving values as they are stored. The library's errors become a `UserError`."""
-    _check_whole(path)
+    group: Any = adapted(path)
+    if group is None:
+        _check_whole(path, plain := unpacked(path))
     try:
-        with netCDF4.Dataset(path.absolute()) as dataset:
+        if group is not None:
+            yield group
+            return
+        with netCDF4.Dataset(plain.absolute()) as dataset:
             dataset.set_auto_maskandscale(False)
             dataset.set_auto_chartostring(False)
             yield dataset
@@ -134,10 +138,10 @@ def opened(path: Path) -> Iterator[netCDF4.Dataset]:
         raise UserError(path, f"the file is damaged, cut short or not NetCDF ({reason})", AGAIN) from error
 
 
-def _check_whole(path: Path) -> None:
+def _check_whole(path: Path, plain: Path) -> None:
     try:
-        with path.open("rb") as stream:
-            start, size = stream.read(64), path.stat().st_size
+        with plain.open("rb") as stream:
+            start, size = stream.read(64), plain.stat().st_size
             needed = _classic_size(stream, start[3], size) if start[:4] in (b"CDF\1", b"CDF\2", b"CDF\5") else 0
     except OSError as error:
         raise UserError(path, f"cannot be opened ({error.strerror})", "Check the path and its permissions.") from error

@@ -25,7 +25,8 @@ class Inflater:
 
         records, dtype = range(len(self.array))[index[0]], self.chunks.dtype
         block = np.empty((len(records), *self.array.shape[1:]), dtype)
-        with suppress(OSError, RuntimeError, ValueError, isal_zlib.error):  # a chunk that is unwritten or damaged
+        damaged: Any = isal_zlib.error
+        with suppress(OSError, RuntimeError, ValueError, damaged):  # or a chunk is unwritten
             for record, target in zip(records, block.reshape(len(block), -1, 1).view(np.uint8), strict=True):
                 skipped, deflated = self.chunks.id.read_direct_chunk((record, *[0] * (block.ndim - 1)))
                 if skipped:  # a filter was left out for this chunk

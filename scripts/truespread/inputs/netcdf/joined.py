@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
-from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -12,13 +11,19 @@ import numpy as np
 from truespread.core.arrays import Floats, Times
 from truespread.core.errors import UserError, suggestion
 from truespread.core.limits import MAX_MEMBERS, MAX_MONTHS
+from truespread.core.means import is_covered, middle_months, months_in, records_in
+from truespread.core.periods import Period
 from truespread.core.space import Cells
 from truespread.core.variables import Variable
-from truespread.inputs.field import Field, Repair, file_names, slices, spans
+from truespread.inputs.calendars import MONTH
+from truespread.inputs.field import Field, Repair, Stated, file_names, slices, spans
+from truespread.inputs.netcdf.anomalies import anomaly_note, baseline_of
 from truespread.inputs.netcdf.part import Part, read_part
 from truespread.inputs.netcdf.reading import BLOCK_VALUES, MemberReader
 from truespread.inputs.netcdf.records import Records, common_step, join_records, step_name, with_end_stamps_moved
-from truespread.inputs.netcdf.simulation import ONE_RUN, joints, run_by_name
+from truespread.inputs.netcdf.runs import check_one_run, with_members
+from truespread.inputs.netcdf.seasons import with_long_records
+from truespread.inputs.netcdf.simulation import ONE_RUN
 from truespread.inputs.netcdf.statistic import Meaning
 from truespread.inputs.units import Conversion, conversion
 
@@ -29,7 +34,8 @@ class NetcdfField(Field):
     parts: list[Part]
     conversions: list[Conversion]
     records: Records
-    step: float | None  # days between records; None if they are monthly
+    step: float | None  # days between records; None if they are monthly or longer
+    add_normals: bool = False
 
     def read(self, months: Times, member: str | None = None) -> Floats:
         values = np.empty((len(months), *self.space.shape))
@@ -44,18 +50,26 @@ class NetcdfField(Field):
             raise ValueError(f"{self.owner} has members: name the one to read")
         if member is not None and member not in self.members:
             raise UserError(file_names(self.paths), f"there is no member {member!r}", suggestion(member, self.members))
-        holds = np.array([member is None or member in part.members for part in self.parts])
-        months, records = months.astype("datetime64[M]"), self.records[holds[self.records.part]]
-        records = records[np.isin(records.months, records.complete_months(self.step, self.calendar))]
+        months, records = months.astype("datetime64[M]"), self._records_of(member)
+        if self.means:
+            months = np.where(is_covered(months, self.means), middle_months(months, self.means), months)
         cells = cells or tuple(map(np.arange, self.space.shape))
         with ExitStack() as files:
-            reader = MemberReader(
-                self.parts, self.conversions, self.variable, member, cells, self._note, files, records, self.step
-            )
+            sources = self.parts, self.conversions, self.variable, member, cells
+            reader = MemberReader(*sources, self._note, files, records, self.step, self.add_normals)
             for place in slices(len(months), size):
                 held = records.between(months[place].min(), months[place].max())
                 as_stored = self.step is None and np.array_equal(held.months, months[place]) and held.firsts.all()
                 yield place, reader.values(held) if as_stored else reader.monthly_means(held, months[place])
+
+    def months_of(self, member: str) -> Times:
+        return _covered(np.unique(self._records_of(member).months), self.means)
+
+    def _records_of(self, member: str | None) -> Records:
+        """Those of whole months."""
+        holds = np.array([member is None or member in part.members for part in self.parts])
+        records = self.records[holds[self.records.part]]
+        return records[np.isin(records.months, records.complete_months(self.step, self.calendar))]
 
     def _note(self, repair: Repair) -> None:
         if repair not in self.repairs:
@@ -70,20 +84,32 @@ def open_netcdf(
     name_in_file: str | None,
     units: str | None,
     ensemble: bool | None,
+    stated: Stated = Stated(),  # noqa: B008
 ) -> NetcdfField:
-    parts = [read_part(path, variable, name_in_file, ensemble) for path in paths]
+    each_file = None if ensemble and len(paths) > 1 else ensemble  # members may lie side by side
+    parts = [read_part(path, variable, name_in_file, each_file, stated.level) for path in paths]
     parts.sort(key=lambda part: (part.timeline.months.min(), part.path))
-    _check_one_run(parts)
-    parts = [_aligned(part, parts[0], units) for part in parts]
+    parts = parts if ensemble is False else with_members(parts, of_models=bool(ensemble))
+    if ensemble and not parts[0].members:
+        parts = [read_part(part.path, variable, name_in_file, True, stated.level) for part in parts]
+    check_one_run(parts, of_models=bool(ensemble))
+    parts, means = with_long_records([_aligned(part, parts[0], units) for part in parts], stated.season)
     first, where = parts[0], file_names([part.path for part in parts])
-    members = tuple(dict.fromkeys(member for part in parts for member in part.members))
-    step = common_step(parts)
-    if step is None:
+    members = {label: member.model for part in parts for label, member in part.places.items()}
+    step = None if means else common_step(parts)
+    if step is None and not means:
         parts = with_end_stamps_moved(parts, where)
     variable = replace(variable, units=variable.units or conversion(first.units, variable, first.path).units)
-    conversions, repairs = [], []
+    baseline, repairs = baseline_of(parts, variable, stated.baseline, own_units=units is None), []
+    add_normals = bool(baseline and not stated.baseline and not means and all(part.normals for part in parts))
+    if add_normals:
+        repairs.append(Repair("climatology added", where, "the file's twelve means are added to its anomalies"))
+    elif baseline and not stated.baseline:
+        repairs.append(anomaly_note(first, baseline, where))
+    variable, conversions = variable.of_anomalies() if baseline else variable, []
     for part in parts:
-        meaning = Meaning(part.path, part.statistic(step), variable, step, part.timeline.width)
+        statistic = part.statistic(step).of_long_records() if means else part.statistic(step)
+        meaning = Meaning(part.path, statistic, variable, step, part.timeline.width, months_in(means), bool(baseline))
         part.repairs.extend(meaning.repairs())
         conversions.append(convert := meaning.conversion(part.units, part.timeline.calendar, stated=units is not None))
         if convert.assumed:
@@ -100,24 +126,33 @@ def open_netcdf(
             cure = "Give fewer files." if len(parts) > 1 else "Cut out the part you need."
             raise UserError(where, f"there are {count:,} {what}, and the limit is {limit:,}", cure)
     months = np.unique(records.months)
-    repairs += _time_repairs(parts, records, complete, step, where)
+    repairs += _time_repairs(parts, records, complete, step, means, where)
     return NetcdfField(
         owner=owner,
         paths=[part.path for part in parts],
         name_in_file=first.name,
         space=first.placement.space,
-        months=months[(months >= complete[0]) & (months <= complete[-1])],
+        months=_covered(months[(months >= complete[0]) & (months <= complete[-1])], means),
         calendar=first.timeline.calendar,
         units_found=first.units,
         units=conversions[0].units,
-        members=members,
+        members=tuple(members),
+        models=tuple(members.values()) if all(members.values()) else (),
+        means=means,
+        baseline=None if add_normals else baseline,
         repairs=[repair for part in parts for repair in part.repairs] + repairs,
         variable=variable,
         parts=parts,
         conversions=conversions,
         records=records,
         step=step,
+        add_normals=add_normals,
     )
+
+
+def _covered(stamps: Times, means: str | None) -> Times:
+    """All months of the records that are stamped in these."""
+    return (stamps[:, None] + (np.arange(months_in(means)) - months_in(means) // 2) * MONTH).ravel()
 
 
 def _aligned(part: Part, first: Part, units: str | None) -> Part:
@@ -131,25 +166,8 @@ def _aligned(part: Part, first: Part, units: str | None) -> Part:
     return replace(part, placement=placement, units=part.units if units is None else units)
 
 
-def _check_one_run(parts: Sequence[Part]) -> None:
-    """Raise if the files mix models, or runs or scenarios side by side. A scenario may continue a historical run."""
-    by_run: dict[object, list[Part]] = {}
-    for part in parts:
-        by_run.setdefault((part.run, run_by_name(part.path), frozenset(part.members)), []).append(part)
-    for ones, others in combinations(by_run.values(), 2):
-        one, other = ones[0], others[0]
-        if one.members and not set(one.members) & set(other.members):
-            continue
-        earlier, later = (np.concatenate([part.timeline.months for part in run]) for run in (ones, others))
-        overlap = bool(np.isin(earlier, later).any())
-        paths, runs = (one.path, other.path), (one.run, other.run)
-        found = list(joints(paths, runs, overlap=overlap, of_members=bool(one.members)))
-        if not any(repair.name == "runs joined" for repair in other.repairs):
-            other.repairs.extend(found)
-
-
 def _time_repairs(
-    parts: Sequence[Part], records: Records, complete: Times, step: float | None, where: str
+    parts: Sequence[Part], records: Records, complete: Times, step: float | None, means: str | None, where: str
 ) -> Iterator[Repair]:
     months = np.unique(records.months)
     if step is not None:
@@ -159,13 +177,14 @@ def _time_repairs(
             shown = ", ".join(dates[:3]) + ", …" * (len(dates) > 3)
             detail = f"no records for {shown}; each month is the mean of its other days"
             yield Repair("days left out", where, detail, warning=True)
-    if len(records.slot) == 1 and parts[0].timeline.width is None:
+    if len(records.slot) == 1 and not means and parts[0].timeline.width is None:
         detail = f"its one record has no bounds, and is taken as the mean of {months[0]}"
         yield Repair("lone time step", where, detail, warning=True)
     if len(incomplete := np.setdiff1d(months, complete)):
         detail = f"records are lacking in {spans(incomplete)}, so these months are missing, as is any mean over them"
         yield Repair("incomplete months", where, detail, warning=True)
-    if len(absent := np.setdiff1d(np.arange(months[0], months[-1]), months)):
+    expected = records_in(Period(str(months[0]), str(months[-1])), means)
+    if len(absent := np.setdiff1d(expected, _covered(months, means))):
         yield Repair("gap in time", where, f"no records for {spans(absent)}", warning=True)
     if not parts[0].members and len(twice := np.unique(records.months[~records.firsts])):
         yield Repair("overlap in time", where, f"{spans(twice)} read once")

@@ -1,22 +1,29 @@
 """One file of a field: its header, read once, and its records as they are stored."""
 
 import math
+import re
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from truespread.core.anomalies import baseline_in
+from truespread.core.arrays import Mask
+from truespread.core.means import kind_in
 from truespread.core.space import Cells, at_cells
 from truespread.core.variables import Variable
 from truespread.inputs.field import Repair
 from truespread.inputs.netcdf.encoding import Encoding
-from truespread.inputs.netcdf.file import Array, dims_of, opened, text
+from truespread.inputs.netcdf.file import Array, Header, dims_of, opened, text
+from truespread.inputs.netcdf.members import StoredMember, lone_label, members_in
 from truespread.inputs.netcdf.places import Placement, find_placement
 from truespread.inputs.netcdf.simulation import Simulation, run_by_attributes
 from truespread.inputs.netcdf.statistic import Statistic
 from truespread.inputs.netcdf.timeline import Timeline, checked_by_name, read_timeline
-from truespread.inputs.netcdf.variable_axes import find_array, find_axes, labels_along
+from truespread.inputs.netcdf.variable_axes import fields_of, find_array, find_axes
+
+MOST_LETTERS = 5000  # of an attribute, in which a baseline is looked for
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +41,13 @@ class Part:
     version_dim: str | None
     repairs: list[Repair]
     statistics: dict[bool, Statistic] = field(default_factory=dict)  # if its records prove to be monthly, and if not
+    places: dict[str, StoredMember] = field(default_factory=dict)  # of `members`, by label
+    label: str = ""  # of its only member
+    picked: dict[str, int] = field(default_factory=dict)  # as in `Axes`
+    season: str | None = None  # the kind of means that its names give, should its records be a year apart
+    whole: Mask | None = None  # which records cover all their months, if they are seasons or years
+    baseline: str | None = None  # the years that it names as a baseline, should it hold anomalies
+    normals: str | None = None  # the array with the twelve means that its anomalies depart from
 
     def statistic(self, step: float | None) -> Statistic:
         return self.statistics.get(step is None, Statistic())
@@ -46,8 +60,9 @@ class Part:
         if 2 * (box[-1].stop - box[-1].start) > len(self.placement.order[-1]):  # whole rows are read far faster
             box[-1] = slice(0, None)
         chosen: dict[str | None, int | slice] = dict(zip(roles, (slice(None), records, *box), strict=True))
-        if member is not None:
-            chosen[self.member_dim] = self.members.index(member)
+        chosen.update(self.picked.items())
+        if member is not None and self.member_dim:
+            chosen.update(self.places[member].index.items())
         block = np.asarray(array[tuple(chosen.get(dim, 0) for dim in array.dimensions) or ...])
         kept = [dim for dim in array.dimensions if dim in roles]
         block = block.transpose([kept.index(dim) for dim in roles if dim is not None])
@@ -72,31 +87,71 @@ class Part:
         array.set_var_chunk_cache(size=min(needed, most_bytes), nelems=10 * min(count, 100_000) + 1)
 
 
-def read_part(path: Path, variable: Variable, name_in_file: str | None, ensemble: bool | None) -> Part:
+def read_part(
+    path: Path, variable: Variable, name_in_file: str | None, ensemble: bool | None, level: str | None = None
+) -> Part:
     with opened(path) as dataset:
         header, array = find_array(path, dataset, variable, name_in_file)
-        axes = find_axes(header, array, ensemble)
+        axes = find_axes(header, array, ensemble, level)
         placement = find_placement(header, array, axes)
         time_dim = next(iter(dims_of(axes.time)), None)
-        members: tuple[str, ...] = ()
-        if axes.member:
-            members = labels_along(header, axes.member) or tuple(map(str, range(header.length(axes.member))))
+        members = {member.label: member for member in members_in(header, array, axes)}
         usual = [dim for dim in (time_dim, *placement.dims) if dim]
         if [dim for dim in array.dimensions if dim in usual] != usual:
             header.mend("dimension order", ", ".join(array.dimensions))
         statistic = partial(Statistic.of, header, array, axes.time.name, text(dataset, "history"))
         return Part(
             path=path,
-            name=f"{header.group.path}/{array.name}".lstrip("/"),
-            units=text(array, "units") or text(array, "unit") or text(array, "Units"),
+            name=_full_name(header, array),
+            units=_units(header, array),
             timeline=checked_by_name(header, read_timeline(header, axes.time)),
             placement=placement,
             encoding=Encoding.of(array),
             run=run_by_attributes(dataset),
             time_dim=time_dim,
             member_dim=axes.member,
-            members=members,
+            members=tuple(members),
             version_dim=axes.version,
             repairs=header.repairs,
             statistics={monthly: statistic(monthly) for monthly in (True, False)},
+            places=members,
+            label="" if members else lone_label(header, array),
+            picked=axes.picked,
+            season=_season(header, array),
+            baseline=baseline_in(text(array, "long_name"), f"{_attributes(array)} {_attributes(dataset)}"),
+            normals=_normals(header, array, placement),
         )
+
+
+def _full_name(header: Header, array: Array) -> str:
+    return f"{header.group.path}/{array.name}".lstrip("/")
+
+
+def _units(header: Header, array: Array) -> str:
+    """The array's, or the file's if it holds nothing else."""
+    own = text(array, "units") or text(array, "unit") or text(array, "Units")
+    if not own and (own := text(header.group, "units") if len(fields_of(header)) == 1 else ""):
+        header.mend("units of the file", own)
+    return own
+
+
+def _attributes(holder: Array) -> str:
+    return " ".join(f"{name.replace('_', ' ')}: {text(holder, name)[:MOST_LETTERS]}" for name in holder.ncattrs())
+
+
+def _season(header: Header, array: Array) -> str | None:
+    """A season wins over "annual", which is also said of one season in each year."""
+    history = " ".join(re.findall(r"year(?:mon)?mean|(?<=selseas,)\w+", text(header.group, "history")))
+    names = [text(array, "long_name"), array.name, header.path.name]
+    kinds = list(map(kind_in, [*names, *(text(header.group, key) for key in ("title", "frequency")), history]))
+    if re.search("selmon|season=|month=", text(header.group, "history")):
+        kinds = [kind for kind in kinds if kind != "annual"]
+    return min(filter(None, kinds), key=lambda kind: kind == "annual", default=None)
+
+
+def _normals(header: Header, array: Array, placement: Placement) -> str | None:
+    """Berkeley Earth's grids have them."""
+    if (found := header.arrays.get("climatology")) is None or found is array or not found.ndim:
+        return None
+    fits = found.shape[0] == 12 and found.dimensions[1:] == tuple(filter(None, placement.dims))
+    return _full_name(header, found) if fits and text(found, "units") == text(array, "units") else None

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -51,7 +51,7 @@ def unprojected(header: Header, array: Array, dims: Sequence[str]) -> tuple[Floa
     elif is_rotated(mapping) and (text(y, "standard_name") or text(y, "units")) in ("latitude", "degrees_north"):
         cause = f"{array.name} has a rotated pole, but {y.name} says that it is the true latitude"
         raise header.error(cause, "Remove `grid_mapping` if it is. If not, make its standard name grid_latitude.")
-    order = "xy" if y.name == dims[0] else "ij"
+    order: Literal["xy", "ij"] = "xy" if y.name == dims[0] else "ij"
     lon, lat = transformer.transform(*np.meshgrid(*(coordinate_values(a) * scale for a in (x, y)), indexing=order))
     header.mend("positions from the projection", text(mapping, "grid_mapping_name") or mapping.name)
     on_earth = np.isfinite(lat) & np.isfinite(lon)

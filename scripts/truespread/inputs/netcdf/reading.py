@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from itertools import groupby
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from truespread.core.arrays import Floats, Times
 from truespread.core.errors import UserError
+from truespread.core.periods import calendar_month
 from truespread.core.space import Cells
 from truespread.core.variables import Variable
 from truespread.inputs.field import Repair, file_names, slices
@@ -20,7 +21,7 @@ from truespread.inputs.netcdf.inflating import with_fast_inflating
 from truespread.inputs.netcdf.part import Part
 from truespread.inputs.netcdf.records import Records, is_leap_day
 from truespread.inputs.netcdf.undeclared import Quantity, check_not_accumulated, constant_cells
-from truespread.inputs.units import Conversion, check_not_running_total, check_on_scale, check_plausible
+from truespread.inputs.units import Conversion, check_not_running_total, check_on_scale, check_plausible, conversion
 
 BLOCK_VALUES = 4_000_000  # read at once
 SAMPLE_VALUES = 100_000  # by which the units and the valid range of a file are judged
@@ -43,10 +44,12 @@ class MemberReader:
     files: ExitStack
     records: Records | None = None  # all that may be read
     step: float | None = None  # days between them; None if they are monthly
+    add_normals: bool = False  # to anomalies, where their files have them
     _current: tuple[Part, Array] | None = None
     _encodings: dict[Part, Encoding] = field(default_factory=dict)
     _codes: dict[Part, dict[float, bool]] = field(default_factory=dict)  # numbers looked at, and whether they are codes
     _zeros: dict[Part, list[float]] = field(default_factory=dict)  # of the files that have been inspected
+    _normals: dict[Part, Floats] = field(default_factory=dict)
     _masks: dict[object, dict[float, np.ndarray]] = field(default_factory=dict)
 
     @property
@@ -137,7 +140,18 @@ class MemberReader:
         if low < self.variable.bound and (below := values < self.variable.bound).any():
             values[below] = self.variable.bound
             self.note(Repair("values below the bound", str(part.path), f"raised to {self.variable.bound:g}"))
+        if self.add_normals:
+            values += self._normals_of(part)[calendar_month(part.timeline.months[records]) - 1]
         return values
+
+    def _normals_of(self, part: Part) -> Floats:
+        if part not in self._normals:
+            with opened(part.path) as dataset:
+                array = dataset[part.normals]
+                stored = replace(part, time_dim=array.dimensions[0]).stored(array, slice(None), None, self.cells)
+                normals = Encoding.of(array).decoded(stored)[0][0]
+            self._normals = {part: conversion(part.units, self.variable, part.path)(normals, part.timeline.months)}
+        return self._normals[part]
 
     def _inspect(self, part: Part, convert: Conversion) -> None:
         """Judge a file by the same values whatever is read from it, so that results do not depend on that.
@@ -145,7 +159,7 @@ class MemberReader:
         Its first records will mostly do. If they are empty or look wrong, as in a dry spell, records from all over
         the file decide.
         """
-        if not self._zeros and self.variable.name == "pr" and self.records is not None:
+        if not self._zeros and self.variable.name == "pr" and self.variable.bound == 0 and self.records is not None:
             resolution = max(each.encoding.resolution for each in self.parts)
             check_not_accumulated(self.records, self.step, self._sampled, resolution, self.where)
         first = slice(0, max(3 if convert.assumed else 1, SAMPLE_VALUES // math.prod(part.placement.space.shape)))
@@ -205,7 +219,7 @@ class MemberReader:
     def _probes(self, parts: Sequence[Part]) -> Iterator[Floats]:
         """Records from all over these files, the first and the last before the others."""
         starts = np.cumsum([0, *(len(part.timeline.months) for part in parts)])
-        first, *others = _scattered(starts[-1], SAMPLE_RECORDS)
+        first, *others = scattered(starts[-1], SAMPLE_RECORDS)
         for record in (first, *reversed(others)):
             number = int(np.searchsorted(starts, record, side="right")) - 1
             part, index = parts[number], record - starts[number]
@@ -255,10 +269,10 @@ class MemberReader:
 def _spread(part: Part) -> list[slice]:
     """Single records from all over a file."""
     wanted = max(SAMPLE_RECORDS, min(SAMPLE_VALUES // math.prod(part.placement.space.shape), 500))
-    return [slice(record, record + 1) for record in _scattered(len(part.timeline.months), wanted)]
+    return [slice(record, record + 1) for record in scattered(len(part.timeline.months), wanted)]
 
 
-def _scattered(count: int, wanted: int) -> list[int]:
+def scattered(count: int, wanted: int) -> list[int]:
     """The first, the last and others between. An even spacing could meet the same season or hour every time."""
     if count <= wanted:
         return list(range(count))

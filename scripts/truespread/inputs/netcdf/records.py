@@ -99,19 +99,22 @@ def join_records(parts: Sequence[Part], step: float | None) -> Records:
     counts = list(map(len, slots))
     part, index = np.repeat(np.arange(len(parts)), counts), np.concatenate([np.arange(count) for count in counts])
     records = Records(np.concatenate(slots), part, index)
+    if any(part.whole is not None for part in parts):
+        records = records[np.concatenate([part.whole for part in parts if part.whole is not None])]
     return records[np.argsort(records.slot, kind="stable")]
 
 
 def common_step(parts: Sequence[Part]) -> float | None:
     """The days between records, or None if they are monthly."""
-    steps = {part: step for part in parts if (step := _step([part])) is not None}
+    steps = {part: step for part in parts if (step := usual_step([part])) is not None}
     if len(parts) > 1 and (step := _step_of_clusters(parts)) is not None:
         steps = {parts[0]: step}
-    if not steps and (step := _step(parts)) is not None:
+    if not steps and (step := usual_step(parts)) is not None:
         steps = {parts[0]: step}
     for part, step in steps.items():
         if step > LONGEST_MONTH:
-            raise UserError(part.path, f"its records are {step:.0f} days apart", "Give monthly, daily or finer data.")
+            cure = "Give annual, seasonal, monthly, daily or finer data."
+            raise UserError(part.path, f"its records are {step:.0f} days apart", cure)
         if 1.01 < step < SHORTEST_MONTH or step < 1 / 1440:
             cure = "Give monthly means: cdo monmean IN.nc OUT.nc. For totals, state their time, as `units: mm/5day`."
             raise UserError(part.path, f"its records are {step:.3g} days apart, which does not fill months", cure)
@@ -130,7 +133,7 @@ def step_name(step: float | None) -> str:
     return "monthly" if step is None else "daily" if step == 1 else f"{24 * step:g}-hourly"
 
 
-def _step(parts: Sequence[Part]) -> float | None:
+def usual_step(parts: Sequence[Part]) -> float | None:
     """The step by the bounds, or else by the usual distance between stamps; None for a lone stamp."""
     gaps = np.diff(np.unique(np.round(_days(parts), 6)))
     # The lower median, since files may hold a few months of each year, or repeat a month with another stamp.

@@ -82,16 +82,19 @@ def run_by_name(path: Path) -> Simulation:
     return Simulation(model, start[1] if start else "", run, experiment, driver, version, domain)
 
 
-def joints(paths: Sequence[Path], runs: Sequence[Simulation], *, overlap: bool, of_members: bool) -> Iterator[Repair]:
+def joints(
+    paths: Sequence[Path], runs: Sequence[Simulation], *, overlap: bool, of_members: bool, siblings: bool = False
+) -> Iterator[Repair]:
     """Warnings about the second of two files following the first. Raises if they cannot be one series.
 
     Files `of_members` hold many models or runs, and their attributes are those of any one of them.
+    `siblings` are known to be different runs.
     """
     differences = dict(_differences(*runs, *map(run_by_name, paths)))
     if "start years" in differences:
         differences.pop("experiments", None)  # CMIP5 has an experiment for each start
     for what, (a, b) in differences.items():
-        if of_members and what not in ("experiments", "start years"):
+        if (of_members and what not in ("experiments", "start years")) or (siblings and what == "runs"):
             continue
         clash = overlap or what in ("models", "driving models", "domains")
         if what == "experiments":

@@ -5,11 +5,21 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
-from truespread.core.errors import UserError
+from truespread.core.errors import Unstated, UserError
 from truespread.core.variables import Variable
 from truespread.inputs.field import Repair
 from truespread.inputs.netcdf.file import Array, Header, text
-from truespread.inputs.units import CURE, DAY, ECMWF_CURE, Conversion, conversion, days_per, is_temperature, millimetres
+from truespread.inputs.units import (
+    CURE,
+    DAY,
+    ECMWF_CURE,
+    Conversion,
+    conversion,
+    days_per,
+    is_temperature,
+    millimetres,
+    of_long_records,
+)
 
 EXTREMES = ("maximum", "minimum")
 ANOMALY = re.compile(r"anomal|departure|_anom\b", re.IGNORECASE)
@@ -24,7 +34,7 @@ _METHODS = {
     **{name: name for name in ("point", "median", "mode", "range")},
 }
 _CELL_METHOD = re.compile(r"((?:\w+: *)+)(\w+)(?: +where +\w+)?(?: +(within|over) +(days?|months?|years?))?")
-_CDO = re.compile(rf"\bcdo\b.*?\s-?(mon|day)({'|'.join(_METHODS)})(?=[\s,])")
+_CDO = re.compile(rf"\bcdo\b.*?\s-?(mon|day|year|seas)({'|'.join(_METHODS)})(?=[\s,])")
 _ARITHMETIC = re.compile(r"\s-?(mul|div|a?expr)\w*[\s,]|\bncap2?\b")
 _OF_EACH_STEP = re.compile(r"\bm[xn]2t\d?\b|since previous post-?processing", re.IGNORECASE)
 
@@ -39,6 +49,7 @@ class Statistic:
     sure: bool = False  # tools copy a plain "time: sum" from daily values to their monthly means
     interval: str = ""  # between the values that a record was made of: "1 hour"
     description: str = ""  # its names
+    of_months: str = ""  # how CDO made seasons or years
 
     @classmethod
     def of(cls, header: Header, array: Array, time: str, history: str, monthly: bool) -> Self:
@@ -61,6 +72,7 @@ class Statistic:
         if monthly and "within days" in methods and len(said) == 1:
             found = replace(found, of_record="", of_days=found.of_record)
         operators = _operators(header, array, history)
+        found = replace(found, of_months=_METHODS.get(operators.get("year") or operators.get("seas", ""), ""))
         if (step := "mon" if monthly else "day") in operators:
             method = _METHODS[operators[step]]
             days = _METHODS.get(operators.get("day", ""), found.of_days or found.of_record) if monthly else ""
@@ -68,13 +80,17 @@ class Statistic:
             return replace(found, of_record=method, of_days=days, source=source, sure=True)
         return found
 
+    def of_long_records(self) -> Self:
+        """The same, if the records prove to be seasons or years."""
+        return replace(self, of_record=self.of_months, source="its history", sure=True) if self.of_months else self
+
     @property
     def of_anomalies(self) -> bool:
         return bool(ANOMALY.search(self.description))
 
 
 def _operators(header: Header, array: Array, history: str) -> dict[str, str]:
-    """The last statistics by month and by day that CDO took. It leaves `cell_methods` as they were.
+    """The last statistics of each length that CDO took. It leaves `cell_methods` as they were.
 
     The history counts only if it is surely this variable's, and only back to where its values were last rescaled.
     """
@@ -99,13 +115,19 @@ class Meaning:
     variable: Variable
     step: float | None  # days between records; None if they are monthly
     width: float | None = None  # days that a record spans, by its bounds
+    length: int = 1  # months in a record, if it has no step
+    anomalies: bool = False
 
     def conversion(self, units: str, calendar: str, *, stated: bool) -> Conversion:
         """The conversion of the records. `stated` units come from the study, and say all that they can."""
         units, assumed = self._of_rain(units, stated) if self.variable.name == "pr" else (units, "")
-        convert = conversion(units, self.variable, self.path, calendar=calendar, step=self.step)
-        unanchored = self.statistic.of_anomalies or _DIFFERENCE.search(self.statistic.description)
-        if unanchored and is_temperature(units) and not stated:
+        if self.length > 1:
+            convert = of_long_records(units, self.variable, self.path, self.length, calendar)
+        else:
+            convert = conversion(units, self.variable, self.path, calendar=calendar, step=self.step)
+        if is_temperature(units) and (
+            self.anomalies or (_DIFFERENCE.search(self.statistic.description) and not stated)
+        ):
             convert = replace(convert, offset=0.0)
         assumed = assumed or convert.assumed
         return replace(convert, assumed=assumed and f"{assumed}; if that is not so, state `units:` in the study")
@@ -114,18 +136,18 @@ class Meaning:
         """The notes on what the records are. Raises if they cannot give the variable's monthly means."""
         if self.variable.statistic is None:
             return []
-        repairs = self._of_extremes() if self.variable.statistic in EXTREMES else self._of_means()
-        if self.statistic.of_anomalies:
-            if self.variable.bound == 0:
-                cause = f"it holds anomalies, not {self.variable.long_name} itself"
-                raise UserError(self.path, cause, "Add the climatology, or list them under a variable of another name.")
-            detail = f"the file holds anomalies of {self.variable.long_name}, and results that rest on it are anomalies"
-            repairs.append(Repair("anomalies", str(self.path), detail, warning=True))
-        return repairs
+        return self._of_extremes() if self.variable.statistic in EXTREMES else self._of_means()
 
     def _of_rain(self, units: str, stated: bool) -> tuple[str, str]:
         """Units with the right time in them, and what was assumed."""
         said, depth, rate = self.statistic, millimetres(units), days_per(units)
+        if depth and self.length > 1:
+            if said.of_record == "mean" and not stated:
+                cause = (
+                    f"it holds means of precipitation in {units!r}, and does not say over what time each amount fell"
+                )
+                raise Unstated(self.path, cause, CURE, "units", [f"{units}/month", f"{units}/day"])
+            return units, ""
         if depth and self.step is None and said.of_record == "sum":
             return f"({units})/month", "" if said.sure else f"{units!r} read as monthly totals"
         if depth and said.of_record == "mean" and said.interval:

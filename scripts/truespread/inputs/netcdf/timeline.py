@@ -16,6 +16,7 @@ from truespread.inputs.netcdf.file import Array, Header, coordinate_values, is_n
 SECOND = 1 / 86400
 SHORTEST_MONTH, LONGEST_MONTH = 26, 35  # days between the stamps or bounds of monthly means, with some slack
 CURE = "Give time units such as 'days since 1850-01-01' and the right calendar (cdo settaxis, or ncatted)."
+_INSIDE = 2  # days: so far within its bounds, a record is surely in its first or last month
 _IN_DAYS = {
     **dict.fromkeys(["day", "d"], 1.0),
     **dict.fromkeys(["hour", "hr", "h"], 1 / 24),
@@ -44,6 +45,7 @@ class Timeline:
     width: float | None = None  # the usual number of days that a record stands for, if the file says
     lost_bounds: bool = False  # it names some, but they are gone or unsound
     ending_model: bool = False  # it is raw output of CESM or E3SM, which stamp a mean at its end
+    ends: Times | None = None  # (record, 2): its first and last month by its bounds, if it covers more than one
 
     @property
     def on_edges(self) -> bool:
@@ -76,7 +78,11 @@ def read_timeline(header: Header, time: Array) -> Timeline:
         bounds = _bounds(header, time, values * unit, unit)
         elapsed = values * unit if bounds is None else _within(header, values * unit, bounds)
         elapsed += min(into_month / 31, 0.45)  # from 16 January, 15 February is a little under one month
-        return _from_months(header, 12 * year + month - 1 + elapsed, calendar)
+        timeline = _from_months(header, 12 * year + month - 1 + elapsed, calendar)
+        if bounds is None or (width := 30.44 * float(np.median(np.diff(bounds)))) < LONGEST_MONTH:
+            return timeline
+        ends = 12 * year + month - 1 + bounds + into_month / 31 + np.array([_INSIDE, -_INSIDE]) / 31
+        return replace(timeline, width=width, ends=_months(np.floor(ends)))
     if since and since[1].lower() in _IN_DAYS:
         days = values * _IN_DAYS[since[1].lower()]
         timeline = _from_days(header, time, days, since, calendar if stated else _evident_calendar(header, days))
@@ -100,6 +106,9 @@ def _from_days(header: Header, time: Array, days: Floats, since: re.Match[str], 
         detail = "they run from the middle of one month to that of the next, so records are dated by their stamps"
         header.mend("wrong time bounds", detail, warning=True)
         timeline = _dated(header, time, days, since, calendar)
+    if width > LONGEST_MONTH:
+        ends = _dated(header, time, (bounds + np.array([_INSIDE, -_INSIDE])).ravel(), since, calendar).months
+        timeline = replace(timeline, ends=ends.reshape(-1, 2))
     return replace(timeline, width=width)
 
 
@@ -135,6 +144,9 @@ def _from_digits(header: Header, values: Floats, units: str, calendar: str) -> T
     low, high = values.min(), values.max()
     if re.fullmatch(r"(decimal[ _]|fractional[ _])?years?( a\.?d\.?| as %y\.%f)?", units.lower()) and low > 1000:
         header.mend("time as digits", "years with a fraction")
+        return _from_months(header, values * 12, calendar)
+    if not units and 1600 <= low < high <= 2400 and len(values) > 2 and not np.median(np.diff(values)) > 1:
+        header.mend("time as digits", f"{low:g} to {high:g}, without units, are read as years", warning=True)
         return _from_months(header, values * 12, calendar)
     if written and high < 1e8 and (low > 1e7 or "%d" in units or "dd" in units.lower()):
         (yyyymm, day), form = np.divmod(values, 100), "yyyymmdd"

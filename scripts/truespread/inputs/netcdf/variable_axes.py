@@ -1,8 +1,9 @@
 """Which array of a file is the variable wanted, and what each of its dimensions stands for."""
 
+import math
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import netCDF4
@@ -12,13 +13,15 @@ from truespread.core.errors import UserError, suggestion
 from truespread.core.limits import MAX_MEMBERS
 from truespread.core.variables import KNOWN, Variable
 from truespread.inputs.netcdf.file import Array, Header, dims_of, is_numeric, text
+from truespread.inputs.netcdf.levels import is_level, picked_level
 from truespread.inputs.netcdf.statistic import ANOMALY
 
 _COORDINATES = {"time", "valid_time", "date", "lat", "latitude", "lon", "longitude", "height", "expver", "crs"}
-_TIME = ("time", "valid_time", "date", "t", "times", "time_counter")
+_TIME = ("time", "valid_time", "date", "t", "times", "time_counter", "year")
 _NOT_THE_TIME = ("forecast_reference_time", "forecast_period")
 _MEMBER = re.compile(r"(ens(emble)?_?)?(model|member|reali[sz]ation|number|run|source)(s|_id)?|ens(emble)?|gcm")
-_LEVEL = re.compile(r"p?lev(el)?s?\d*|height\w*|depth\w*|z|alt(itude)?|pressure\w*|isobaric\w*|\w+_level")
+_MODEL = re.compile(r"(model|source)(s|_id)?|gcm")
+_OF_ANOMALIES = {"tas": ("tas_mean", "tempanomaly", "temperature_anomaly", "surface_temperature_anomaly")}
 _LEAD = re.compile(r"step|lead\w*|forecast_?(period|month)")
 
 
@@ -34,7 +37,7 @@ def find_array(
             raise headers[0].error(f"there is no group {wanted!r}", suggestion(wanted, paths))
         headers = [paths[wanted]]
     found, errors = [], []
-    for header in [header for header in headers if _fields(header)] or headers[:1]:
+    for header in [header for header in headers if fields_of(header)] or headers[:1]:
         try:
             found.append((header, _in_group(header, variable, name or None)))
         except UserError as error:
@@ -58,18 +61,18 @@ def _groups(group: netCDF4.Dataset) -> list[netCDF4.Dataset]:
 
 def _in_group(header: Header, variable: Variable, name_in_file: str | None) -> Array:
     """The array of the name given; else of the CMIP name, a usual one or the standard name; else the only field."""
-    fields = _fields(header)
+    fields = fields_of(header)
     if name_in_file is not None:
         if name_in_file in header.group.variables and is_numeric(header.arrays[name_in_file]):
             return header.arrays[name_in_file]
         raise header.error(f"there is no numeric variable {name_in_file!r}", suggestion(name_in_file, fields))
     if variable.name in fields:
         return fields[variable.name]
-    names = [variable.name.lower(), *variable.aliases]
+    names = [variable.name.lower(), *variable.aliases, *_OF_ANOMALIES.get(variable.name, ())]
     taken = {name for other in KNOWN.values() for name in (other.name, *other.aliases)} - set(names)
     free = [array for name, array in fields.items() if name.lower() not in taken]
     named = [array for name in names for array in free if array.name.lower() == name]
-    standard = [array for array in free if text(array, "standard_name") in (variable.standard_name, *names)]
+    standard = [array for array in free if _standard_names(array) & {variable.standard_name, *names}]
     if named or len(standard) == 1:
         array = (named or standard)[0]
         header.mend("variable name", f"{array.name} read as {variable.name}")
@@ -87,7 +90,12 @@ def _in_group(header: Header, variable: Variable, name_in_file: str | None) -> A
     raise header.error(cause, "Check the file, or name the variable with `variable:` beside `files:` in the study.")
 
 
-def _fields(header: Header) -> dict[str, Array]:
+def _standard_names(array: Array) -> set[str]:
+    """An array's own, and that of what it is an anomaly of."""
+    return {name := text(array, "standard_name"), name.removesuffix("_anomaly")}
+
+
+def fields_of(header: Header) -> dict[str, Array]:
     """The variables that are neither coordinates nor their bounds."""
     links = ("bounds", "climatology", "coordinates", "grid_mapping")
     auxiliary = {name for array in header.arrays.values() for link in links for name in text(array, link).split()}
@@ -111,24 +119,27 @@ class Axes:
     member: str | None
     version: str | None  # ERA5's `expver`: each time has its values under one version, final or preliminary
     others: tuple[str, ...]  # longer than 1, and with none of these roles: those of space
+    model: str | None = None  # where models and their members each have a dimension
+    picked: dict[str, int] = field(default_factory=dict)  # the level that the study asks for
 
 
-def find_axes(header: Header, array: Array, ensemble: bool | None) -> Axes:
+def find_axes(header: Header, array: Array, ensemble: bool | None, level: str | None = None) -> Axes:
     dims = set(array.dimensions)
     coordinates = [other for other in header.arrays.values() if other is not array and dims.issuperset(dims_of(other))]
     time = _time(header, array, coordinates)
     lat = _position(coordinates, "latitude", "n", ("lat", "latitude", "lats", "nav_lat", "xlat"))
     lon = _position(coordinates, "longitude", "e", ("lon", "longitude", "lons", "long", "nav_lon", "xlong"))
     rest = [dim for dim in array.dimensions if dim not in dims_of(time)]
-    member = _member(header, array, rest, ensemble)
+    member, model = _member(header, array, rest, ensemble)
+    picked = picked_level(header, array, [dim for dim in rest if dim not in (member, model)], coordinates, level)
     version = "expver" if "expver" in rest and header.length("expver") <= 2 else None
-    rest = [dim for dim in rest if dim not in (member, version)]
+    rest = [dim for dim in rest if dim not in (member, model, version, *picked)]
     if version:
         header.mend("expver merged", "final and preliminary ERA5")
     placed = {dim for position in (lat, lon) if position is not None for dim in position.dimensions}
     for dim in rest:
         _check_dimension(header, array, dim, dim in placed)
-    return Axes(time, lat, lon, member, version, tuple(dim for dim in rest if header.length(dim) > 1))
+    return Axes(time, lat, lon, member, version, tuple(dim for dim in rest if header.length(dim) > 1), model, picked)
 
 
 def labels_along(header: Header, dim: str) -> tuple[str, ...] | None:
@@ -185,37 +196,44 @@ def _position(coordinates: list[Array], standard_name: str, letter: str, names: 
     )
 
 
-def _member(header: Header, array: Array, dims: list[str], ensemble: bool | None) -> str | None:
-    named = [d for d in dims if _MEMBER.fullmatch(d.lower()) or _says(header, d, "standard_name") == "realization"]
+def member_dims(header: Header, dims: Sequence[str]) -> list[str]:
+    return [d for d in dims if _MEMBER.fullmatch(d.lower()) or _says(header, d, "standard_name") == "realization"]
+
+
+def is_of_models(dim: str) -> bool:
+    """Whether a dimension's name says that it runs over models, and not over the runs of one."""
+    return bool(_MODEL.fullmatch(dim.lower()))
+
+
+def _member(header: Header, array: Array, dims: list[str], ensemble: bool | None) -> tuple[str | None, str | None]:
+    """The dimension of members, and that of their models if there are both."""
+    named = member_dims(header, dims)
     long = [dim for dim in named if header.length(dim) > 1]
-    if len(long) > 1:
-        raise header.error(f"members lie along both {' and '.join(long)}", "Select one of them, or stack the two.")
     ensemble = bool(long) if ensemble is None else ensemble
     if long and not ensemble:
         cause = f"{array.name} holds {header.length(long[0])} members along {long[0]!r}"
         raise header.error(cause, "List the file under `ensemble:`, or select one member.")
     if not ensemble:
-        return None
+        return None, None
     if not named:
         cause = f"{array.name}({', '.join(array.dimensions)}) has no dimension of members"
         raise header.error(cause, "Call it model, member, realization or number, or list the files under `models:`.")
-    member = (long or named)[0]
-    header.within_limit(header.length(member), MAX_MEMBERS, "members")
-    return member
+    member, *models = sorted(long or named[:1], key=is_of_models)
+    if (list(map(is_of_models, long)).count(True) != 1 and models) or len(models) > 1:
+        cure = "Call that of the models `model`, or stack the two."
+        raise header.error(f"members lie along both {' and '.join(long)}", cure)
+    header.within_limit(math.prod(map(header.length, [member, *models])), MAX_MEMBERS, "members")
+    return member, next(iter(models), None)
 
 
 def _check_dimension(header: Header, array: Array, dim: str, placed: bool) -> None:
     length = header.length(dim)
-    is_level = _LEVEL.fullmatch(dim.lower()) or _says(header, dim, "axis") == "Z" or _says(header, dim, "positive")
     if length == 0:
         raise header.error(f"the dimension {dim!r} is empty", "Check the selection that made the file.")
     if placed:
         return
     if length == 1:
-        header.mend("single level" if is_level else "dimension of length 1", dim)
-    elif is_level:
-        cause = f"{array.name} has {length} levels along {dim!r}"
-        raise header.error(cause, "Select one: cdo sellevel,LEVEL IN.nc OUT.nc")
+        header.mend("single level" if is_level(header, dim) else "dimension of length 1", dim)
     elif _LEAD.fullmatch(dim.lower()):
         raise header.error(f"{array.name} has {length} lead times along {dim!r}", "Select one lead time.")
 

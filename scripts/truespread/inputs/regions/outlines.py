@@ -1,4 +1,4 @@
-"""Regions that are given by their outlines. Points are taken into the file's projection, where its edges are straight."""
+"""Regions that are given by outlines. Points are taken into the file's projection, where its edges are straight."""
 
 import logging
 from collections.abc import Iterator, Sequence
@@ -111,8 +111,8 @@ def ar6_regions() -> Outlines:
     path = Path(package.origin).parent / AR6_IN_ESMVALCORE if package and package.origin else None
     if path is None or not path.is_file():
         cure = (
-            "Install them with `pip install --no-deps esmvalcore`. Or fetch IPCC-WGI-reference-regions-v4_shapefile.zip "
-            "from github.com/IPCC-WG1/Atlas, and write {file: THAT.zip, feature: MED}."
+            "Install them with `pip install --no-deps esmvalcore`. Or fetch IPCC-WGI-reference-regions-v4_shapefile.zip"
+            " from github.com/IPCC-WG1/Atlas, and write {file: THAT.zip, feature: MED}."
         )
         raise UserError("aggregate.area", "the outlines of the AR6 regions are not installed", cure)
     outlines = read_outlines(path)

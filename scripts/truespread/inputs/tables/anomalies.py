@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from truespread.core.anomalies import baseline_in
 from truespread.core.arrays import Floats
 from truespread.core.errors import UserError
 from truespread.core.periods import calendar_month
@@ -14,7 +15,6 @@ from truespread.inputs.measures import measure
 from truespread.inputs.tables.indexing import factorised
 from truespread.inputs.tables.layouts import Layout
 from truespread.inputs.tables.names import key
-from truespread.inputs.tables.notes import noted_baseline
 from truespread.inputs.tables.sheet import Sheet
 
 _NAMED = re.compile(r"anom(al[iy]|alies|(?![a-z]))|departure|abweichung", re.IGNORECASE)
@@ -92,7 +92,7 @@ def _said_baseline(file: SeriesFile) -> str | None:
     else:
         noted = _NOTED.search(sheet.notes) or is_gistemp(sheet) or (file.kelvin and _NAMED.search(sheet.path.name))
         said = bool(noted) and not any(map(_NAMED.search, sheet.header)) and _may_be_anomalies(file)
-    return (noted_baseline(sheet, name) or "unknown") if said else None
+    return (baseline_in(name, sheet.notes) or "unknown") if said else None
 
 
 def _may_be_anomalies(file: SeriesFile) -> bool:

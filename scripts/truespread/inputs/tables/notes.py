@@ -23,11 +23,6 @@ _VARIABLES = {  # the first that is mentioned wins
     "tos": r"\bsst\b|sea.surface temperature",
     "tas": r"\btavg\b|temperature",
 }
-_YEARS = r"(\d{4}) ?(?:[-–]|to) ?(?:[a-z]{3,9} )?(\d{4}|\d\d)\b"
-_BASELINES = (
-    rf"(?:base|reference period|relative to|with respect to|w\.?r\.?t|means? for|climatology)\D{{0,25}}{_YEARS}",
-    rf"{_YEARS}\)? (?:mean|average|base|climatology|normal|reference)",
-)
 _DECIMAL = r"-?\d+\.\d+"
 _MONTHLY_MEANS = re.compile(rf"monthly absolute temperature.*\n\s*Jan\s.*Dec\s*\n((?:\s*{_DECIMAL}){{12}})")
 _ANNUAL_MEAN = re.compile(rf"Estimated .*(?:absolute|global mean) temperature \(C\)\D*?({_DECIMAL}) \+/-")
@@ -52,16 +47,6 @@ def noted_season(sheet: Sheet) -> str | None:
         return None
     first, last = (month_number(name) or 1 for name in (match[1], match[2] or match[1]))
     return kind_of(first, (last - first) % 12 + 1)
-
-
-def noted_baseline(sheet: Sheet, name: str) -> str | None:
-    """The years of a baseline, as "1961-1990", in the name of the column or in the notes."""
-    notes = " ".join(sheet.notes.lower().split())
-    for match in filter(None, (re.search(_YEARS, name), *(re.search(pattern, notes) for pattern in _BASELINES))):
-        first, last = match[1], match[1][: 4 - len(match[2])] + match[2]
-        if first <= last:
-            return f"{first}-{last}"
-    return None
 
 
 def noted_climatology(sheet: Sheet, means: str | None) -> Floats | None:

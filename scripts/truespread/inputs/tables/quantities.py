@@ -1,6 +1,5 @@
 """The cells of one variable: which rows are of it, and their way from the units of the file to those of the outputs."""
 
-import re
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -11,11 +10,10 @@ from truespread.core.arrays import Floats, Indices, Times
 from truespread.core.errors import UserError, suggestion
 from truespread.core.means import months_in
 from truespread.core.variables import KNOWN, Variable
-from truespread.inputs.calendars import MONTH, days_in
 from truespread.inputs.tables.names import ELEMENT, UNITS, key, names_a_site, tidy, variable_meant
 from truespread.inputs.tables.numbers import MISSING_WORDS
 from truespread.inputs.tables.sheet import Sheet, listed, listed_lines
-from truespread.inputs.units import RAIN, Conversion, check_plausible, conversion, millimetres
+from truespread.inputs.units import check_plausible, conversion, of_long_records
 
 MONTHLY = 28  # days: the least step of monthly data
 _MOST_UNITS = 50
@@ -117,17 +115,15 @@ def converted(
 
     `time` broadcasts against `values`. `step` is the days between records, or None for months and longer `means`.
     """
-    if anomalies:
-        widest = variable.possible[1] - variable.possible[0]
-        variable = replace(variable, bound=-np.inf, possible=(-widest, widest))
+    variable = variable.of_anomalies() if anomalies else variable
     try:
         months = np.broadcast_to(time.astype("datetime64[M]"), values.shape)
         if months_in(means) > 1:
-            convert, factor = _of_long_records(found, variable, sheet.path, months, months_in(means))
+            convert = of_long_records(found, variable, sheet.path, months_in(means))
         else:
-            convert, factor = conversion(found, variable, sheet.path, step=step), np.ones(1)
+            convert = conversion(found, variable, sheet.path, step=step)
         convert = replace(convert, offset=0) if anomalies else convert
-        values = convert(values.ravel(), months.ravel()).reshape(values.shape) * factor
+        values = convert(values.ravel(), months.ravel()).reshape(values.shape)
         check_plausible(values, variable, found, sheet.path)
     except UserError as error:
         cure = error.cure.replace("beside `files:`", "under `table`") if sheet.options else error.cure
@@ -140,21 +136,3 @@ def converted(
         detail = f"values outside {low:g} to {high:g} {convert.units} on {lines} are taken as missing"
         sheet.note("impossible values", detail, warning=True)
     return np.where(impossible, np.nan, values), convert.units
-
-
-def _of_long_records(
-    found: str | None, variable: Variable, where: object, middles: Times, length: int
-) -> tuple[Conversion, Floats]:
-    """The conversion of records of `length` months, and each one's factor where it depends on their number of days."""
-    days = np.sum([days_in(middles + (at - length // 2) * MONTH, "standard") for at in range(length)], axis=0)
-    whole = r"season|year|yr|a|annum" if length == 12 else "season"
-    amount = re.sub(rf" ?(/|per) ?({whole})$| ({whole})-1$", "", found or "")
-    if variable.units == RAIN and (depth := millimetres(amount)):
-        if depth == 1000 and amount == found:
-            cause = f"precipitation in {found!r} may be a total, or a daily mean as in ERA5"
-            raise UserError(where, cause, 'State `units:` as "m/day", or for totals as "m/season".')
-        assumed = f"{found!r} read as totals over {length} months" if amount == found else ""
-        return Conversion(RAIN, depth, assumed=assumed), 1 / days
-    convert = conversion(found, variable, where)
-    factor = (days / length) ** (convert.to_month - convert.per_month)
-    return replace(convert, per_month=False, to_month=False), factor

@@ -10,8 +10,8 @@ import numpy as np
 
 from truespread.core.arrays import Times
 from truespread.core.errors import UserError
-from truespread.core.means import KINDS, SEASONS, kind_of, months_in
-from truespread.core.periods import calendar_month, mid_month
+from truespread.core.means import KINDS, SEASONS, are_of_seasons, kind_of, middle_months, months_in
+from truespread.core.periods import mid_month
 from truespread.inputs.calendars import MONTH
 from truespread.inputs.tables.names import bare_name, tidy
 from truespread.inputs.tables.notes import noted_season
@@ -143,15 +143,8 @@ def _once_a_year(time: Times) -> str | None:
 
 
 def _four_a_year(time: Times) -> str | None:
-    """Seasonal means, for dates at the start, middle or end of a season. Those of calendar quarters are none."""
-    fitting = {0: (1,), 1: (14, 15, 16, 17), 2: (28, 29, 30, 31)}
-    return "seasonal" if all(day in fitting[month % 3] for month, day in _days(time)) else None
+    return "seasonal" if are_of_seasons(_days(time)) else None
 
 
 def _around(time: Times, means: str) -> Times:
-    """The stamp of the record that each time lies in, or else of the one in its year."""
-    middle = months_in(means) // 2
-    shifts = KINDS[means][0][middle] - np.arange(1, 13)
-    for span in KINDS[means]:
-        shifts[np.array(span) - 1] = middle - np.arange(len(span))
-    return mid_month(time.astype("datetime64[M]") + shifts[calendar_month(time) - 1] * MONTH)
+    return mid_month(middle_months(time.astype("datetime64[M]"), means))

@@ -47,7 +47,7 @@ def _from_mesh(mesh: Mesh, lat: Floats, lon: Floats) -> list[tuple[Indices, Indi
         inside, cells, left = left[found >= 0], elements[found[found >= 0]], left[found < 0]
         terms.append((inside, cells, weigh(centres[cells], points[inside])))
     cells = mesh.cells_at(lon[left], lat[left])
-    return [*terms, (left[cells >= 0], cells[cells >= 0, None], np.ones((np.sum(cells >= 0), 1)))]
+    return [*terms, (left[cells >= 0], cells[cells >= 0, None], np.ones((np.count_nonzero(cells >= 0), 1)))]
 
 
 def _quadrilaterals(mesh: Mesh) -> Indices:
