@@ -82,7 +82,7 @@ class Window:
     def training_sets(self, time: Times, verified: Mask) -> dict[int, Indices]:
         """What each date learns from, by position in `time`. One with too few verified dates before it is left out."""
         known = np.flatnonzero(verified)
-        pasts = ((int(date), self.past(date, time, known)) for date in np.flatnonzero(within(self.periods, time)))
+        pasts = ((date, self.past(date, time, known)) for date in np.flatnonzero(within(self.periods, time)).tolist())
         return {date: past[-self.size :] for date, past in pasts if len(past) >= self.size}
 
     def past(self, date: int, time: Times, known: Indices) -> Indices:

@@ -44,7 +44,7 @@ def parser() -> argparse.ArgumentParser:
     run.add_argument("--profile", metavar="NAME", help="slurm, generic, or any Snakemake profile")
 
     init = command("init", "write a commented study file to start from")
-    init.add_argument("folder", nargs="?", type=Path, help="a folder of NetCDF files to fill it in from")
+    init.add_argument("folder", nargs="?", type=Path, help="a folder or a file to fill it in from")
     init.add_argument("--output", "-o", type=Path, default=Path("study.yaml"), help="default: study.yaml")
 
     check = command("check", "show what the headers of a study's files say, and every problem")

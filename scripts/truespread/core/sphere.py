@@ -150,7 +150,7 @@ class Polygons:
         for own, theirs in self.discs.meeting(other.discs):
             corners, normals = self.corners[own], other._inward[theirs]
             heights = corners @ normals.transpose(0, 2, 1)
-            meet = ~(heights < 0).all(axis=1).any(axis=1)
+            meet = heights.max(axis=1).min(axis=1) >= 0
             cut = meet & (heights < 0).any(axis=(1, 2))
             shared, corners = self.area[own], corners[cut]
             for normal in normals[cut].transpose(1, 0, 2):

@@ -66,7 +66,7 @@ def _ranges(
     column = column.transpose(distribution.centre.get_axis_num(observed.dims))
     centre, scale = laid_out(distribution.centre, observed), laid_out(distribution.scale, observed)
     bound = np.full(centre.shape[1:], distribution.bound)
-    endless = np.isinf(table).any(axis=1, keepdims=True)
+    endless = [np.isinf(z).any() for z in table]
     for k, part in enumerate(parts):
         c, s, own = centre[part], scale[part], column[part] if len(column) > 1 else column
         pair = np.empty((2, *c.shape))  # used again for each level, so that it stays in the processor's cache

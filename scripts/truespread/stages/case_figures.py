@@ -45,7 +45,9 @@ def write_case_figures(files: CaseFiles, reference_title: str, validation: Perio
     with Reader(files.ensemble) as data:
         case = Case(data.settings["variable"], data.settings["reference"])
         coverage, trials = (_table(findings[name], case) for name in ("coverage", "perfect_model"))
-        provenance = data.provenance.with_settings(confidence=confidence, validation=validation and validation.ends)
+        provenance = data.provenance.with_settings(
+            confidence=confidence, validation=validation.ends if validation else None
+        )
         title = subject(case.variable, data.settings["time_means"], reference_title)
         for drawn in (
             _fan(files.fan, data),

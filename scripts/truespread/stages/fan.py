@@ -27,7 +27,7 @@ def write_fan(
     with EnsembleFile(ensemble) as file, Calibration(calibrations[run]) as stored:
         space, block = file.space, sample_of(file, 1, ["learning", "validation"], CANDIDATES)
         data, recipe = file.read(block, ["observed"]), stored.recipe
-        distribution, _ = stored.served(file, block, [Period.of(data["time"].values[[0, -1]])])
+        distribution, _ = stored.served(file, block, [Period.of(list(data["time"].values[[0, -1]]))])
 
     def by_place(values: DataArray) -> Floats:
         """The values as (place, time), with no forecast of a time that its fit has seen."""

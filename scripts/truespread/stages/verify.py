@@ -32,7 +32,9 @@ def write_ranges(
 ) -> None:
     with ExitStack() as stack:
         data, stored = stack.enter_context(EnsembleFile(ensemble)), stack.enter_context(Calibration(calibration))
-        provenance = stored.provenance.with_settings(confidence=confidence, validation=validation and validation.ends)
+        provenance = stored.provenance.with_settings(
+            confidence=confidence, validation=validation.ends if validation else None
+        )
         ranges_out = stack.enter_context(writing(ranges, "Calibrated ranges", data.space, provenance, bits=RANGE_BITS))
         scores_out = stack.enter_context(writing(scores, "Scores", data.space, provenance)) if scores else None
         for block in progress(data.blocks(stored.recipe, tile), ranges):

@@ -134,8 +134,8 @@ def _fills_chunks(variable: "netCDF4.Variable[Any]", where: Sequence[slice]) -> 
     """Whether a block of a compressed variable is made of whole chunks."""
     if not variable.filters()["zlib"]:
         return False
-    cuts = zip(map(slice.indices, where, variable.shape), variable.chunking(), variable.shape, strict=True)
-    return all(step == 1 and not a % int(n) and (b == size or not b % int(n)) for (a, b, step), n, size in cuts)
+    cuts = zip(map(slice.indices, where, variable.shape), map(int, variable.chunking()), variable.shape, strict=True)
+    return all(step == 1 and not a % n and (b == size or not b % n) for (a, b, step), n, size in cuts)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """From the configuration to a checked study."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,8 @@ from truespread.study.yamlfile import read_yaml
 ARCHIVE_KEYS = ("downloads", "mirrors", "endpoints", "retries", "backoff", "offline", "unpack_limit")
 RUN_KEYS = ("study", "results", "defaults", "manifest", *ARCHIVE_KEYS)
 _DATA_KEYS = ("models", "references", "ensemble", "table")
+FILL_IN = "FILL_IN"  # stands where `truespread init` could not tell a value
+_BLANK = re.compile(rf"(?P<setting>[^#]*[:\[,-] *{FILL_IN}[ \]}}]*?) *(# *(?P<hint>.*))?")
 
 
 def configured(overrides: Mapping[str, Any]) -> dict[str, Any]:
@@ -38,6 +41,8 @@ def load_study(config: Mapping[str, Any]) -> Study:
     content = read_yaml(path)
     if not isinstance(content, dict):
         raise UserError(path, "it holds no settings", "Write `key: value` lines; `truespread init` gives a start.")
+    if FILL_IN in str(content) and (blanks := blank_lines(path.read_text(encoding="utf-8", errors="replace"))):
+        raise UserErrors(UserError(f"{path}, line {number}", *fault) for number, fault in blanks.items())
     if "references" in content:
         content = content | {"references": spelt_out(content["references"], path)}
     settings = typed({**config["defaults"], **content, **overrides}, schema)
@@ -45,6 +50,19 @@ def load_study(config: Mapping[str, Any]) -> Study:
     if errors := list(faults(settings, path)) or inconsistencies(study):
         raise UserErrors(errors)
     return study
+
+
+def blank_lines(text: str) -> dict[int, tuple[str, str]]:
+    """The lines that are still to be filled in, by number, each with a cause and a cure."""
+    found = {number: _BLANK.fullmatch(line) for number, line in enumerate(text.split("\n"), 1)}
+    return {
+        number: (
+            f"`{line['setting'].strip()}` is still open",
+            f"Replace {FILL_IN}" + f" ({line['hint']})" * bool(line["hint"]) + ".",
+        )
+        for number, line in found.items()
+        if line
+    }
 
 
 def study_path(name: str) -> Path:

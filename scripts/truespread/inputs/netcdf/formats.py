@@ -108,7 +108,7 @@ def _zarr(path: Path, root_in_zip: str | None) -> AdaptedGroup:
         import xarray as xr
         import zarr
 
-        store = path if root_in_zip is None else zarr.storage.ZipStore(path, mode="r")
+        store: Any = path if root_in_zip is None else zarr.storage.ZipStore(path, mode="r")
         options: dict[str, Any] = {"group": root_in_zip or None, "consolidated": False, "chunks": None, "cache": False}
         dataset = xr.open_dataset(store, engine="zarr", decode_cf=False, **options)
     for variable in dataset.variables.values():

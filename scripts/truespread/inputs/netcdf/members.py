@@ -49,9 +49,9 @@ def _labels(header: Header, dim: str) -> tuple[str, ...]:
 def _models_along(header: Header, dim: str) -> list[str]:
     """The model of each member, by a coordinate that names some model more than once."""
     for name, array in header.arrays.items():
-        if is_of_models(name) and dims_of(array) == (dim,) and not is_numeric(array):
-            if len(set(models := header.strings(array))) < len(models):
-                return models
+        names_them = is_of_models(name) and dims_of(array) == (dim,) and not is_numeric(array)
+        if names_them and len(set(models := header.strings(array))) < len(models):
+            return models
     return [""] * header.length(dim)
 
 

@@ -147,7 +147,7 @@ class MemberReader:
     def _normals_of(self, part: Part) -> Floats:
         if part not in self._normals:
             with opened(part.path) as dataset:
-                array = dataset[part.normals]
+                array = dataset[str(part.normals)]
                 stored = replace(part, time_dim=array.dimensions[0]).stored(array, slice(None), None, self.cells)
                 normals = Encoding.of(array).decoded(stored)[0][0]
             self._normals = {part: conversion(part.units, self.variable, part.path)(normals, part.timeline.months)}

@@ -30,7 +30,7 @@ def find_array(
 ) -> tuple[Header, Array]:
     """The variable, at the top of the file or else in a group. `name_in_file` may give that: "Grid/precipitation"."""
     wanted, slash, name = (name_in_file or "").rpartition("/")
-    headers = [Header(path, group) for group in _groups(dataset)]
+    headers = [Header(path, group) for group in groups_in(dataset)]
     if slash:
         paths = {header.group.path: header for header in headers}
         if (wanted := "/" + wanted.strip("/")) not in paths:
@@ -55,8 +55,8 @@ def find_array(
     return header, array
 
 
-def _groups(group: netCDF4.Dataset) -> list[netCDF4.Dataset]:
-    return [group, *(inner for child in group.groups.values() for inner in _groups(child))]
+def groups_in(group: netCDF4.Dataset) -> list[netCDF4.Dataset]:
+    return [group, *(inner for child in group.groups.values() for inner in groups_in(child))]
 
 
 def _in_group(header: Header, variable: Variable, name_in_file: str | None) -> Array:

@@ -53,7 +53,7 @@ def _check_size(path: Path, size: int) -> None:
 def _from_geojson(content: Any) -> tuple[list[Feature], str | None]:
     """The features. Files from before RFC 7946 may name a projection; all others are in degrees."""
     if content["type"] == "FeatureCollection":
-        features = [dict(feature) for feature in content["features"]]
+        features: list[Mapping[str, Any]] = [dict(feature) for feature in content["features"]]
     else:
         features = [content if content["type"] == "Feature" else {"geometry": content}]
     return features, content["crs"]["properties"]["name"] if content.get("crs") else "OGC:CRS84"
