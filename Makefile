@@ -6,6 +6,8 @@ PINNED := $(PIP) --constraint constraints.txt
 # connection-pool is pure Python, and has no wheel.
 WHEELS := --only-binary :all: --no-binary connection-pool --no-binary truespread
 TEST_EXTRAS := test,cluster
+# It carries the outlines of the AR6 regions, and is never imported.
+AR6 := esmvalcore==2.13.0
 UV := $(BIN)/uv --quiet --no-python-downloads
 
 # Installs $(2) into $(1): the tested versions, or else the newest that have wheels for this machine.
@@ -92,6 +94,7 @@ results: .venv/run
 .venv/test: .venv/run
 	@echo "Installing the tools of the tests into .venv"
 	@$(call install,.venv,.[$(TEST_EXTRAS)])
+	$(BIN)/python $(PIP) --no-deps $(AR6)
 	touch $@
 
 .venv-bench/bench: .venv-bench/made pyproject.toml constraints.txt
@@ -101,10 +104,12 @@ results: .venv/run
 .venv-newest/ready: .venv/test
 	$(UV) venv --clear --python 3.13 $(@D)
 	$(UV) pip install --python $(@D) --compile-bytecode $(WHEELS) --editable '.[$(TEST_EXTRAS)]'
+	$(UV) pip install --python $(@D) --no-deps $(AR6)
 	touch $@
 
 .venv-lowest/ready: .venv/test
 	$(UV) venv --clear --python 3.11 $(@D)
 	$(UV) pip compile --python $(@D) --resolution lowest-direct --no-deps $(WHEELS) pyproject.toml >$(@D)/lowest.txt
 	$(UV) pip install --python $(@D) --compile-bytecode $(WHEELS) --constraint $(@D)/lowest.txt --editable '.[$(TEST_EXTRAS)]'
+	$(UV) pip install --python $(@D) --no-deps $(AR6)
 	touch $@

@@ -8,7 +8,11 @@ import yaml
 from packaging.requirements import Requirement
 
 ROOT = Path(__file__).parents[2]
-PIP_NAMES = {"python-isal": "isal", "matplotlib-base": "matplotlib"}  # conda-forge's `matplotlib` would bring Qt
+PIP_NAMES = {
+    "python-eccodes": "eccodes",
+    "python-isal": "isal",
+    "matplotlib-base": "matplotlib",  # conda-forge's `matplotlib` would bring Qt
+}
 
 
 class Rule(NamedTuple):

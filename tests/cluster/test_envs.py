@@ -21,6 +21,7 @@ PACKAGE_OF = {
     "fontTools": "matplotlib",
     "llvmlite": "numba",
     "netCDF4": "netcdf4",
+    "shapefile": "pyshp",
     "urllib3": "requests",
     "yaml": "pyyaml",
 }
@@ -35,7 +36,8 @@ def test_each_rule_names_an_environment_and_each_is_named():
 def test_every_package_has_the_range_of_pyproject(name):
     """Its limits for some platforms are about PyPI's wheels, and do not bear on conda."""
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    listed = map(Requirement, project["dependencies"] + project["optional-dependencies"]["units"])
+    extras = (each for extra in ("units", "zarr", "grib", "excel") for each in project["optional-dependencies"][extra])
+    listed = map(Requirement, [*project["dependencies"], *extras])
     allowed = {each.name: each.specifier for each in listed if not each.marker}
     content, ranges = yaml.safe_load(FILES[name].read_text()), requirements(FILES[name])
     assert ranges == {package: allowed.get(package) for package in ranges}

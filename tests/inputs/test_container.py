@@ -37,7 +37,7 @@ def test_a_whole_file_is_read_and_a_cut_one_refused(file_format, unlimited):
         (b"\n<!DOCTYPE html><title>Sign in</title>", "web page"),
         (b'{"error": "licence not accepted"}', "server's message"),
         (b"GRIB\0\0\0\2", "GRIB"),
-        (b"\x1f\x8b\x08", "gzip"),
+        (b"\x1f\x8b\x08", "compressed file is damaged"),
         (b"PK\x03\x04", "zip"),
         (b"version https://git-lfs.github.com/spec/v1", "Git LFS"),
         (bytes(5000), "not NetCDF"),

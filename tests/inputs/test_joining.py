@@ -136,6 +136,6 @@ def test_runs_of_one_model_are_told_apart():
     assert_reads(field, "repeated labels", VALUES + 1, member="A_r2")
 
 
-def test_members_must_lie_along_one_dimension():
+def test_members_must_lie_along_a_dimension():
     assert_refused("no dimension of members", clean(), ensemble=True)
-    assert_refused("both run and model", ensemble("model", ["A", "B"]).expand_dims(run=2), ensemble=True)
+    assert_refused("both run and member", ensemble("member", ["A", "B"]).expand_dims(run=2), ensemble=True)

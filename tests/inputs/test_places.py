@@ -5,7 +5,7 @@ import pytest
 from xarray import Dataset
 
 from tests.inputs.files import LAT, LON, VALUES, assert_reads, assert_refused, clean, opened, repairs
-from truespread.core.space import regular_grid
+from truespread.core.space import Mesh, regular_grid
 from truespread.prepare.regrid import regridder
 
 
@@ -126,14 +126,11 @@ def rotated():
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (two_dimensional(tilt=0.01), "curvilinear"),
         (rotated(), "rotated pole"),
         (clean().drop_vars(["lat", "lon"]).rename(lat="rlat", lon="rlon"), "not latitude and longitude"),
         (stations().rename(station="ncells"), "unstructured"),
         (clean().assign_coords(lat=LAT * 1000), "not degrees"),
-        (clean().assign_coords(lat=("lat", np.radians(LAT), {"units": "radians"})), "not degrees"),
         (clean().assign_coords(lat=[0, 10, 10, 20]), "latitude occurs twice"),
-        (clean().isel(lon=0, drop=True), "only one of latitude and longitude"),
         (clean().expand_dims(plev=[850, 500]), "2 levels along 'plev'"),
         (clean().expand_dims(step=[1, 2]), "2 lead times"),
         (clean().expand_dims(scenario=["a", "b"]), "'scenario' of length 2"),
@@ -143,3 +140,22 @@ def rotated():
 )
 def test_other_layouts_are_refused(data, cause):
     assert_refused(cause, data)
+
+
+def test_radians_are_converted():
+    field = opened(clean().assign_coords(lat=("lat", np.radians(LAT), {"units": "radians"})))
+    assert_reads(field, "radians")
+    np.testing.assert_allclose(field.space.lat, LAT)
+
+
+def test_a_curvilinear_grid_keeps_its_own_cells():
+    field = opened(two_dimensional(tilt=0.01))
+    assert isinstance(field.space, Mesh)
+    assert_reads(field)
+
+
+def test_latitudes_alone_are_zones_with_their_areas():
+    field = opened(clean().isel(lon=0, drop=True))
+    assert_reads(field, values=VALUES[..., 0])
+    bands = np.diff(np.sin(np.radians([-90, -45, 0, 45, 90])))
+    np.testing.assert_allclose(field.space.area / field.space.area.sum(), bands / 2)

@@ -11,7 +11,6 @@ from tests.inputs.files import (
     MONTHS,
     VALUES,
     assert_reads,
-    assert_refused,
     assert_refused_on_reading,
     clean,
     save,
@@ -136,4 +135,4 @@ def test_anomalies_keep_their_zero_and_are_called_so():
     assert_reads(as_member("tas", "K", VALUES, None, long_name="air_temperature_anomaly"), "anomalies")
     rain = clean("pr", "mm/day", VALUES - 5)
     rain["pr"].attrs["long_name"] = "Precipitation anomaly"
-    assert_refused("holds anomalies", rain, variable="pr")
+    assert_reads(opened(rain, variable="pr"), "anomalies", VALUES - 5)

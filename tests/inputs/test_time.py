@@ -155,7 +155,7 @@ def test_one_file_a_month_with_a_scalar_time():
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (timed(clean(), COUNT * 365.0), "365 days apart"),
+        (timed(clean(), COUNT * 1826.0), "days apart"),
         (timed(clean(), COUNT * 7.0), "7 days apart"),
         (timed(clean(), COUNT / 24), "fill no whole month"),
         (timed(clean(), COUNT, ""), "give no dates"),

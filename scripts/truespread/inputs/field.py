@@ -10,7 +10,7 @@ import numpy as np
 
 from truespread.core.arrays import Floats, Times
 from truespread.core.errors import UserError
-from truespread.core.means import records_in
+from truespread.core.means import middle_months, months_in, records_in
 from truespread.core.periods import Period
 from truespread.core.space import Cells, Space, at_cells
 from truespread.prepare.regrid import regridder
@@ -90,7 +90,7 @@ class Field(ABC):
         return {
             "files": file_names(self.paths),
             "variable": self.name_in_file,
-            "period": spans(self.months),
+            "period": spans(self.months) if months_in(self.means) in (1, 12) else _years(self.months, str(self.means)),
             "calendar": self.calendar,
             "grid": str(self.space),
             "units": self.units if self.units_found in ("", self.units) else f"{self.units_found} → {self.units}",
@@ -113,6 +113,11 @@ def spans(months: Times, shown: int = 5) -> str:
     runs = np.split(months, np.flatnonzero(np.diff(months).astype(int) > 1) + 1)
     text = ", ".join(str(Period(str(run[0]), str(run[-1]))) for run in runs[:shown])
     return text if len(runs) <= shown else f"{text}, … ({len(months)} months in all)"
+
+
+def _years(months: Times, means: str) -> str:
+    first, last = middle_months(months[[0, -1]], means).astype("datetime64[Y]")
+    return f"{means} {first} to {last}"
 
 
 def read_regridded(

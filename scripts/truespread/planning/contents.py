@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from truespread.core.anomalies import anomaly_words
 from truespread.planning.plan import Plan
 from truespread.study.figures import subject
 
@@ -21,7 +22,8 @@ def contents(plan: Plan) -> dict[str, Any]:
         "cases": [
             {
                 **case._asdict(),
-                "subject": subject(case.variable, plan.means(case), study.reference_title(case.reference)),
+                "subject": subject(case.variable, plan.means(case), study.reference_title(case.reference))
+                + f", as the{anomaly_words(plan.baseline(case))}" * bool(plan.baseline(case)),
                 "featured": case in plan.featured,
                 "diagnosed": case in plan.diagnosed,
             }

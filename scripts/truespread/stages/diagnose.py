@@ -42,9 +42,10 @@ def write_diagnostics(
         area = DataArray(area_of(file.space, block), dims=data["observed"].dims[1:])
         past = data.isel(time=recipe.learning.contains(data["time"].values))
         members, expected, results = data["forecast"], None, {}
-        if recipe.test:
+        if recipe.test:  # its folds end with the last observation
             served = lessons(data, recipe, recipe.test)
             members = stacked([training.forecast.isel(time=times) for training, times in served], "time")
+            validation = Period(validation.first, str(members["time"].values[-1].astype("datetime64[D]")))
             folds = ((training, data["time"][times]) for training, times in lessons(data, recipe, recipe.test))
             expected = Expected.by_fold(folds, events, area, suspects)
         judged = partial(diagnose, past=past, weights=area, events=events, suspects=suspects)

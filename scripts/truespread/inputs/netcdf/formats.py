@@ -144,7 +144,7 @@ def _hypercubes(path: Path) -> list["Dataset"]:
     options = {"indexpath": f"{_indexes().name}/{name}.{{short_hash}}", "errors": "raise"}
     time = "verifying_time" if monthly else "valid_time"
     datasets = cfgrib.open_datasets(path, backend_kwargs=options | {"time_dims": (time,)}, decode_cf=False, cache=False)
-    index = cfgrib.open_fileindex(cfgrib.FileStream(str(path)), "", [*_APART, time], computed_keys=cfgrib.COMPUTED_KEYS)
+    index = cfgrib.dataset.open_fileindex(cfgrib.FileStream(str(path)), "", [*_APART, time])
     if any(len(messages) > 1 for _, messages in index.field_ids_index):
         cause = "it holds several forecasts for one time, from different starts"
         raise UserError(path, cause, "Give the forecasts of one start: grib_copy -w dataDate=YYYYMMDD IN.grib OUT.grib")

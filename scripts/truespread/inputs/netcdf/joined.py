@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -89,6 +89,8 @@ def open_netcdf(
     each_file = None if ensemble and len(paths) > 1 else ensemble  # members may lie side by side
     parts = [read_part(path, variable, name_in_file, each_file, stated.level) for path in paths]
     parts.sort(key=lambda part: (part.timeline.months.min(), part.path))
+    if ensemble and any(part.members for part in parts):  # a file with a single model has kept its dimension
+        parts = [part if part.members else _as_stack(part, variable, name_in_file, stated.level) for part in parts]
     parts = parts if ensemble is False else with_members(parts, of_models=bool(ensemble))
     if ensemble and not parts[0].members:
         parts = [read_part(part.path, variable, name_in_file, True, stated.level) for part in parts]
@@ -153,6 +155,13 @@ def open_netcdf(
 def _covered(stamps: Times, means: str | None) -> Times:
     """All months of the records that are stamped in these."""
     return (stamps[:, None] + (np.arange(months_in(means)) - months_in(means) // 2) * MONTH).ravel()
+
+
+def _as_stack(part: Part, variable: Variable, name_in_file: str | None, level: str | None) -> Part:
+    """The part read as a file of members, if it has a dimension for them and no name tells its run."""
+    with suppress(UserError):
+        return part if part.label else read_part(part.path, variable, name_in_file, True, level)
+    return part
 
 
 def _aligned(part: Part, first: Part, units: str | None) -> Part:

@@ -38,7 +38,7 @@ def line(key: str, guess: Guess[Any], *, doubtful: bool = False) -> str:
 
 def files_line(variable: str, field: Field, home: Path) -> str:
     facts = field.describe()
-    found: list[object] = [facts["period"], facts["grid"], facts["units"], field.means and f"{field.means} means"]
+    found: list[object] = [facts["period"], facts["grid"], facts["units"], field.means == "annual" and "annual"]
     found += [field.members and f"{len(field.members)} members", field.baseline and "anomalies"]
     return f"{quoted(variable)}: {_pattern(field.paths, home)} {comment('; '.join(map(str, filter(None, found))))}"
 
