@@ -31,7 +31,7 @@ def test_a_folder_of_archive_files_gives_a_study_that_is_ready(tmp_path):
     assert list(map(str, (study.learning, *study.later))) == ["1980 to 2005", "1980 to 2005", "2006 to 2030"]
     assert (study["validation"], study["methods"][0]) == ("cross", "conformal")
     assert len(plan.origins.of(study.models["MIROC-ESM"], "tas").files) == 6
-    assert not inspected(plan).errors and "broken.nc: it cannot be opened" in study.path.read_text()
+    assert not inspected(plan).errors and "broken.nc: the file is a web page" in study.path.read_text()
 
 
 def written(folder):

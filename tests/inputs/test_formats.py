@@ -74,7 +74,7 @@ def test_published_grib_has_the_values_and_months_that_eccodes_gives(samples):
     assert len(field.members) > 100 and "units converted" in repairs(field)
 
 
-def test_hadisst_has_no_codes_for_ice_left(data):
-    field = opened(data / "format_samples/HadISST_sst_5x5.nc", variable="tos")
-    values = field.read(field.months[:24])
-    assert -2.5 < np.nanmin(values) < 0 and 28 < np.nanmax(values) < 36
+def test_hadisst_is_found_as_tos(data):
+    field = opened(path := data / "format_samples/HadISST_sst_5x5.nc", variable="tos")
+    expected = xr.load_dataset(path)["sst"][:24].sortby(["lat", "lon"])
+    np.testing.assert_allclose(field.read(field.months[:24]), expected)

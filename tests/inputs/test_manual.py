@@ -14,7 +14,7 @@ def section(title):
 
 def test_every_repair_is_listed():
     source = "".join(path.read_text("utf-8") for path in (ROOT / "scripts/truespread/inputs/netcdf").glob("*.py"))
-    calls = re.findall(r'(?:mend|Repair)\(\s*"([^"]+)"(?: if \w+ else "([^"]+)")?', source)
+    calls = re.findall(r'(?:mend|Repair)\(\s*"([^"]+)"(?: if [\w(), ]+ else "([^"]+)")?', source)
     assert {name for call in calls for name in call if name} == set(re.findall(r"\n\| `(.+?)`", section("Repairs")))
 
 

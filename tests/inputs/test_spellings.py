@@ -13,6 +13,7 @@ from tests.inputs.files import (
     assert_reads,
     assert_refused_on_reading,
     clean,
+    opened,
     save,
 )
 from truespread.core.errors import UserError

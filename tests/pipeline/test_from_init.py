@@ -34,4 +34,4 @@ def test_at_most_three_edited_lines_lead_to_a_report(name, data, tmp_path):
     assert pd.read_csv(tmp_path / "results/study/summary.csv")["coverage"].between(0.75, 0.99).all()
     report = (tmp_path / "results/study/report.html").read_text()
     if name == "cmip6_gmst_members":
-        assert "anomaly from" in report and "monthly means are averaged" in report
+        assert "anomaly from" in report and "averaged in time" in report

@@ -64,7 +64,8 @@ def regridder(source: Space, target: Space, method: str) -> Regridder:
     if isinstance(source, Sites):
         if not isinstance(target, Sites):
             raise SpaceMismatch(
-                f"{source} cannot be spread over a grid of {target}", "Give a reference at the same sites."
+                f"{source} cannot be spread over a grid of {target}",
+                "Give a reference at the same sites. If they are the cells of a mesh, call their dimension `ncells`.",
             )
         sites, matches = _by_label(source, target).compact()
         return Regridder((sites,), partial(matches.along, axis=-1))
