@@ -49,7 +49,7 @@ def folder(tmp_path_factory):
         references={"obs": {"files": {"ua": "obs_jja.zarr"}, "baseline": [1971, 2000]}},
         models={model: {"files": {"ua": f"ua_Amon_{model}_*.nc"}} for model in RUNS},
         families={"twins": ["c", "d"]},
-        methods=["rmse"],
+        methods=["conformal"],
         weightings=["ega"],
         perfect_model=True,
         figures=["fig1", "fig3"],
@@ -60,13 +60,13 @@ def folder(tmp_path_factory):
 
 
 def test_the_ranges_hold_and_follow_the_signal(folder):
-    row = pd.read_csv(folder / "results/study/summary.csv").iloc[0]
-    assert 0.86 < row["coverage"] < 0.92 and 0.5 < row["rmse"] < 0.6
+    row = pd.read_csv(folder / "results/study/summary.csv").set_index("method").loc["conformal"]
+    assert 0.88 < row["coverage"] < 0.93 and 0.5 < row["rmse"] < 0.6
     assert row["anomaly_from"] == "1971-2000"
 
 
 def test_the_ranges_lie_on_the_references_cells_as_summer_anomalies(folder):
-    ranges = xr.load_dataset(folder / "results/study/ua/obs/ega/rmse/ranges.nc")
+    ranges = xr.load_dataset(folder / "results/study/ua/obs/ega/conformal/ranges.nc")
     assert ranges["lat"].shape == (10, 20) and set(ranges["time"].dt.month.values) == {7}
     assert "anomaly from 1971-2000" in ranges["lower"].attrs["long_name"]
     assert "anomaly from 1971-2000" in (folder / "results/study/report.html").read_text()
@@ -77,7 +77,7 @@ def test_each_model_is_the_truth_once(folder):
 
 
 def test_the_calibration_serves_the_same_files_again(folder):
-    run = folder / "results/study/ua/obs/ega/rmse"
+    run = folder / "results/study/ua/obs/ega/conformal"
     truespread(folder, "apply", run / "calibration.nc", *folder.glob("ua_Amon_*.nc"), "-o", "again.nc")
     again, first = (xr.load_dataset(path)["upper"] for path in (folder / "again.nc", run / "ranges.nc"))
     np.testing.assert_allclose(again.sel(time=slice("2011", None)), first.sel(time=slice("2011", None)), atol=0.01)
