@@ -78,11 +78,48 @@ def washington() -> dict[str, Any]:
     }
 
 
+def crossed(variable: str, years: list[int], observed: str, models: str, /, **stated: Any) -> dict[str, Any]:
+    return {
+        "variables": [variable],
+        "learning": years,
+        "validation": "cross",
+        "references": {"obs": {"files": {variable: f"{DATA}/{observed}"}, **stated}},
+        "ensemble": {"files": {variable: f"{DATA}/{models}"}, **stated},
+    }
+
+
+def zambia(variable: str, name: str) -> dict[str, Any]:
+    files = (f"cmip6_zambia_precip/{source}_ondjfm_1985-2014.nc" for source in ("chirps", "cmip6_29models"))
+    return crossed(variable, [1985, 2014], *files, variable=name) | {"bound": 0}
+
+
+def wind() -> dict[str, Any]:
+    return crossed("ua", [1979, 2022], "zonal_mean_jja/era5_*.nc", "zonal_mean_jja/ua300_*.nc")
+
+
+def global_mean() -> dict[str, Any]:
+    folder = DATA / "cmip6_gmst_members"
+    runs = {path.name.split("_")[1]: str(path) for path in sorted(folder.glob("*_historical_gmst.nc"))}
+    return {
+        "variables": ["tas"],
+        "learning": [1965, 2014],
+        "validation": "cross",
+        "references": {"HadCRUT5": {"files": {"tas": f"{folder}/HadCRUT*.annual.csv"}}},
+        "models": {name: {"files": {"tas": path}, "units": "K"} for name, path in runs.items()},
+    }
+
+
 CLIMATE = {
     "8 CMIP5, W5E5": regions("CMIP5", members=EIGHT),
     "35 CMIP6, W5E5": regions("CMIP6"),
     "Amazon pr": amazon("pr", "mm/month"),
     "Amazon tas": amazon("tas", "degC"),
+}
+CROSSED = {
+    "Zambia, rain": zambia("pr", "prmean"),
+    "Zambia, dry spells": zambia("cdd", "cdd"),
+    "Wind at 300 hPa": wind(),
+    "Global temperature": global_mean(),
 }
 STATIONS = {
     "Washington": washington(),
@@ -157,6 +194,7 @@ def markdown(table: Table) -> Iterator[str]:
 def main(page: Path) -> None:
     tables = {
         "climate": {name: against_observations(study) for name, study in CLIMATE.items()},
+        "cross": {name: against_observations(study) for name, study in CROSSED.items()},
         "stations": {name: against_observations(study) for name, study in STATIONS.items()},
         "members": against_members(),
         "global": against_global_means(),

@@ -57,8 +57,8 @@ def test_calibration_closes_most_of_the_gap_in_coverage(results):
         assert abs(calibrated - 0.9) < abs(raw - 0.9) / 2
 
 
-def test_a_figure_as_target_draws_no_other(results):
-    assert sorted(path.name for path in (results / "figures").iterdir()) == ["fig2.csv", "fig2.pdf", "fig2.png"]
+def test_a_figure_as_target_draws_only_those_of_its_job(results):
+    assert {path.stem for path in (results / "figures").iterdir()} == {"fig1", "fig2", "fig3"}
 
 
 def test_the_files_follow_the_cf_conventions(results):

@@ -22,23 +22,24 @@ def of_each(weightings, name):
 
 def job_of(weightings, name):
     """What tells a job's log from the others of its rule."""
-    return "/".join([OF_CASE, *["{weighting}"] * (weightings is not SHARED), name + TILE])
+    folder = OF_CASE if weightings is SHARED else f"{OF_CASE}/{{weighting}}"
+    return f"{folder}/{name}{TILE}"
 
 
 def filled(names, wildcards):
     return [name.format(**wildcards) for name in names]
 
 
-def follow(rule, twin, choice_only=False):
+def follow(original, twin, choice_only=False):
     """What the command line or a profile says of a rule holds for its twin too."""
     for option in ("forcerun", "until", "omit_from", "allowed_rules"):
-        if rule in (chosen := getattr(workflow.dag_settings, option, ())):
+        if original in (chosen := getattr(workflow.dag_settings, option, ())):
             setattr(workflow.dag_settings, option, {*chosen, twin})
     tables = {"overwrite_threads": "resource", "overwrite_resources": "resource", "overwrite_groups": "group"}
     for option, kind in tables.items():
         settings = getattr(workflow, f"{kind}_settings")
-        if not choice_only and rule in (given := getattr(settings, option, ())):
-            setattr(settings, option, {twin: given[rule], **given})
+        if not choice_only and original in (given := getattr(settings, option, ())):
+            setattr(settings, option, {twin: given[original], **given})
 
 
 for name, twin in [*product(("weigh", "calibrate", "verify"), TWINS), *product(["figure"], SHEETS)]:
