@@ -79,3 +79,15 @@ def test_a_run_the_library_and_a_stored_calibration_give_the_same_ranges(study, 
         xr.testing.assert_allclose(ranges["upper"].sel(time=stored["time"]), stored["upper"], atol=1e-3)
     with pytest.raises(ts.UserError, match="Did you mean 'rmse'"):
         ts.run(study, methods=["rmes"])
+
+
+def test_a_file_that_xarray_holds_open_is_read_and_stays_usable(data):
+    """In a Python of its own, as the fault is a crash."""
+    script = (
+        "import sys, xarray, truespread\n"
+        "held = xarray.open_dataset(sys.argv[1])['tas']\n"
+        "for _ in range(2): found = truespread.open(sys.argv[1], 'tas', units='K')\n"
+        "print(round(float(held.max() - found.max()), 2))"
+    )
+    path = data / "cmip6_gmst_members/EC-Earth-Consortium_EC-Earth3_historical_gmst.nc"
+    assert command(data, sys.executable, "-c", script, path).split()[-1] == "273.15"

@@ -7,8 +7,10 @@ from functools import reduce
 from itertools import zip_longest
 from pathlib import Path
 
+import netCDF4
 import numpy as np
 from xarray import DataArray
+from xarray.backends.file_manager import FILE_CACHE
 
 from truespread.api.pairing import coordinates_of, space_of
 from truespread.chain.members import PARENT
@@ -67,6 +69,7 @@ def open(
     years = baseline if baseline is None or isinstance(baseline, str) else "-".join(map(str, baseline))
     stated, fields = Stated(None if level is None else str(level), years, season), dict[str, Field]()
     for name, files in _by_model(paths).items():
+        _let_go_of(files)
         owner, said = f"model {name}" if name else variable, {"name_in_file": name_in_file, "units": units}
         fields[name] = open_field(files, known, owner=owner, **said, ensemble=None, stated=stated)
         known = variable_named(variable, fields[name].units)
@@ -112,6 +115,18 @@ def found(paths: Paths) -> list[Path]:
             raise UserError(pattern, "there is no such file", "Correct the path.")
         files += map(Path, matches)
     return files
+
+
+def _let_go_of(paths: Sequence[Path]) -> None:
+    """Closes xarray's handles on these files, which it opens again when it needs them.
+
+    The netCDF library crashes Python on a file with strings that is opened and closed while it is open elsewhere.
+    """
+    names = {path.resolve() for path in paths}
+    for key in list(FILE_CACHE):
+        handle = FILE_CACHE[key]
+        if isinstance(handle, netCDF4.Dataset) and handle.isopen() and Path(handle.filepath()).resolve() in names:
+            FILE_CACHE.pop(key).close()
 
 
 def _by_model(paths: Paths | Mapping[str, Paths]) -> dict[str, list[Path]]:

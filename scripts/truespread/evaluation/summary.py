@@ -79,7 +79,7 @@ def record_of(scores: Scores) -> Record:
 def coverage_rows(scores: Scores) -> Iterator[Row]:
     """Coverage and both tails: of all cases, by season, and by site or band of latitude."""
     whole, space = record_of(scores), scores.space
-    seasons = SEASONS if scores.settings["time_means"] != "annual" else {}
+    seasons = SEASONS if scores.settings["time_means"] in (None, "seasonal", *SEASONS) else {}
     groups: dict[tuple[str, str], dict[str, Any]] = {("all", "all"): {}}
     groups |= {("season", name): {"times": np.isin(calendar_month(whole.time), seasons[name])} for name in seasons}
     if isinstance(space, Sites):

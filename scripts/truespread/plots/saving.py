@@ -19,7 +19,7 @@ def save(drawing: Drawing, title: str, provenance: Provenance, png: Path) -> Non
     if baseline := provenance.settings.get("baseline"):
         title += f", as the{anomaly_words(baseline)}"
     title += " (synthetic data)" * provenance.synthetic
-    figure.suptitle(title, color=PALETTE[1] if provenance.synthetic else "black")
+    figure.suptitle(title, color=PALETTE[1] if provenance.synthetic else "black", wrap=True)
     _lay_out(figure)
     maker = f"truespread {__version__}"
     record = json.dumps({"settings": provenance.settings, "sources": provenance.sources})
