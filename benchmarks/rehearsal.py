@@ -6,7 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.measure import Line
-from benchmarks.release import cost, faster, released, smaller
+from benchmarks.release import cost, faster, own_library, released, smaller
 from tests.archives.rehearsal import rehearsal, snakemake
 from truespread.core.layout import ROOT
 
@@ -14,7 +14,8 @@ from truespread.core.layout import ROOT
 def run() -> Iterator[Line]:
     with TemporaryDirectory() as scratch, rehearsal(folder := Path(scratch), shrink=1) as stage:
         # Ours goes first, and so pays for the downloads.
-        runs = (partial(snakemake, stage, folder, snakefile=root / "Snakefile") for root in (ROOT, released(folder)))
+        stages = {root: stage | {"env": stage["env"] | own_library(root)} for root in (ROOT, released(folder))}
+        runs = (partial(snakemake, own, folder, snakefile=root / "Snakefile") for root, own in stages.items())
         now, before = (cost(each, folder) for each in runs)
     yield faster("the paper's rehearsal", before, now, 1)
     yield smaller("the paper's rehearsal", before, now, 4000)

@@ -1,5 +1,6 @@
 """Whole studies on synthetic files, beside release 1.0: their time, and what they leave on disk."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -54,6 +55,11 @@ def released(folder: Path) -> Path:
     return root
 
 
+def own_library(root: Path) -> dict[str, str]:
+    """Without this, a release's jobs would find the editable install first, and run today's code."""
+    return {"PYTHONPATH": str(root / "scripts")}
+
+
 def cost(work: Callable[[], subprocess.CompletedProcess[str]], folder: Path) -> Cost:
     """What a run costs that writes to `results` in the folder, which is then removed."""
     start = time.perf_counter()
@@ -86,7 +92,8 @@ def _agreed(before: Cost, now: Cost) -> str:
 
 def _snakemake(root: Path, folder: Path, study: object, targets: Sequence[str]) -> subprocess.CompletedProcess[str]:
     words = [sys.executable, "-m", "snakemake", *targets, f"--snakefile={root / 'Snakefile'}", "--cores=2"]
-    return subprocess.run([*words, "--config", f"study={study}"], cwd=folder, capture_output=True, text=True)
+    words += ["--config", f"study={study}"]
+    return subprocess.run(words, cwd=folder, env=os.environ | own_library(root), capture_output=True, text=True)
 
 
 def _regions(folder: Path) -> Path:
