@@ -1,8 +1,9 @@
 """Published data sets, from `init` to a report."""
 
+import json
+
 import pandas as pd
 import pytest
-import yaml
 
 from tests.running import truespread
 
@@ -28,7 +29,7 @@ def test_at_most_three_edited_lines_lead_to_a_report(name, data, tmp_path):
     truespread(tmp_path, "init", data / name)
     study = tmp_path / "study.yaml"
     lines = [line for line in study.read_text().splitlines() if line.partition(":")[0] not in EDITS[name]]
-    edits = [f"{key}: {yaml.safe_dump(value, default_flow_style=True).strip()}" for key, value in EDITS[name].items()]
+    edits = [f"{key}: {json.dumps(value)}" for key, value in EDITS[name].items()]
     assert len(edits) <= 3
     study.write_text("\n".join(lines + edits))
     truespread(tmp_path, "run", study, "--cores", "2")
