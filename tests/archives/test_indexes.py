@@ -14,7 +14,7 @@ from tests.archives.servers.files import FileServer
 from tests.archives.servers.globus import Globus
 from tests.archives.servers.stac import Stac
 from truespread.archives.esgf import Gone, Unanswered
-from truespread.archives.esgf_index import kind_of
+from truespread.archives.esgf_protocols import kind_of
 from truespread.archives.fetch import fetch, locate
 from truespread.archives.settings import ESGF_INDEXES, Archives, Health, Sitting
 from truespread.core.errors import UserError
