@@ -3,7 +3,7 @@
 import difflib
 import errno
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 CHOICES_SHOWN = 40
@@ -38,6 +38,11 @@ class Unstated(UserError):
     def __init__(self, where: object, cause: str, cure: str, key: str = "", choices: Iterable[str] = ()) -> None:
         super().__init__(where, cause, cure)
         self.key, self.choices = key, tuple(choices)
+
+
+def abridged(names: Sequence[str], most: int) -> str:
+    """The first names, and an ellipsis if there are more."""
+    return ", ".join(names[:most]) + ", …" * (len(names) > most)
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

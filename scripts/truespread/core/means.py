@@ -71,7 +71,12 @@ def records_in(period: Period, means: str | None) -> Times:
     length, months = months_in(means), period.months
     if means:
         months = months[np.isin(calendar_month(months), [span[length // 2] for span in KINDS[means]])]
-    return months[:, None] + (np.arange(length) - length // 2).astype("timedelta64[M]")
+    return months_around(months, length)
+
+
+def months_around(middles: Times, length: int) -> Times:
+    """The months (..., month) of records of that length, from their middle months."""
+    return middles[..., None] + (np.arange(length) - length // 2).astype("timedelta64[M]")
 
 
 def middle_months(months: Times, means: str) -> Times:

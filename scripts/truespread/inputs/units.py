@@ -8,8 +8,9 @@ import numpy as np
 
 from truespread.core.arrays import Floats, Times
 from truespread.core.errors import Unstated, UserError
+from truespread.core.means import months_around
 from truespread.core.variables import Variable
-from truespread.inputs.calendars import MONTH, days_in
+from truespread.inputs.calendars import days_in
 from truespread.inputs.measures import Measure, measure
 
 RAIN = "mm day-1"
@@ -37,7 +38,7 @@ class Conversion:
         values = np.asarray(values, dtype=np.float64)
         converted = (values if self.scale == 1 else values * self.scale) + self.offset
         if self.per_month or self.to_month:
-            covered = months.astype("datetime64[M]")[..., None] + (np.arange(self.length) - self.length // 2) * MONTH
+            covered = months_around(months.astype("datetime64[M]"), self.length)
             days = days_in(covered, self.calendar).mean(axis=-1).reshape(-1, *[1] * (converted.ndim - 1))
             (np.divide if self.per_month else np.multiply)(converted, days, out=converted)
         return converted

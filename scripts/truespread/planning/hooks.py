@@ -10,7 +10,7 @@ from typing import Any
 
 from truespread.archives.sources import Request
 from truespread.core.console import fit_to_terminal
-from truespread.core.errors import UserError, UserErrors, from_system, plainly
+from truespread.core.errors import UserError, UserErrors, abridged, from_system, plainly
 from truespread.core.files import read_json
 from truespread.planning.folder import drop_dead_listings, job_errors, leftovers
 from truespread.planning.lock import hold
@@ -61,7 +61,7 @@ def succeed(
     """Ends on the warnings of all that was `asked` for, old or new. The summary is shown only if this run made it."""
     print(f"\nThe results are in {plan.folder}.", flush=True)
     if old := leftovers(plan.folder, outputs):
-        names = ", ".join(str(path.relative_to(plan.folder)) for path in old[:SHOWN]) + ", …" * (len(old) > SHOWN)
+        names = abridged([str(path.relative_to(plan.folder)) for path in old], SHOWN)
         print(f"Left from earlier settings, and not brought up to date: {names}", file=sys.stderr, flush=True)
     if findings.exists() and findings.stat().st_mtime >= started:
         lines = list(closing_lines(read_json(findings)))

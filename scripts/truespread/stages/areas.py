@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from truespread.core.arrays import Mask
-from truespread.core.errors import UserError, UserErrors, suggestion
+from truespread.core.errors import UserError, UserErrors, abridged, suggestion
 from truespread.core.space import Grid, Mesh, Sites, Space, Zones
 from truespread.inputs.regions import chosen_in, open_atlas
 from truespread.inputs.regions.atlas import Atlas
@@ -69,7 +69,7 @@ def _collected(origin: Origin, space: Space, entry: Mapping[str, Any]) -> dict[s
         elif entry and not inside.any() and _reaches(space, atlas, name):
             small.append(name)
     if small:
-        listed = ", ".join(small[:NAMES_SHOWN]) + ", …" * (len(small) > NAMES_SHOWN)
+        listed = abridged(small, NAMES_SHOWN)
         cause = f"some regions of {entry['file']} are too small to hold the centre of one of its {space}: {listed}"
         raise UserError(origin.where, cause, "List the others under `feature` or `value`, or set a finer `grid`.")
     if not cells:

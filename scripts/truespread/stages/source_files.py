@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from truespread.core.errors import UserError, suggestion
+from truespread.core.errors import UserError, abridged, suggestion
 from truespread.core.files import PathLike, checksum, read_json, size_of
 from truespread.core.means import can_form
 from truespread.core.periods import Period
@@ -110,7 +110,7 @@ class Origin:
         asked = [each for each in dict.fromkeys(named) if not {*each} & {*self.skipped}]
         needed = found.needs(self.periods)
         if short := [each for each in asked if not np.isin(needed, found.months_of(str(each.label))).all()]:
-            names = ", ".join(str(each.label) for each in short[:5]) + ", …" * (len(short) > 5)
+            names = abridged([str(each.label) for each in short], 5)
             detail = f"{len(short)} of {len(asked)} do not cover {spans(np.unique(needed))}: {names}"
             if len(short) == len(asked):
                 raise UserError(self.where, f"of its members, {detail}", "Give each scenario run its historical run.")

@@ -55,9 +55,9 @@ def identified(path: Path, folder: Path) -> Identity:
     if file.forecasts:
         return file
     cmip = _CMIP_NAME.match(path.stem)
-    model = "_".join(filter(None, [named.driver, named.model])) or (cmip["model"] if cmip else "")
+    model = named.full_model or (cmip["model"] if cmip else "")
     if file.role != "ensemble":  # its attributes are those of any one member
-        model = model or "_".join(filter(None, [run.driver, run.model]))
+        model = model or run.full_model
     observed = bool(_OBSERVED.search(place))
     said = f"{place} {run.experiment.lower()} {run.variant}"
     simulated = file.role == "reference" and (model or named.experiment)

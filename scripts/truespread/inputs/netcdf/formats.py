@@ -44,7 +44,8 @@ def adapted(path: Path) -> AdaptedGroup | None:
 
 def unpacked(path: Path) -> Path:
     """A temporary copy of a file that gzip or bzip2 has packed; or else the file itself."""
-    opener = next((opener for mark, opener in PACKINGS.items() if _start(path).startswith(mark)), None)
+    start = _start(path)
+    opener = next((opener for mark, opener in PACKINGS.items() if start.startswith(mark)), None)
     return Path(_unpacked(path, opener, path.stat().st_mtime_ns).name) / path.stem if opener else path
 
 

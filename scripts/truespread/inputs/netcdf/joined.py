@@ -9,13 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from truespread.core.arrays import Floats, Times
-from truespread.core.errors import UserError, suggestion
+from truespread.core.errors import UserError, abridged, suggestion
 from truespread.core.limits import MAX_MEMBERS, MAX_MONTHS
-from truespread.core.means import is_covered, middle_months, months_in, records_in
+from truespread.core.means import is_covered, middle_months, months_around, months_in, records_in
 from truespread.core.periods import Period
 from truespread.core.space import Cells
 from truespread.core.variables import Variable
-from truespread.inputs.calendars import MONTH
 from truespread.inputs.field import Field, Repair, Stated, file_names, slices, spans
 from truespread.inputs.netcdf.anomalies import anomaly_note, baseline_of
 from truespread.inputs.netcdf.part import Part, read_part
@@ -154,7 +153,7 @@ def open_netcdf(
 
 def _covered(stamps: Times, means: str | None) -> Times:
     """All months of the records that are stamped in these."""
-    return (stamps[:, None] + (np.arange(months_in(means)) - months_in(means) // 2) * MONTH).ravel()
+    return months_around(stamps, months_in(means)).ravel()
 
 
 def _as_stack(part: Part, variable: Variable, name_in_file: str | None, level: str | None) -> Part:
@@ -183,7 +182,7 @@ def _time_repairs(
         yield Repair("monthly means", where, f"of {step_name(step)} records")
         if left_out := records.days_left_out(step, parts[0].timeline.calendar):
             dates = [f"{month}-{day:02}" for month, day in left_out.items()]
-            shown = ", ".join(dates[:3]) + ", …" * (len(dates) > 3)
+            shown = abridged(dates, 3)
             detail = f"no records for {shown}; each month is the mean of its other days"
             yield Repair("days left out", where, detail, warning=True)
     if len(records.slot) == 1 and not means and parts[0].timeline.width is None:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from truespread.core.arrays import Floats
-from truespread.core.errors import Unstated
+from truespread.core.errors import Unstated, abridged
 from truespread.inputs.measures import measure
 from truespread.inputs.netcdf.file import Array, Header, coordinate_values, is_numeric, text
 
@@ -37,7 +37,7 @@ def picked_level(
     dim = several[0]
     if level is None:
         choices = _choices(header, dim)
-        cure = f"Choose one with `level:` in the study: {_listed(choices)}."
+        cure = f"Choose one with `level:` in the study: {abridged(choices, SHOWN)}."
         raise Unstated(header.path, f"{array.name} has {len(choices)} levels along {dim!r}", cure, "level", choices)
     index = _index(header, array, dim, level)
     header.mend("level chosen", _choices(header, dim)[index])
@@ -57,7 +57,7 @@ def _index(header: Header, array: Array, dim: str, level: str) -> int:
     if fitting:
         cause = f"the level {level} may be {' or '.join(choices[index] for index in sorted(fitting))}"
         raise header.error(cause, f"Give its units, as in `level: {level} hPa`.")
-    raise header.error(f"{array.name} has no level {level}", f"Choose from: {_listed(choices)}.")
+    raise header.error(f"{array.name} has no level {level}", f"Choose from: {abridged(choices, SHOWN)}.")
 
 
 def _is_comparable(header: Header, axis: Array, level: str) -> bool:
@@ -95,7 +95,3 @@ def _choices(header: Header, dim: str) -> list[str]:
     values, units = _levels(header, dim)
     values, units = (values / 100, "hPa") if units == "Pa" else (values, units)
     return [f"{value:.6g} {units}".strip() for value in values]
-
-
-def _listed(choices: Sequence[str]) -> str:
-    return ", ".join(choices[:SHOWN]) + ", …" * (len(choices) > SHOWN)

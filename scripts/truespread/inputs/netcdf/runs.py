@@ -65,7 +65,7 @@ def _label(part: Part) -> str:
 def _model(part: Part) -> str:
     """A file that stacks members has the attributes of any one of them."""
     run: Simulation = named if (named := run_by_name(part.path)).model or part.member_dim else part.run
-    return "_".join(filter(None, [run.driver, run.model]))
+    return run.full_model
 
 
 def _side_by_side(parts: Sequence[Part], labels: Sequence[str]) -> bool:

@@ -6,9 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from truespread.core.errors import Unstated, UserError
-from truespread.core.means import KINDS, SEASONS, are_of_seasons, is_covered, kind_of, middle_months, months_in
+from truespread.core.means import (
+    KINDS,
+    SEASONS,
+    are_of_seasons,
+    is_covered,
+    kind_of,
+    middle_months,
+    months_around,
+    months_in,
+)
 from truespread.core.periods import calendar_month
-from truespread.inputs.calendars import MONTH
 from truespread.inputs.field import Repair, spans
 from truespread.inputs.netcdf.part import Part
 from truespread.inputs.netcdf.records import usual_step
@@ -94,7 +102,7 @@ def _stamped(part: Part, means: str, *, stated: bool) -> Part:
     middles, whole = middle_months(timeline.months, means), np.ones(len(timeline.months), dtype=bool)
     if timeline.ends is not None and not stated:
         middles = middle_months(timeline.ends[:, 0], means)
-        whole = (timeline.ends == middles[:, None] + (np.array([0, length - 1]) - length // 2) * MONTH).all(axis=1)
+        whole = (timeline.ends == months_around(middles, length)[:, [0, -1]]).all(axis=1)
     elif (span := KINDS[means][0])[0] > span[-1] and not is_covered(timeline.months, means).all():
         detail = f"{means} is taken to belong to the year of its {kind_of(span[length // 2], 1)}"
         part.repairs.append(Repair("season across two years", str(part.path), detail, warning=True))

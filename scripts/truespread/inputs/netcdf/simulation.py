@@ -41,6 +41,11 @@ class Simulation:
     version: str = ""  # of a regional model
     domain: str = ""
 
+    @property
+    def full_model(self) -> str:
+        """The model's name, after that of its driver if it has one."""
+        return "_".join(filter(None, [self.driver, self.model]))
+
 
 def run_by_attributes(dataset: netCDF4.Dataset) -> Simulation:
     def said(*names: str) -> str:

@@ -8,7 +8,7 @@ from glob import escape
 from pathlib import Path
 from typing import Any
 
-from truespread.core.errors import CHOICES_SHOWN
+from truespread.core.errors import CHOICES_SHOWN, abridged
 from truespread.inputs.field import Field
 from truespread.inputs.tables.likely import Guess
 from truespread.study.load import FILL_IN
@@ -29,7 +29,7 @@ def comment(text: str) -> str:
 
 def line(key: str, guess: Guess[Any], *, doubtful: bool = False) -> str:
     """A setting with its likeliest value or the mark to fill in, and the other choices."""
-    others = ", ".join(map(quoted, guess.others[:CHOICES_SHOWN])) + ", …" * (len(guess.others) > CHOICES_SHOWN)
+    others = abridged(list(map(quoted, guess.others)), CHOICES_SHOWN)
     if guess.likely is None:
         return f"{quoted(key)}: {FILL_IN} {comment(f'one of: {others}' if others else 'the files do not tell')}"
     remarks = ["check this"] * doubtful + [f"or: {others}"] * bool(others)
