@@ -68,7 +68,7 @@ def predict(
     method: str, calibration: Dataset, forecast: DataArray, weight: DataArray | None, recipe: Recipe
 ) -> Distribution:
     """The distribution at every time of `forecast`; with a window, at the dates that have a calibration."""
-    apply = partial(_applied, method, recipe)
+    apply = partial(applied, method, recipe)
     if recipe.window is None:
         return apply(calibration, forecast, weight)
     dates = calibration["time"].values
@@ -81,6 +81,12 @@ def predict(
     return parts[0].followed_by(parts[1:])
 
 
+def applied(method: str, recipe: Recipe, fit: Dataset, forecast: DataArray, weight: DataArray | None) -> Distribution:
+    """The distribution that one fit gives at every time of `forecast`."""
+    weight = among_present(weight, forecast, recipe.models) if entry_named(method).weighted else None
+    return method_named(method).apply(fit, forecast, weight, recipe.options(method))
+
+
 def tested(
     method: str,
     data: Dataset,
@@ -91,7 +97,7 @@ def tested(
 ) -> Distribution:
     """`whole`, with the learning period served by the folds of the recipe's test, and left out where none serves."""
     assert recipe.test
-    apply, parts = partial(_applied, method, recipe), []
+    apply, parts = partial(applied, method, recipe), []
     for fit, training, served in _fits(method, data, weight, recipe, shared, recipe.test):
         if entry_named(method).context:
             parts.append(apply(fit, training.forecast, training.weight).isel(time=served))
@@ -148,11 +154,6 @@ def _fits(
         training = replace(training, weight=_of_fold(weight, split.dim, index), shared=common)
         present = among_present(training.weight, training.paired, recipe.models) if recipe.models else training.weight
         yield learn(replace(training, weight=present), options), training, served
-
-
-def _applied(method: str, recipe: Recipe, fit: Dataset, forecast: DataArray, weight: DataArray | None) -> Distribution:
-    weight = among_present(weight, forecast, recipe.models) if entry_named(method).weighted else None
-    return method_named(method).apply(fit, forecast, weight, recipe.options(method))
 
 
 def _learning(data: Dataset, recipe: Recipe) -> DataArray:

@@ -33,7 +33,7 @@ def among_present(weight: DataArray | None, forecast: DataArray, models: Mapping
     if weight is None:
         weight = 1 / _of_members(_summed(forecast["model"].notnull(), models), forecast, models)
     present = forecast.notnull()
-    if (present == present.any("time")).all():
+    if present.all():
         return weight
     kept = weight.fillna(0) * present
     gain = _summed(weight.fillna(0), models) / _summed(kept, models).where(lambda share: share > 0)

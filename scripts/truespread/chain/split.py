@@ -1,6 +1,6 @@
 """Which observations each forecast may learn from. All that is learned is learned inside a split's folds."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Protocol, Self
 
@@ -14,12 +14,23 @@ GUARD_YEARS = 2  # that `cross` leaves out on each side, as neighbouring years a
 
 
 class Spans(NamedTuple):
-    """The records of a series: their stamps, their first and last months, and whether each was observed."""
+    """The records of a series: their stamps, their first and last months, and whether each was observed.
+
+    Those of a hindcast set are in no order, and each also has the month in which it was issued, and its lead's number.
+    """
 
     time: Times
     first: Times
     last: Times
     verified: Mask
+    issued: Times | None = None
+    lead: Indices | None = None
+
+    def within(self, period: Period) -> Mask:
+        """The records that belong to a period. A series' do by their stamps, and a hindcast's as a whole."""
+        if self.issued is None:
+            return period.contains(self.time)
+        return period.contains(self.first) & period.contains(self.last)
 
     @classmethod
     def of(cls, time: Times, verified: Mask, months: int = 1) -> Self:
@@ -50,7 +61,7 @@ class Fixed:
     dim: ClassVar[str | None] = None
 
     def folds(self, spans: Spans) -> list[Fold]:
-        return [Fold(np.flatnonzero(self.learning.contains(spans.time)), np.arange(len(spans.time)))]
+        return [Fold(np.flatnonzero(spans.within(self.learning)), np.arange(len(spans.time)))]
 
 
 @dataclass(frozen=True)
@@ -113,25 +124,35 @@ class Cross:
 class Past:
     """Each year of the learning period is served by a fit to what was observed before it, once that is 15 years.
 
-    A year's forecasts count as issued when the first of them begins.
+    A year's forecasts count as issued when the first of them begins. Of a hindcast set, each start has its own fit.
     """
 
     learning: Period
     dim: ClassVar[str | None] = "fold"
 
     def folds(self, spans: Spans) -> list[Fold]:
-        tested, years, folds = _tested(self.learning, spans), _year(spans.time), []
-        wanted = FEWEST_YEARS["past"] - 1
+        tested, wanted = _tested(self.learning, spans), FEWEST_YEARS["past"] - 1
+        if not (folds := list((self._by_year if spans.issued is None else self._by_start)(spans, tested, wanted))):
+            raise _too_short("past", self.learning)
+        return folds
+
+    def _by_year(self, spans: Spans, tested: Mask, wanted: int) -> Iterator[Fold]:
+        years = _year(spans.time)
         for year in np.unique(years[tested]):
             served = np.flatnonzero(tested & (years == year))
             issued = spans.first[served].min()
             taught = np.flatnonzero(tested & (spans.last < issued))
             seen = taught[spans.verified[taught]]
             if len(set(years[seen])) >= wanted and issued - spans.first[seen[0]] >= np.timedelta64(wanted, "Y"):
-                folds.append(Fold(taught, served))
-        if not folds:
-            raise _too_short("past", self.learning)
-        return folds
+                yield Fold(taught, served)
+
+    def _by_start(self, spans: Spans, tested: Mask, wanted: int) -> Iterator[Fold]:
+        assert spans.issued is not None and spans.lead is not None
+        for issued in np.unique(spans.issued[tested]):
+            known = tested & (spans.last < issued)
+            enough = np.bincount(spans.lead, known)[spans.lead] >= wanted
+            if (served := tested & enough & (spans.issued == issued)).any():
+                yield Fold(np.flatnonzero(known), np.flatnonzero(served))
 
 
 TESTS: dict[str, type[Cross] | type[Past]] = {"cross": Cross, "past": Past}
@@ -139,7 +160,9 @@ TESTS: dict[str, type[Cross] | type[Past]] = {"cross": Cross, "past": Past}
 
 def _tested(learning: Period, spans: Spans) -> Mask:
     """The learning period, up to its last observation."""
-    inside = learning.contains(spans.time)
+    inside = spans.within(learning)
+    if spans.issued is not None:
+        return inside & spans.verified
     return inside & np.logical_or.accumulate((inside & spans.verified)[::-1])[::-1]
 
 

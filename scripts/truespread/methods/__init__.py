@@ -30,6 +30,18 @@ METHODS = {
     "bma": MethodEntry("BMA", weighted=False),
     "climatology": MethodEntry("climatology", weighted=False, pooling="never", seasonal=True),
 }
+BASELINES = {  # of a hindcast set
+    "climatology": "climatology",
+    "trend": "the trend",
+    "persistence": "damped persistence",
+    "uninitialised": "uninitialised runs",
+}
+# What a study may list besides. These need more than a series, and have parts of the library to themselves.
+OF_HINDCASTS = {
+    "recalibrated": MethodEntry("recalibrated", pooling="never"),
+    **{name: MethodEntry(title, weighted=False, pooling="never") for name, title in BASELINES.items()},
+}
+EVERY_METHOD = OF_HINDCASTS | METHODS
 
 
 def entry_named(name: str) -> MethodEntry:

@@ -1,0 +1,165 @@
+"""A block of a hindcast set in memory, and the folds of its split."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from xarray import DataArray
+
+from truespread.chain.recipe import Recipe
+from truespread.chain.split import Fixed, Fold, Spans
+from truespread.core.arrays import Floats, Indices, Mask, Times
+from truespread.core.errors import UserError
+from truespread.core.leads import Lead
+from truespread.core.periods import calendar_month
+
+Fits = dict[str, Floats]  # by name: (lead, fold, cell), or (model, lead, fold, cell)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """When each forecast (lead, start) was issued, and which months it covers."""
+
+    starts: Times  # datetime64[M]
+    leads: Sequence[Lead]
+    first: Times
+    last: Times
+    verified: Mask
+
+    @classmethod
+    def of(cls, starts: Times, leads: Sequence[Lead], means: str | None, verified: Mask | None = None) -> Self:
+        starts = starts.astype("datetime64[M]")
+        ends = np.empty((2, len(leads), len(starts)), "datetime64[M]")
+        for alike in (calendar_month(starts) == month for month in np.unique(calendar_month(starts))):
+            for index, lead in enumerate(leads):
+                months = lead.records(origin := starts[alike][0], means if lead.fits(origin, means) else None)
+                ends[:, index, alike] = months.ravel()[[0, -1], None] + (starts[alike] - origin)
+        return cls(starts, leads, *ends, np.zeros(ends.shape[1:], bool) if verified is None else verified)
+
+    @property
+    def middle(self) -> Times:
+        return self.first + (self.last - self.first + np.timedelta64(1, "M")) // 2
+
+    @property
+    def spans(self) -> Spans:
+        lead, start = np.indices(self.first.shape).reshape(2, -1)
+        flat = (each.ravel() for each in (self.middle.astype("datetime64[s]"), self.first, self.last, self.verified))
+        return Spans(*flat, issued=self.starts[start], lead=lead)  # type: ignore[arg-type,misc]
+
+    def at(self, starts: Mask) -> Self:
+        return type(self)(
+            self.starts[starts], self.leads, *(x[:, starts] for x in (self.first, self.last, self.verified))
+        )
+
+
+@dataclass(frozen=True)
+class Folds:
+    """The folds of a split as arrays, so that all are fitted at once. The last is the fit to all of `learning`."""
+
+    taught: Mask  # (lead, fold, start)
+    serving: Indices  # (lead, start): the fold that gives each forecast its range, or −1
+
+    @classmethod
+    def of(cls, schedule: Schedule, recipe: Recipe) -> Self:
+        spans, shape = schedule.spans, schedule.first.shape
+        [whole] = Fixed(recipe.learning).folds(spans)
+        folds: list[Fold] = []
+        if recipe.test:
+            whole = Fold(whole.taught, np.setdiff1d(whole.served, whole.taught[spans.verified[whole.taught]]))
+            try:
+                folds = recipe.test.folds(spans)
+            except UserError:  # too few starts in this calendar month; the stage that joins the members has said so
+                folds = []
+        taught, serving = np.zeros((len(folds) + 1, len(spans.time)), bool), np.full(len(spans.time), -1)
+        for number, fold in enumerate([*folds, whole]):
+            taught[number, fold.taught], serving[fold.served] = True, number
+        return cls(taught.reshape(-1, *shape).transpose(1, 0, 2), serving.reshape(shape))
+
+    @cached_property
+    def _matrix(self) -> Floats:
+        return np.ascontiguousarray(self.taught, float)
+
+    def sums(self, values: Floats) -> Floats:
+        """The sums (lead, fold, cell) of finite values (lead, start, cell) over what each fold is taught."""
+        return self._matrix @ values
+
+    def served(self, fits: Floats) -> Floats:
+        """What each forecast (…, lead, start, cell) is served with, of what each fold has learned."""
+        chosen = fits[..., np.arange(len(self.serving))[:, None], self.serving, :]
+        chosen[..., self.serving < 0, :] = np.nan
+        return chosen
+
+
+@dataclass(frozen=True)
+class Hindcasts:
+    """Values (lead, start, cell), with the members' (member, lead, start, cell)."""
+
+    schedule: Schedule
+    members: Floats
+    names: Sequence[str]  # of the members
+    parents: Sequence[str]  # their models
+    known: dict[str, Floats]  # `observed`, and any predictors of the baselines
+    space: DataArray  # the block's cells, with their dimensions
+
+    @property
+    def observed(self) -> Floats:
+        return self.known["observed"]
+
+    @property
+    def models(self) -> list[str]:
+        return list(dict.fromkeys(self.parents))
+
+    @property
+    def years(self) -> Floats:
+        """The time of each start, in years since 2000."""
+        return (self.schedule.starts.astype(float) / 12 - 30)[:, None]
+
+    @cached_property
+    def moments(self) -> tuple[Floats, Floats, Floats]:
+        """The number, the mean and the variance (model, lead, start, cell) of each model's members that are present."""
+        count, mean, variance = np.zeros((3, len(self.models), *self.members.shape[1:]))
+        for index, model in enumerate(self.models):
+            own = [member for member, parent in zip(self.members, self.parents, strict=True) if parent == model]
+            gaps = [np.isnan(member) for member in own]
+            for member, absent in zip(own, gaps, strict=True):
+                np.add(mean[index], member, out=mean[index], where=~absent if absent.any() else True)
+            count[index] = len(own) - np.sum(gaps, axis=0, dtype=np.int16)
+            mean[index] /= np.where(count[index] > 0, count[index], np.nan)
+            for member, absent in zip(own, gaps, strict=True):
+                np.add(
+                    variance[index],
+                    (member - mean[index]) ** 2,
+                    out=variance[index],
+                    where=~absent if absent.any() else True,
+                )
+        return count, mean, variance / np.where(count > 0, count, np.nan)
+
+    def by_month(self) -> Iterator[tuple[int, Self]]:
+        """The starts of each calendar month, which are calibrated apart."""
+        months = calendar_month(self.schedule.starts)
+        for month in np.unique(months).tolist():
+            if (own := months == month).all():
+                yield month, self
+            else:
+                known = {name: values[:, own] for name, values in self.known.items()}
+                yield month, replace(self, schedule=self.schedule.at(own), members=self.members[:, :, own], known=known)
+
+    def labelled(self, values: Floats) -> DataArray:
+        """Values (…, start, cell) as the methods and scores of a series take them: the start is their `time`."""
+        dims = (*["model"] * (values.ndim - 2), "time", *self.space.dims)
+        coords = {"time": self.schedule.starts.astype("datetime64[s]")} | (
+            {"model": list(self.names)} if values.ndim > 2 else {}
+        )
+        return DataArray(values.reshape(*values.shape[:-1], *self.space.shape), coords, dims)
+
+
+def ratio(above: Floats, below: Floats, otherwise: float = np.nan) -> Floats:
+    """The quotient where `below` is positive."""
+    return np.divide(above, below, out=np.full(np.broadcast(above, below).shape, otherwise), where=below > 0)
+
+
+def filled(values: Floats) -> Floats:
+    """The values, with zero for what is missing."""
+    return np.where(absent, 0.0, values) if (absent := np.isnan(values)).any() else values

@@ -1,0 +1,131 @@
+"""Regressions of the observation y on a predictor x and on time t, for all folds at once, and their prediction."""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from truespread.core.arrays import Floats
+from truespread.distributions.student import Student
+from truespread.hindcast.data import Fits, Folds, Hindcasts, ratio
+
+FLAT = 1e-12  # of a sum of squares: what is left of it after centring is rounding error below this
+FEWEST_STARTS = 5  # that leave a line in x and t two degrees of freedom
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """Sums (lead, fold, cell) of products about the means."""
+
+    xx: Floats
+    xt: Floats
+    tt: Floats
+    xy: Floats
+    ty: Floats
+    yy: Floats
+
+    def mixed(self, kernel: Floats) -> Self:
+        """The means over neighbouring leads, by the weights (lead, lead)."""
+        return type(self)(*(np.tensordot(kernel, getattr(self, each.name), 1) for each in fields(self)))
+
+    def residual(self, slope: Floats, trend: Floats) -> Floats:
+        """The sum of squares that a line leaves."""
+        explained = slope * (2 * self.xy - slope * self.xx - 2 * trend * self.xt) + trend * (
+            2 * self.ty - trend * self.tt
+        )
+        return np.maximum(self.yy - explained, 0.0)
+
+    def line(self, *, sloped: bool, trending: bool) -> "Line":
+        """The least-squares line in x, in t, in both or in neither. A predictor that never varies is left out."""
+        zero = np.zeros(())
+        if sloped and trending:
+            determinant = self.xx * self.tt - self.xt**2
+            inverse = ratio(1.0, determinant * (determinant > FLAT * self.xx * self.tt), 0.0)  # type: ignore[arg-type]
+            bb, bc, cc = self.tt * inverse, -self.xt * inverse, self.xx * inverse
+            return Line(bb * self.xy + bc * self.ty, bc * self.xy + cc * self.ty, bb, bc, cc, 3)
+        bb, cc = (
+            ratio(np.ones(()), own, 0.0) if used else zero for own, used in ((self.xx, sloped), (self.tt, trending))
+        )
+        return Line(
+            bb * self.xy if sloped else zero, cc * self.ty if trending else zero, bb, zero, cc, 1 + sloped + trending
+        )
+
+
+@dataclass(frozen=True)
+class Line:
+    slope: Floats
+    trend: Floats
+    slope_doubt: Floats  # these three are the covariances of the two, over the variance of an error
+    joint_doubt: Floats
+    trend_doubt: Floats
+    terms: int
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The starts that each fold learns from, at which x and y are both present. All are (lead, start, cell)."""
+
+    x: Floats
+    t: Floats
+    y: Floats
+    folds: Folds
+
+    @cached_property
+    def _values(self) -> list[Floats]:
+        present = np.isfinite(self.x + self.y)
+        if present.all(axis=-1).sum() == present.any(axis=-1).sum():  # no cell has gaps of its own
+            present = present[..., :1]
+        return [present * 1.0, *(np.where(present, values, 0.0) for values in (self.x, self.t, self.y))]
+
+    @cached_property
+    def count(self) -> Floats:
+        return self.folds.sums(self._values[0])
+
+    @cached_property
+    def means(self) -> list[Floats]:
+        """Those of x, t and y."""
+        return [self.folds.sums(values) / np.maximum(self.count, 1) for values in self._values[1:]]
+
+    @cached_property
+    def scatter(self) -> Scatter:
+        def about_the_means(i: int, j: int) -> Floats:
+            total = self.folds.sums(self._values[i + 1] * self._values[j + 1])
+            centred = total - self.count * self.means[i] * self.means[j]
+            return centred * (centred > FLAT * total) if i == j else centred
+
+        return Scatter(*(about_the_means(*pair) for pair in ((0, 0), (0, 1), (1, 1), (0, 2), (1, 2), (2, 2))))
+
+    def fits(self, line: Line, variance: Floats, freedom: Floats) -> Fits:
+        """What `predict` takes. The line's doubts are variances by now, and `variance` includes that of its level."""
+        named = {name: getattr(line, name) for name in ("slope", "trend", "slope_doubt", "joint_doubt", "trend_doubt")}
+        named |= dict(zip(("mean_predictor", "mean_year", "mean"), self.means, strict=True))
+        named |= {
+            "variance": np.where(self.count >= FEWEST_STARTS, variance, np.nan),
+            "freedom": freedom.round().clip(2),
+        }
+        return dict(zip(named, np.broadcast_arrays(*named.values()), strict=True))
+
+
+def least_squares(sample: Sample, *, sloped: bool, trending: bool) -> Fits:
+    """A line with the textbook's prediction interval."""
+    line = sample.scatter.line(sloped=sloped, trending=trending)
+    freedom = sample.count - line.terms
+    variance = ratio(sample.scatter.residual(line.slope, line.trend), freedom)
+    doubts = (variance * doubt for doubt in (line.slope_doubt, line.joint_doubt, line.trend_doubt))
+    return sample.fits(
+        Line(line.slope, line.trend, *doubts, line.terms), variance * (1 + ratio(np.ones(()), sample.count)), freedom
+    )  # type: ignore[call-arg]
+
+
+def predict(fits: Fits, predictor: Floats, data: Hindcasts) -> tuple[Floats, Floats, Floats]:
+    """The centre, the scale and the degrees of freedom (lead, start, cell)."""
+    x, t = predictor - fits["mean_predictor"], data.years - fits["mean_year"]
+    doubt = x * (x * fits["slope_doubt"] + 2 * t * fits["joint_doubt"]) + t * t * fits["trend_doubt"]
+    scale = np.sqrt(fits["variance"] + np.maximum(doubt, 0.0))
+    centre = fits["mean"] + fits["slope"] * x + fits["trend"] * t + 0 * scale
+    return centre, scale, np.broadcast_to(fits["freedom"], scale.shape)
+
+
+def by_lead(parameters: tuple[Floats, Floats, Floats], data: Hindcasts, bound: float) -> list[Student]:
+    return [Student(*map(data.labelled, each), bound=bound) for each in zip(*parameters, strict=True)]  # type: ignore[arg-type]
