@@ -28,29 +28,3 @@ for twin, weightings in TWINS.items():
             code=code_of("calibrate", weightings),
         script:
             "../../scripts/calibrate.py"
-
-
-if TILE:
-
-    rule merge_tiles:
-        """Join the bands of a large grid that separate jobs worked on."""
-        input:
-            expand(f"{CASE}/{{file}}{TILE}.nc", tile=range(study["tiles"]), allow_missing=True),
-        output:
-            f"{CASE}/{{file}}.nc",
-        log:
-            log_of("merge_tiles", f"{OF_CASE}/{{file}}"),
-        benchmark:
-            benchmark_of("merge_tiles", f"{OF_CASE}/{{file}}")
-        wildcard_constraints:
-            file=r"\w+/weights|\w+/\w+/(?:calibration|ranges|scores)",
-        conda:
-            "../../envs/inputs.yaml"
-        threads: 1
-        resources:
-            mem_mb=memory,
-            runtime=minutes,
-        params:
-            code=code_of("merge_tiles"),
-        script:
-            "../../scripts/merge_tiles.py"

@@ -12,7 +12,7 @@ sys.path.insert(0, str(Path(str(workflow.current_basedir)).parents[1] / "scripts
 
 from truespread.core.caches import leave_home
 from truespread.core.errors import plainly
-from truespread.methods import METHODS
+from truespread.methods import EVERY_METHOD, METHODS
 from truespread.planning import hooks
 from truespread.planning.submission import require_submittable
 from truespread.weights import UNWEIGHTED, WEIGHTINGS
@@ -30,7 +30,11 @@ FINDINGS = f"{OUT}/findings.json"
 MANIFEST = f"{OUT}/manifest.json"
 TABLES = {
     name: f"{OUT}/{name}.csv" if wanted else []
-    for name, wanted in {"summary": True, "coverage": study["validation"], "perfect_model": plan.trials}.items()
+    for name, wanted in {
+        "summary": True,
+        "coverage": study["validation"] and not study.leads,
+        "perfect_model": plan.trials,
+    }.items()
 }
 VALIDATION = study["validation"] and study.period("validation").ends
 EXPORTED_AT_ONCE = not TILE and all(map(plan.at_sites, plan.cases))
@@ -47,9 +51,9 @@ def one_of(names):
 wildcard_constraints:
     variable=one_of(study["variables"]),
     reference=one_of(case.reference for case in plan.possible_cases),
-    model=one_of(study.models),
+    model=one_of(study.models | study.uninitialised),
     weighting=one_of([*WEIGHTINGS, UNWEIGHTED]),
-    method=one_of(METHODS),
+    method=one_of(EVERY_METHOD),
     tile=r"\d+",
 
 

@@ -104,13 +104,6 @@ rule case_figures:
         "../../scripts/case_figures.py"
 
 
-rule figures:
-    """Every figure."""
-    input:
-        figure_outputs(),
-    localrule: True
-
-
 for name in CATALOGUE:
 
     rule:

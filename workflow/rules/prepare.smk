@@ -45,7 +45,7 @@ else:
             runtime=minutes,
         params:
             origin=lambda w: plan.origin(study.references[w.reference], w.variable),
-            span=study.span.ends,
+            span=study.observed_span.ends,
             method=lambda w: study.regrid_method(w.variable),
             grid=lambda w: study.references[w.reference].option("grid", w.variable),
             areas=study.aggregate.get("area"),
@@ -76,47 +76,3 @@ else:
             code=code_of("regrid"),
         script:
             "../../scripts/regrid.py"
-
-
-rule correct:
-    """Join the members, and correct each one's climatology."""
-    input:
-        observed=f"{CASE}/observed.nc",
-        members=members_of,
-        tiles=[],
-    output:
-        tiled(f"{CASE}/ensemble{TILE}.nc"),
-    log:
-        log_of("correct", OF_CASE + TILE),
-    benchmark:
-        benchmark_of("correct", OF_CASE + TILE)
-    conda:
-        "../../envs/compute.yaml"
-    threads: 1
-    resources:
-        mem_mb=memory,
-        runtime=minutes,
-    params:
-        learning=study.learning.ends,
-        validation=VALIDATION,
-        correction=study["bias_correction"],
-        means=lambda w: plan.means(case_of(w)),
-        tile=tile_of,
-        code=code_of("correct"),
-    script:
-        "../../scripts/correct.py"
-
-
-if TILE:
-
-    use rule correct as merge_ensemble with:
-        input:
-            observed=f"{CASE}/observed.nc",
-            members=members_of,
-            tiles=expand(f"{CASE}/ensemble{TILE}.nc", tile=range(study["tiles"]), allow_missing=True),
-        output:
-            f"{CASE}/ensemble.nc",
-        log:
-            log_of("merge_ensemble", OF_CASE),
-        benchmark:
-            benchmark_of("merge_ensemble", OF_CASE)

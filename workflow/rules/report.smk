@@ -4,6 +4,13 @@ from truespread.planning.contents import contents
 report: "../report/workflow.rst"
 
 
+rule figures:
+    """Every figure."""
+    input:
+        figure_outputs(),
+    localrule: True
+
+
 rule manifest:
     """List the address, version, size and checksum of every input."""
     input:

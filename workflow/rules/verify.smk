@@ -36,31 +36,6 @@ for twin, weightings in TWINS.items():
             "../../scripts/verify.py"
 
 
-rule export:
-    """Write ranges at sites as a table, where `verify` does not."""
-    input:
-        ensemble=f"{CASE}/ensemble.nc",
-        ranges=f"{RUN}/ranges.nc",
-    output:
-        f"{RUN}/ranges.csv",
-    log:
-        log_of("export", OF_RUN),
-    benchmark:
-        benchmark_of("export", OF_RUN)
-    wildcard_constraints:
-        method=one_of([] if EXPORTED_AT_ONCE else METHODS),
-    conda:
-        "../../envs/inputs.yaml"
-    threads: 1
-    resources:
-        mem_mb=memory,
-        runtime=minutes,
-    params:
-        code=code_of("export"),
-    script:
-        "../../scripts/export.py"
-
-
 rule diagnose:
     """Find what is wrong with the raw ensemble, and with each method."""
     input:

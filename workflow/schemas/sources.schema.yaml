@@ -19,6 +19,12 @@ $defs:
       cmor_table: {$ref: "#/$defs/table"}
       table_id: {$ref: "#/$defs/table"}
       grid_label: {$ref: "#/$defs/facet"}
+      starts:
+        type: array
+        minItems: 2
+        maxItems: 2
+        items: {type: string, pattern: '^\d{4}$', description: a year}
+        description: "the first and the last year that the hindcasts are named for, such as [1960, 2018]"
     allOf:
       - description: "the experiment once, as experiment or experiment_id"
         oneOf: [{required: [experiment]}, {required: [experiment_id]}]
@@ -66,9 +72,16 @@ $defs:
     pattern: ^[A-Za-z]*mon[A-Za-z]*$(?!\n)
     description: "a table of monthly means, such as Amon"
   member:
+    $ref: "#/$defs/one_member"
+    type: [string, array]
+    minItems: 1
+    maxItems: 1000
+    uniqueItems: true
+    items: {$ref: "#/$defs/one_member"}
+  one_member:
     type: string
     pattern: ^(s\d{4}-)?r\d+i\d+p\d+(f\d+)?$(?!\n)
-    description: "one member, such as r1i1p1 (CMIP5) or r1i1p1f1 (CMIP6)"
+    description: "one member, such as r1i1p1 (CMIP5) or r1i1p1f1 (CMIP6), or a list of them"
   address:
     type: string
     pattern: ^https?://[^\s/@]+/\S+$(?!\n)

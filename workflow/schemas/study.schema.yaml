@@ -19,6 +19,16 @@ properties:
     pattern: ^(cross|past)$
     description: "cross, past, or the first and the last year, month or day, such as [1991, 2010]"
   prediction: {$ref: "#/$defs/period"}
+  leads:
+    type: object
+    additionalProperties: false
+    description: 'years or months, each with all or a list, as in {years: [1, 2, "2-5"]}'
+    oneOf: [{required: [years]}, {required: [months]}]
+    properties:
+      years: {$ref: "#/$defs/leads"}
+      months: {$ref: "#/$defs/leads"}
+  starts: {$ref: "#/$defs/period"}
+  uninitialised: {$ref: "#/$defs/datasets"}
   references: {$ref: "#/$defs/datasets"}
   models: {$ref: "#/$defs/datasets"}
   ensemble: {$ref: "#/$defs/dataset"}
@@ -106,6 +116,7 @@ $defs:
     pattern: ^[^./\\{}\x00-\x1f][^/\\{}\x00-\x1f]*$(?!\n)
     description: "a name that can be a folder's: no slash, backslash or curly bracket, and no dot at the start"
   names: {type: array, maxItems: 1000, uniqueItems: true, items: {type: string}}
+  leads: {type: array, minItems: 1, maxItems: 1200, items: {type: string}}
   pair: {type: array, minItems: 2, maxItems: 2, items: {type: number}}
   period:
     type: array
@@ -177,6 +188,9 @@ $defs:
       sites: {$ref: "#/$defs/names", minItems: 1}
       level: {$ref: "#/$defs/level"}
       bound: {$ref: "#/$defs/bound"}
+      start_month: {type: integer, minimum: 1, maximum: 12, description: "the number of a calendar month"}
+      lead_units: {enum: [years, months, days, hours]}
+      lead_shift: {type: integer, minimum: -24, maximum: 24, description: "a number of years or months, such as -1"}
       season: {$ref: "#/$defs/means"}
       baseline:
         $ref: "#/$defs/period"

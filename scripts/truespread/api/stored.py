@@ -32,6 +32,7 @@ class StoredCalibration:
         with Calibration(path) as stored:
             self.method, self.variable, self.units = (stored.settings[key] for key in ("method", "variable", "units"))
             self.members, self.recipe = list(stored.coordinate("model")), stored.recipe
+            self.of_hindcasts = stored.of_hindcasts
 
     def __repr__(self) -> str:
         return f"<{self.method} for {self.variable} in {self.units}, of {len(self.members)} members: {self.path}>"
@@ -49,7 +50,8 @@ class StoredCalibration:
         named = forecast if isinstance(forecast, Mapping) else {"": forecast}
         words = [f"{name}={path}".removeprefix("=") for name, paths in named.items() for path in found(paths)]
         with Calibration(self.path) as stored, TemporaryDirectory() as folder, np.errstate(all="ignore"):
-            files = files_by_source(words, [source["name"] for source in stored.member_sources])
+            names = [source["name"] for source in stored.member_sources]
+            files = files_by_source(words, names, ragged=self.of_hindcasts)
             return xr.load_dataset(write_applied(stored, files, confidence, Path(folder, "ranges.nc"))[0])
 
     def distribution(self, forecast: DataArray) -> Distribution:
@@ -58,6 +60,10 @@ class StoredCalibration:
         Args:
             forecast: The uncorrected members, along `model`, `time` and a grid or sites, as `ts.open` gives them.
         """
+        if self.of_hindcasts:
+            raise UserError(
+                self.path, "it is of a hindcast set, whose starts are read from files", "Give `apply` their paths."
+            )
         if lacking := [name for name in self.members if name not in forecast.indexes.get("model", ())]:
             cure = "A calibration fits only the members that it was learned with. Give them all, along `model`."
             raise UserError("forecast", f"it lacks {', '.join(lacking)}", cure)

@@ -1,10 +1,10 @@
 """CMIP's data reference syntax: what a run's files are called, and which of them make up a series."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from truespread.archives.sources import PLAIN_NAME, SPAN, Copy, Request, months_between
 from truespread.core.errors import UserError
@@ -82,6 +82,7 @@ class CmipRun:
 
     @classmethod
     def of(cls, request: Request) -> Self:
+        """The run of a request; of several members, the first."""
         facets = request.entry["esgf"]
         model = facets.get("model") or facets.get("source_id") or request.name
         experiments = facets.get("experiment") or facets["experiment_id"]
@@ -90,7 +91,7 @@ class CmipRun:
             project=facets["project"],
             model=_FILE_SPELLING.get(model.lower(), model),
             experiments=(experiments,) if isinstance(experiments, str) else tuple(experiments),
-            member=facets.get("ensemble") or facets.get("member_id") or facets["variant_label"],
+            member=members_of(facets)[0],
             table=facets.get("cmor_table") or facets.get("table_id") or "Amon",
             variable=(renamed.get(request.variable) if isinstance(renamed, dict) else renamed) or request.variable,
             grid=facets.get("grid_label") if facets["project"] == "CMIP6" else None,
@@ -150,6 +151,11 @@ class CmipRun:
                 needed.difference_update(file.months)
                 chosen.append(file)
         return sorted(chosen, key=lambda file: file.months.start)
+
+
+def members_of(facets: Mapping[str, Any]) -> list[str]:
+    given = facets.get("ensemble") or facets.get("member_id") or facets["variant_label"]
+    return [given] if isinstance(given, str) else given
 
 
 def lacking(files: Iterable[File], months: range) -> set[int]:

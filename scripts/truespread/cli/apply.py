@@ -17,7 +17,8 @@ def main(arguments: Namespace) -> None:
     if not 0 < arguments.confidence < 1:
         raise UserError("--confidence", f"{arguments.confidence:g} is not between 0 and 1", "Give one such as 0.9.")
     with Calibration(arguments.calibration) as stored, np.errstate(all="ignore"):
-        files = files_by_source(arguments.files, [source["name"] for source in stored.member_sources])
+        names = [source["name"] for source in stored.member_sources]
+        files = files_by_source(arguments.files, names, ragged=stored.of_hindcasts)
         output = Path(f"{str(arguments.output).removesuffix('.csv').removesuffix('.nc')}.nc")
         inputs = {path.resolve() for path in (stored.path, *(path for paths in files.values() for path in paths))}
         if inputs & {output.resolve(), output.with_suffix(".csv").resolve()}:

@@ -1,9 +1,9 @@
 """Lead times. A start is dated by its lead month 1, the first whole calendar month from the start on."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -42,11 +42,6 @@ class Lead:
     def step(self) -> np.timedelta64:
         return np.timedelta64(12 if self.unit == "years" else 1, "M")
 
-    @property
-    def words(self) -> str:
-        """Such as "lead years 2-5"."""
-        return f"lead {self.unit if self.length > 1 else self.unit[:-1]} {self}"
-
     def records(self, start: np.datetime64, means: str | None) -> Times:
         """The months (record, month) that it covers after a start: all, or those of a kind of `means`."""
         zero = first_year(start) if self.unit == "years" else start.astype("datetime64[M]")
@@ -59,6 +54,25 @@ class Lead:
             self.records(start, means).ravel(), self.records(start, None).ravel()
         )
 
+    def lies_in(self, start: np.datetime64, held: Times, means: str | None) -> bool:
+        """Whether it can be formed of the months that are `held` of a start."""
+        return self.fits(start, means) and bool(np.isin(self.records(start, means), held).all())
+
+
+class Leads(NamedTuple):
+    """What a study asks for."""
+
+    unit: str
+    listed: list[Lead] | None  # None: each single one that the files hold
+
+    @classmethod
+    def of(cls, plain: Mapping[str, Any]) -> Self:
+        """From the study's `leads`, such as {"years": [1, "2-5"]}."""
+        [(unit, labels)] = plain.items()
+        labels = [labels] if isinstance(labels, str) else labels
+        every = [str(label).lower() for label in labels] == [ALL]
+        return cls(unit, None if every else in_order([Lead.of(label, unit) for label in labels]))
+
 
 def first_year(start: np.datetime64 | Times) -> Times:
     """The January of lead year 1, the first whole calendar year."""
@@ -70,7 +84,18 @@ def every_lead(unit: str, start: np.datetime64, held: Times, means: str | None) 
     """Each single year or month whose records are `held` of a start. Of longer records, each of them."""
     length, months = 1 if unit == "years" else months_in(means), (held.max() - start).astype(int) + 1
     leads = (Lead(first, first + length - 1, unit) for first in range(1, months // (12 if unit == "years" else 1) + 2))
-    return [lead for lead in leads if lead.fits(start, means) and np.isin(lead.records(start, means), held).all()]
+    return [lead for lead in leads if lead.lies_in(start, held, means)]
+
+
+def leads_in_words(leads: Sequence[Lead]) -> str:
+    """Such as "lead year 1", or "lead years 1 to 4, 7 and 2-5"."""
+    runs: list[list[Lead]] = []
+    for lead in leads:
+        follows = runs and lead.length == runs[-1][-1].length == 1 and lead.first == runs[-1][-1].first + 1
+        runs = [*runs[:-1], [*runs[-1], lead]] if follows else [*runs, [lead]]
+    *others, last = (part for run in runs for part in ([f"{run[0]} to {run[-1]}"] if len(run) > 2 else map(str, run)))
+    unit = leads[0].unit[:-1] if len(leads) == leads[0].length == 1 else leads[0].unit
+    return f"lead {unit} {', '.join(others)}{' and ' * bool(others)}{last}"
 
 
 def in_order(leads: Sequence[Lead]) -> list[Lead]:

@@ -10,7 +10,6 @@ import numpy as np
 from xarray import DataArray, Dataset
 
 from truespread.chain import Recipe
-from truespread.core.errors import UserError
 from truespread.core.stacking import stacked
 from truespread.distributions.base import Distribution
 from truespread.hindcast import baselines, by_lead, drift, recalibrated
@@ -41,10 +40,7 @@ def predicted(method: str, fit: Dataset, data: Hindcasts, recipe: Recipe) -> lis
     """The distributions that a stored fit gives."""
     parts = []
     for month, own in data.by_month():
-        if month not in (months := fit["start_month"].values.tolist()):
-            cause = f"it starts in month {month}, and the calibration knows the drift of starts in {months}"
-            raise UserError("the forecast", cause, "Give a start of such a month, or calibrate anew.")
-        stored = fit.sel(start_month=month, drop=True)
+        stored = fit.sel(start_month=month, drop=True).drop_vars("lead", errors="ignore")
         summed = [str(name) for name in stored if str(name).startswith(SUMMED)]
         learned = {name.removeprefix(SUMMED): _plain(stored[name], own) for name in summed}
         if from_sums(method, recipe):

@@ -13,7 +13,7 @@ from truespread.chain.split import Fixed, Fold, Spans
 from truespread.core.arrays import Floats, Indices, Mask, Times
 from truespread.core.errors import UserError
 from truespread.core.leads import Lead
-from truespread.core.periods import calendar_month
+from truespread.core.periods import Period, calendar_month
 
 Fits = dict[str, Floats]  # by name: (lead, fold, cell), or (model, lead, fold, cell)
 
@@ -47,6 +47,21 @@ class Schedule:
         lead, start = np.indices(self.first.shape).reshape(2, -1)
         flat = (each.ravel() for each in (self.middle.astype("datetime64[s]"), self.first, self.last, self.verified))
         return Spans(*flat, issued=self.starts[start], lead=lead)  # type: ignore[arg-type,misc]
+
+    def in_words(self, lead: int, start: int) -> str:
+        """The months that a forecast is for, or its years if they are whole."""
+        first, last = str(self.first[lead, start]), str(self.last[lead, start])
+        whole_years = first.endswith("-01") and last.endswith("-12")
+        return str(Period(first[:-3], last[:-3]) if whole_years else Period(first, last))
+
+    def within(self, period: Period) -> Mask:
+        """The forecasts that lie in a period as a whole."""
+        return period.contains(self.first) & period.contains(self.last)
+
+    def months(self) -> dict[int, Mask]:
+        """The starts of each calendar month, which are calibrated apart."""
+        months = calendar_month(self.starts)
+        return {month: months == month for month in np.unique(months).tolist()}
 
     def at(self, starts: Mask) -> Self:
         return type(self)(
@@ -101,7 +116,7 @@ class Hindcasts:
     names: Sequence[str]  # of the members
     parents: Sequence[str]  # their models
     known: dict[str, Floats]  # `observed`, and any predictors of the baselines
-    space: DataArray  # the block's cells, with their dimensions
+    space: DataArray  # the areas of the block's cells, on their dimensions
 
     @property
     def observed(self) -> Floats:
@@ -137,10 +152,8 @@ class Hindcasts:
         return count, mean, variance / np.where(count > 0, count, np.nan)
 
     def by_month(self) -> Iterator[tuple[int, Self]]:
-        """The starts of each calendar month, which are calibrated apart."""
-        months = calendar_month(self.schedule.starts)
-        for month in np.unique(months).tolist():
-            if (own := months == month).all():
+        for month, own in self.schedule.months().items():
+            if own.all():
                 yield month, self
             else:
                 known = {name: values[:, own] for name, values in self.known.items()}

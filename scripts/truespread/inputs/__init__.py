@@ -49,21 +49,26 @@ def open_field(
     units: str | None = None,
     ensemble: bool | None = False,
     stated: Stated = Stated(),  # noqa: B008
+    by_start: bool = False,
 ) -> Field:
     """The variable in these files, joined in time. `name_in_file` and `units` override what the files say.
 
     An `ensemble` must have a dimension of members. With False there must be one series, and None takes either.
+    With `by_start` the files are a hindcast set, which is read through `Field.runs`.
     """
     paths = list(dict.fromkeys(map(Path, paths)))
     if not paths:
         raise UserError(owner, f"there are no files for {variable.name}", "Check the paths under `files:`.")
     tables = [path for path in paths if is_table(path)]
     if not tables:
+        from truespread.inputs.netcdf.hindcasts import open_hindcasts
         from truespread.inputs.netcdf.joined import open_netcdf
 
-        return open_netcdf(
+        return (open_hindcasts if by_start else open_netcdf)(
             paths, variable, owner=owner, name_in_file=name_in_file, units=units, ensemble=ensemble, stated=stated
         )
+    if by_start:
+        raise UserError(tables[0], "hindcasts cannot be read from a table", "Give NetCDF, Zarr or GRIB.")
     if len(tables) < len(paths):
         raise UserError(tables[0], f"{owner} mixes tables with NetCDF files", "Narrow the glob to one kind.")
     from truespread.inputs.tables.series import open_series

@@ -36,6 +36,10 @@ class Stated:
     level: str | None = None  # of a variable on several: a number, with units such as "300 hPa" or in the file's own
     baseline: str | None = None  # as `Field.baseline`; or "none", for values that are no anomalies
     season: str | None = None  # as `Field.means`
+    leads: str | None = None  # "years" or "months", in a hindcast study: its files may have starts and leads
+    start_month: str | None = None  # of starts that a file gives as bare years
+    lead_units: str | None = None
+    lead_shift: str | None = None  # by how many records all dates are to be moved
 
 
 @dataclass(kw_only=True)
@@ -57,6 +61,7 @@ class Field(ABC):
     models: tuple[str, ...] = ()  # the model of each member, if the files tell models and their members apart
     means: str | None = None  # the kind of its records, as in `core.means`; None if they are months or finer
     baseline: str | None = None  # if the values are anomalies, from which years: "1961-1990", or "unknown"
+    starts: Times = field(default_factory=lambda: np.empty(0, "datetime64[M]"))  # of a hindcast set; see `runs`
     repairs: list[Repair] = field(default_factory=list)  # `read` may add to them
 
     @abstractmethod
@@ -69,6 +74,14 @@ class Field(ABC):
         """What `read` returns, at `cells` or everywhere, `size` months at a time, each with its place in `months`."""
         for place in slices(len(months), size):
             yield place, at_cells(self.read(months[place], member), cells)
+
+    def runs(self, member: str | None = None) -> Iterator[tuple[np.datetime64, "Field"]]:
+        """Each start that a member of a hindcast set has, with the series that follows from it."""
+        return iter(())
+
+    def held(self, start: np.datetime64) -> Times:
+        """The months that the files hold after a start, of any member."""
+        return self.months[:0]
 
     def months_of(self, member: str) -> Times:
         """Those of `months` that the files hold of one member."""
@@ -87,6 +100,8 @@ class Field(ABC):
 
     def describe(self) -> dict[str, str]:
         """What was found in the headers, in a few words each."""
+        starts = f"{len(self.starts)}, {self.starts[0]} to {self.starts[-1]}" if len(self.starts) else None
+        others = {"means": self.means, "anomalies from": self.baseline, "starts": starts}
         return {
             "files": file_names(self.paths),
             "variable": self.name_in_file,
@@ -95,7 +110,7 @@ class Field(ABC):
             "grid": str(self.space),
             "units": self.units if self.units_found in ("", self.units) else f"{self.units_found} → {self.units}",
             "members": str(len(self.members) or 1),
-        } | {name: fact for name, fact in {"means": self.means, "anomalies from": self.baseline}.items() if fact}
+        } | {name: fact for name, fact in others.items() if fact}
 
 
 def slices(count: int, size: int) -> Iterator[slice]:

@@ -9,6 +9,7 @@ import numpy as np
 from truespread.core.arrays import Floats, Indices, Times
 from truespread.core.errors import UserError, suggestion
 from truespread.core.means import months_in
+from truespread.core.periods import Period
 from truespread.core.space import Cells, Sites, Space
 from truespread.inputs.calendars import days_in
 from truespread.inputs.field import Field, Repair, file_names, read_regridded
@@ -33,6 +34,16 @@ class _AtSites(_View):
 
     def months_of(self, member: str) -> Times:
         return self.whole.months_of(member)
+
+    def needs(self, periods: Sequence[Period]) -> Times:
+        return self.whole.needs(periods)
+
+    def held(self, start: np.datetime64) -> Times:
+        return self.whole.held(start)
+
+    def runs(self, member: str | None = None) -> Iterator[tuple[np.datetime64, Field]]:
+        for start, run in self.whole.runs(member):
+            yield start, _AtSites(**_described(run, space=self.space), whole=run, positions=self.positions)
 
 
 @dataclass(kw_only=True)

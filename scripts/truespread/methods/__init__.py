@@ -38,9 +38,10 @@ BASELINES = {  # of a hindcast set
 }
 # What a study may list besides. These need more than a series, and have parts of the library to themselves.
 OF_HINDCASTS = {
-    "recalibrated": MethodEntry("recalibrated", pooling="never"),
+    "recalibrated": MethodEntry("recalibrated", weighted=False, pooling="never"),
     **{name: MethodEntry(title, weighted=False, pooling="never") for name, title in BASELINES.items()},
 }
+NO_SPREAD = "there is one member only, and so no spread for {methods} to work on"
 EVERY_METHOD = OF_HINDCASTS | METHODS
 
 

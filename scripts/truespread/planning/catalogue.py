@@ -55,6 +55,8 @@ def figure_named(name: str, study: Study, extent: Callable[[Case], Extent]) -> F
         raise Undrawable(study.path, f"unknown figure {name!r}", suggestion(name, ["all", *CATALOGUE]))
     entry = CATALOGUE[name]
     variable = entry.variable or study.main_variable
+    if study["leads"]:
+        raise lacking("a study of single runs, without `leads`")
     if not study["validation"]:
         raise lacking("a validation period")
     if variable not in study["variables"]:

@@ -11,6 +11,7 @@ from truespread.core.space import regular_grid
 from truespread.inputs.field import Field, Repair
 from truespread.planning.plan import Plan
 from truespread.stages.areas import area_cells
+from truespread.stages.hindcasts.read import held_leads
 from truespread.stages.regrid import require_fit
 from truespread.study.runs import Case
 from truespread.study.sources import Source
@@ -74,13 +75,15 @@ def inspected(plan: Plan, requests: Sequence[Request] | None = None) -> Inspecti
         if areas := plan.study.aggregate.get("area"):
             with inspection.collecting():
                 area_cells(plan.origins.of(reference, variable), target, areas)
-        for source in (reference, *plan.study.models_with(variable)):
+        for source, _ in plan.sources([Case(variable, name)]):
             if own := fields.get((source.owner, variable)):
                 with inspection.collecting():
                     origin = plan.origins.of(source, variable)
                     if truth and own.units != truth.units:
                         origin.open(truth.units)
                     require_fit(origin, own.space, target, plan.study.regrid_method(variable))
+                    if plan.study.leads and len(own.starts):
+                        held_leads(origin, own, own.starts, plan.study.leads, plan.means(Case(variable, name)))
     return inspection
 
 
@@ -94,7 +97,7 @@ def _opened(plan: Plan, source: Source, variable: str, units: str | None, inspec
     inspection.found.append(Found(source.owner, variable, opened.describe(), opened.repairs))
     if source.role != "reference":
         count = len(origin.members_of(opened))
-        if count < 2 and len(plan.study.models_with(variable)) == 1:
+        if count < 2 and not plan.study.leads and len(plan.study.models_with(variable)) == 1:
             cure = f"Add models, or take {variable} out of `variables`."
             raise UserError(plan.study.path, f"fewer than two members have {variable}", cure)
     return opened

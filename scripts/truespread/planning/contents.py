@@ -6,18 +6,23 @@ from truespread.core.anomalies import anomaly_words
 from truespread.planning.plan import Plan
 from truespread.study.figures import subject
 
-TESTED: dict[str | None, dict[str, str]] = {
+TESTED = {
     "cross": {"validation": "of each of those years, by a fit without it and two years on each side"},
     "past": {"validation": "of each of those years, by a fit to the years before it, once they are 15"},
+}
+TESTED_BY_START = {
+    "cross": {"validation": "of each forecast, by a fit without the years that it covers and two on each side"},
+    "past": {"validation": "of each forecast, by a fit to what was observed before its start, once that is 15 starts"},
 }
 
 
 def contents(plan: Plan) -> dict[str, Any]:
     study = plan.study
     unused = [name for name in study["references"] or () if name not in study.references]
+    tested = TESTED_BY_START if study.leads else TESTED
     return {
         "title": study["title"] or study.name,
-        "periods": {key: str(period) for key, period in study.periods.items()} | TESTED.get(study.test, {}),
+        "periods": {key: str(period) for key, period in study.periods.items()} | tested.get(study.test or "", {}),
         "main_variable": study.main_variable,
         "cases": [
             {

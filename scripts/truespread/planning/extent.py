@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from truespread.archives.cmip_names import members_of
 from truespread.archives.settings import Archives
 from truespread.archives.url import gives_table
 from truespread.core.files import size_of
@@ -18,6 +19,7 @@ from truespread.study.sources import Source
 
 GLOBE = (-90.0, 90.0)
 BYTES_PER_NUMBER = 6  # in a table
+LEADS = 12  # assumed of a study that takes all
 SITES = 1000  # assumed of a table that comes from an address
 FINEST_SPACING = {"cds": 0.25, "esgf": 1.0, "url": 1.0}  # assumed of a reference that is still in its archive
 
@@ -47,7 +49,15 @@ def extent_of(case: Case, origins: Origins, archives: Archives | None = None) ->
     if areas := study.aggregate.get("area"):
         cells, latitudes = count_of(areas), None
     members = sum(_members(source, case.variable, origins) for source in study.models_with(case.variable))
-    return Extent(cells, members, len(study.span.months), latitudes)
+    return Extent(cells, members, _pairs(case.variable, origins) if study.leads else len(study.span.months), latitudes)
+
+
+def _pairs(variable: str, origins: Origins) -> int:
+    """About how many pairs of start and lead a hindcast set has: a start a year, unless its first files show more."""
+    study = origins.study
+    seen = (found for source in study.models_with(variable) if (found := origins.glance(source, variable)))
+    starts = max([len(study.span.months) // 12, 1, *(len(found.starts) for found in seen)])
+    return starts * (len(study.leads.listed) if study.leads and study.leads.listed else LEADS)
 
 
 def values_in(source: Source, variable: str, times: int) -> float:
@@ -61,11 +71,16 @@ def values_in(source: Source, variable: str, times: int) -> float:
 def _members(source: Source, variable: str, origins: Origins) -> int:
     """By the source's first files, and by the runs in the names of all."""
     if source.kind != "files":
-        return 1
+        return len(members_of(source.entry["esgf"])) if source.kind == "esgf" else 1
     if source.role == "ensemble":
         return len(source.entry.get("members") or origins.of(source, variable).open().members)
     found, paths = origins.glance(source, variable), origins.of(source, variable).paths
-    return max(len(found.members) if found else 1, len({run_by_name(path).variant for path in paths}))
+    named = {run_by_name(path).variant for path in paths}
+    if (
+        origins.study.leads and len(named) == 1 and not (found and found.members)
+    ):  # whether there is a spread must be sure
+        found = origins.of(source, variable).open()
+    return max(len(found.members) if found else 1, len(named))
 
 
 def _space(reference: Source, variable: str, origins: Origins) -> tuple[int, tuple[float, float] | None]:

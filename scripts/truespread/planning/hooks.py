@@ -31,6 +31,7 @@ def planned(config: Mapping[str, Any]) -> Plan:
             for case in plan.cases:
                 plan.extent(case)
                 plan.records(case)
+                plan.runs_on(case)
             for source, variable in plan.sources():
                 plan.origins.of(source, variable)
         except UserError:

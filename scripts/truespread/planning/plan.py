@@ -13,6 +13,8 @@ from truespread.archives.sources import Request
 from truespread.core.errors import UserError
 from truespread.core.means import can_form, coarsest, months_in
 from truespread.core.periods import hull
+from truespread.evaluation.notices import listed
+from truespread.methods import NO_SPREAD, OF_HINDCASTS
 from truespread.planning.catalogue import chosen_figures, figure_named
 from truespread.planning.extent import Extent, extent_of, values_in
 from truespread.planning.source_files import Origins
@@ -48,7 +50,7 @@ class Plan:
         """The kind of means that all sources are read as, if some source has no months."""
         if self.study["table"]:
             return None
-        sources = [self.study.references[case.reference], *self.study.models_with(case.variable)]
+        sources = [source for source, _ in self.sources([case])]
         kinds = {source.owner: self.origins.means_of(source, case.variable) for source in sources}
         kind = coarsest(kinds.values()) and self.study.aggregate.get("time", coarsest(kinds.values()))
         for owner in (owner for owner, own in kinds.items() if not can_form(kind, own)):
@@ -113,9 +115,23 @@ class Plan:
     def runs_on(self, case: Case) -> list[Run]:
         """The runs that the study lists."""
         runs = (
-            case.run(weighting, method) for weighting in self.study["weightings"] for method in self.study["methods"]
+            case.run(weighting, method)
+            for weighting in self.study["weightings"]
+            for method in self.study["methods"]
+            if method not in self.spreadless
         )
         return list(dict.fromkeys(runs))
+
+    @cached_property
+    def spreadless(self) -> list[str]:
+        """The methods that are left out, as they need a spread and a hindcast set is known to have one member."""
+        study = self.study
+        local = study.leads and all(source.kind == "files" for source in study.models.values())
+        if not local or all(self.extent(case).members > 1 for case in self.cases):
+            return []
+        if (methods := [method for method in study["methods"] if method not in OF_HINDCASTS]) == study["methods"]:
+            raise UserError(study.path, NO_SPREAD.format(methods=listed(methods)), "Use `recalibrated`.")
+        return methods
 
     @property
     def runs(self) -> list[Run]:
@@ -124,7 +140,7 @@ class Plan:
     @property
     def scored(self) -> list[Run]:
         """The listed runs, and the baselines that their skill is measured against."""
-        baselines = [case.baseline for case in self.cases] if self.study["validation"] else []
+        baselines = [case.baseline for case in self.cases] if self.study["validation"] and not self.study.leads else []
         return list(dict.fromkeys(self.runs + baselines))
 
     @property
@@ -134,7 +150,7 @@ class Plan:
 
     @property
     def diagnosed(self) -> list[Case]:
-        return self.featured if self.study["diagnostics"] and self.study["validation"] else []
+        return self.featured if self.study["diagnostics"] and self.study["validation"] and not self.study.leads else []
 
     @property
     def fanned(self) -> list[Case]:
@@ -176,7 +192,8 @@ class Plan:
         cases = self.cases if cases is None else cases
         yield from ((self.study.references[case.reference], case.variable) for case in cases)
         for variable in dict.fromkeys(case.variable for case in cases):
-            yield from ((source, variable) for source in self.study.models_with(variable))
+            models = [*self.study.models_with(variable), *self.study.uninitialised_with(variable)]
+            yield from ((source, variable) for source in models)
 
     @property
     def requests(self) -> list[Request]:

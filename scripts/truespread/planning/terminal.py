@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from truespread.core.leads import ALL
 from truespread.evaluation.notices import notices
 
 NAMES = ("variable", "reference", "weighting", "method")
@@ -18,13 +19,17 @@ def aligned(rows: Sequence[Sequence[str]], left: int) -> Iterator[str]:
 
 
 def closing_lines(findings: Mapping[str, Any]) -> Iterator[str]:
-    rows = [row for row in findings["summary"] if row["coverage"] is not None]
+    rows = [row for row in findings["summary"] if row["coverage"] is not None and row.get("lead", ALL) == ALL]
     if rows:
         label = " (synthetic data)" * (findings["data"] == "synthetic")
-        yield f"{rows[0]['confidence'] * 100:g}% ranges in the validation period{label}; skill is against climatology"
+        scope, rival = (
+            ("at all leads", "the best baseline") if "lead" in rows[0] else ("in the validation period", "climatology")
+        )
+        yield f"{rows[0]['confidence'] * 100:g}% ranges {scope}{label}; skill is against {rival}"
         cells = [[*(row[name] for name in NAMES), *(f"{row[name]:.3f}" for name in SCORES)] for row in rows]
         yield from aligned([[*NAMES, *SCORES[:-1], "skill"], *cells], len(NAMES))
     yield from (f"{each['variable']} against {each['reference']}: {each['headline']}" for each in findings["advice"])
+    yield from (each["value"] for each in findings["advice"] if each.get("value"))
     yield from warning_lines(findings)
 
 

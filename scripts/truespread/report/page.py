@@ -54,18 +54,21 @@ def write_report(
         "tone": tone,
         "run": run_of,
         "units": unit_label,
+        "resolving": resolving,
+        "chance": chance,
     }
-    page = pages.get_template("report.html").render(
+    by_lead = "lead" in found["summary"][0]
+    page = pages.get_template("hindcasts.html" if by_lead else "report.html").render(
         contents,
         cases=[
             case | _results(Case(case["variable"], case["reference"]), case, found, folder)
             for case in contents["cases"]
         ],
         folder=folder,
-        findings=found,
+        synthetic=found["data"] == "synthetic",
         notices=notices(found | {"repairs": inputs["repairs"], "left_out": contents["left_out"]}),
         margins=[Trial({}, found["summary"][0]["confidence"]).margin(each) for each in (TOLERANCE, MATERIAL)],
-        claims=tested_claims(found, contents["main_variable"]),
+        claims=[] if by_lead else tested_claims(found, contents["main_variable"]),
         manifest=inputs,
         settings=yaml.safe_dump(inputs["settings"], sort_keys=False, allow_unicode=True, default_flow_style=None),
         versions=_versions(),
@@ -94,16 +97,28 @@ def number(value: Any, form: str = "#.3g") -> str:
     return "–" if value is None else f"{value:,}" if type(value) is int else str(value)
 
 
+def resolving(width: float) -> str:
+    """The format that gives a range of this width two digits."""
+    return f".{max(1 - math.floor(math.log10(width)), 0)}f" if width > 0 else "#.3g"
+
+
+def chance(probability: float) -> str:
+    """Some dozens of starts cannot show that anything is certain."""
+    return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else number(probability, ".0%")
+
+
 def _results(case: Case, planned: Mapping[str, Any], found: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-    rows = {run: row for row in found["summary"] if (run := run_of(row)).case == case}
+    rows = [row for row in found["summary"] if run_of(row).case == case]
     advice = next(each for each in found["advice"] if run_of(each).case == case)
     figures = folder / "figures" / case.folder
     captions = read_json(figures / "captions.json") if planned["featured"] else {}
+    *by_lead, best = (row for row in rows if run_of(row) == run_of(advice))
     return {
-        "rows": list(rows.values()),
+        "rows": rows,
         "advice": advice,
-        "best": (best := rows[run_of(advice)]),
-        "contained": _contained(best, found) if best["coverage"] is not None else None,
+        "best": best,
+        "by_lead": by_lead,
+        "contained": _contained(best, found) if best["coverage"] is not None and not by_lead else None,
         "figures": {name: (figures / f"{name}.png", caption) for name, caption in captions.items()},
         "tables": tables(read_json(folder / case.folder / "diagnostics.json")) if planned["diagnosed"] else {},
     }

@@ -17,6 +17,7 @@ from truespread.prepare.aggregation import TimeMeans
 from truespread.prepare.correction import corrected
 from truespread.stages.correct import joined_members, member_names
 from truespread.stages.export import write_range_table
+from truespread.stages.hindcasts.apply import write_forecast
 from truespread.stages.new_members import write_new_members
 from truespread.stages.verify import RANGE_BITS, ranges_of
 from truespread.store.blocks import blocks
@@ -33,10 +34,21 @@ def write_applied(
     stored: Calibration, files: Mapping[str, Sequence[Path]], confidence: float, output: Path
 ) -> list[Path]:
     """Returns the files that were written: `output`, and for sites a table beside it."""
-    settings, members = stored.settings, stored.coordinate("model")
     output.parent.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(prefix=".truespread-", dir=output.parent) as scratch:
+        (write_forecast if stored.of_hindcasts else _write_series)(stored, files, confidence, output, Path(scratch))
+    with Reader(output) as ranges:
+        if not isinstance(ranges.space, Sites):
+            return [output]
+    write_range_table(output, output.with_suffix(".csv"))
+    return [output, output.with_suffix(".csv")]
+
+
+def _write_series(
+    stored: Calibration, files: Mapping[str, Sequence[Path]], confidence: float, output: Path, scratch: Path
+) -> None:
+    settings, members = stored.settings, stored.coordinate("model")
     with ExitStack() as stack:
-        scratch = Path(stack.enter_context(TemporaryDirectory(prefix=".truespread-", dir=output.parent)))
         sources = [stack.enter_context(Reader(path)) for path in write_new_members(stored, files, scratch)]
         if (found := member_names(sources)) != list(members):
             cause = f"its members are {listed(found)}, and the calibration's {listed(list(members))}"
@@ -63,10 +75,6 @@ def write_applied(
             raise UserError("the forecast", cause, "Give every member, or calibrate anew with `skip_models`.")
         doubts = _doubts(stored, centre, space.area, len(average.source), _checksums(*sources) <= _checksums(stored))
         out.provenance = provenance.with_settings(confidence=confidence).with_warnings(doubts)
-    if not isinstance(space, Sites):
-        return [output]
-    write_range_table(output, output.with_suffix(".csv"))
-    return [output, output.with_suffix(".csv")]
 
 
 def _doubts(stored: Calibration, centre: Floats, area: Floats, times: int, same_files: bool) -> Iterator[str]:

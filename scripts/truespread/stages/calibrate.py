@@ -36,7 +36,7 @@ def write_calibration(
     tile: Tile = WHOLE,
 ) -> None:
     with EnsembleFile(ensemble) as file, warnings.catch_warnings(record=True) as caught:
-        recipe = Recipe.of(settings := file.completed(settings))
+        recipe = Recipe.of(settings := file.provenance.completed(settings))
 
         def given(block: Selection) -> Dataset:
             """What the method is learned with."""

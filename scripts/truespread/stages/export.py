@@ -1,5 +1,7 @@
 """Ranges at sites as a table."""
 
+from typing import Any
+
 import numpy as np
 from pandas import DataFrame
 
@@ -9,18 +11,37 @@ from truespread.store.spreadsheet import write_csv
 
 
 def write_range_table(ranges: PathLike, output: PathLike, ensemble: PathLike | None = None) -> None:
-    """A row for each time and site that has a range; with the observation, if `ensemble` is given."""
+    """A row for each time, or start and lead, and each site that has a range; with `ensemble`, its observation too."""
     with Reader(ranges) as file:
-        time, sites = file.coordinate("time"), file.coordinate("site")
+        by_lead, sites = "lead" in file.dims("upper"), file.coordinate("site")
+        labels = _of_pairs(file) if by_lead else _of_times(file)
         columns = {name: file.values(name) for name in ("centre", "lower", "upper")}
+        if by_lead:
+            columns |= {
+                f"p({event})": each
+                for event, each in zip(file.coordinate("event"), file.values("probability"), strict=True)
+            }
         constants = {"confidence": file.settings["confidence"], "units": file.settings["units"]}
         constants |= {"mean_of": means} if (means := file.settings["time_means"]) else {}
         constants |= {"anomaly_from": baseline} if (baseline := file.settings.get("baseline")) else {}
         constants["data"] = file.provenance.kind_of_data
-    if ensemble:
-        with Reader(ensemble) as file:
-            columns["observed"] = file.values("observed")[np.isin(file.coordinate("time"), time)]
-    when, where = np.nonzero(np.isfinite(columns["upper"]))
-    dates = np.datetime_as_string(time, "D" if (time == time.astype("datetime64[D]")).all() else "s")
-    values = {name: column[when, where] for name, column in columns.items()}
-    write_csv(output, DataFrame({"time": dates[when], "site": sites[where], **values, **constants}))
+        if ensemble:
+            with Reader(ensemble) as whole:
+                ranged = slice(None) if by_lead else np.isin(whole.coordinate("time"), file.coordinate("time"))
+                columns["observed"] = whole.values("observed")[ranged]
+    when, where = np.nonzero(np.isfinite(columns["upper"]).reshape(-1, len(sites)))
+    values = {name: column.reshape(-1, len(sites))[when, where] for name, column in columns.items()}
+    times = {name: column[when] for name, column in labels.items()}
+    write_csv(output, DataFrame({**times, "site": sites[where], **values, **constants}))
+
+
+def _of_times(file: Reader) -> dict[str, Any]:
+    time = file.coordinate("time")
+    return {"time": np.datetime_as_string(time, "D" if (time == time.astype("datetime64[D]")).all() else "s")}
+
+
+def _of_pairs(file: Reader) -> dict[str, Any]:
+    starts, leads = file.coordinate("start"), file.coordinate("lead")
+    ends = {name: file.values(name).ravel().astype(np.int64).astype("M8[s]") for name in ("first_month", "last_month")}
+    pairs = {"start": np.repeat(np.datetime_as_string(starts, "M"), len(leads)), "lead": np.tile(leads, len(starts))}
+    return pairs | {name: np.datetime_as_string(times, "M") for name, times in ends.items()}

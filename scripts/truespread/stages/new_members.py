@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,16 +12,21 @@ from truespread.core.errors import UserError, suggestion
 from truespread.core.means import records_within, stamps_of
 from truespread.core.space import Sites
 from truespread.core.variables import described, variable_named
+from truespread.inputs.field import Field
 from truespread.inputs.tables.ensemble import read_table
 from truespread.stages.regrid import write_members
 from truespread.stages.source_files import Origin
 from truespread.store.calibration import Calibration
+from truespread.store.provenance import Record
 from truespread.store.writer import writing
 from truespread.study.sources import matching
 
 
-def files_by_source(words: Sequence[str], names: Sequence[str]) -> dict[str, list[Path]]:
-    """Each source's files, from words that are FILE or MEMBER=FILE. A bare file has its member's name in its own."""
+def files_by_source(words: Sequence[str], names: Sequence[str], *, ragged: bool = False) -> dict[str, list[Path]]:
+    """Each source's files, from words that are FILE or MEMBER=FILE. A bare file has its member's name in its own.
+
+    Unless the set is `ragged`, every source must have some.
+    """
     files = defaultdict(list)
     for word in words:
         name, _, pattern = ("", "", word) if "=" not in word or matching(word, Path())[1] else word.partition("=")
@@ -31,7 +36,7 @@ def files_by_source(words: Sequence[str], names: Sequence[str]) -> dict[str, lis
             raise UserError(pattern, "there is no such file", "Correct the path.")
         for path in map(Path, paths):
             files[name or (names[0] if len(names) == 1 else _named_in(path, names))].append(path)
-    if lacking := [name for name in names if name not in files]:
+    if lacking := [name for name in names if name not in files and not ragged]:
         cause = f"there are no files for {', '.join(lacking)}"
         raise UserError(
             "the forecast", cause, "A calibration fits only the members that it was learned with. Give them all."
@@ -53,9 +58,15 @@ def _named_in(path: Path, names: Sequence[str]) -> str:
 
 def write_new_members(stored: Calibration, files: Mapping[str, Sequence[Path]], folder: Path) -> list[Path]:
     """`files` stand in for each of the calibration's `member_sources`."""
+    origins = [origin for origin, _ in origins_like(stored, files)]
+    return (_from_table if "table" in stored.settings else _from_fields)(stored, origins, folder)
+
+
+def origins_like(stored: Calibration, files: Mapping[str, Sequence[Path]]) -> Iterator[tuple[Origin, Record]]:
+    """The files as they are to be read, each with the record of the source that they stand in for."""
     settings, members = stored.settings, list(stored.coordinate("model"))
-    origins = [
-        Origin(
+    for source in (source for source in stored.member_sources if source["name"] in files):
+        origin = Origin(
             source["role"],
             source["name"],
             settings["variable"],
@@ -64,19 +75,20 @@ def write_new_members(stored: Calibration, files: Mapping[str, Sequence[Path]], 
             or (None if source["role"] == "model" else members),
             **source["overrides"],
         )
-        for source in stored.member_sources
-    ]
-    return (_from_table if "table" in settings else _from_fields)(stored, origins, folder)
+        yield origin, source
+
+
+def require_same_grid(origin: Origin, field: Field, source: Record) -> None:
+    if not isinstance(field.space, Sites) and str(field.space) != source["found"]["grid"]:
+        cause = f"its grid is {field.space}, but the calibration was learned on {source['found']['grid']}"
+        cure = "A model's bias depends on its grid. Give files on that grid, or calibrate anew."
+        raise UserError(origin.where, cause, cure)
 
 
 def _from_fields(stored: Calibration, origins: Sequence[Origin], scratch: Path) -> list[Path]:
     fields = [origin.open(stored.settings["units"]) for origin in origins]
     for origin, field, source in zip(origins, fields, stored.member_sources, strict=True):
-        if not isinstance(field.space, Sites) and str(field.space) != source["found"]["grid"]:
-            cause = f"its grid is {field.space}, but the calibration was learned on {source['found']['grid']}"
-            raise UserError(
-                origin.where, cause, "A model's bias depends on its grid. Give files on that grid, or calibrate anew."
-            )
+        require_same_grid(origin, field, source)
     first, last = max(field.months[0] for field in fields), min(field.months[-1] for field in fields)
     if first > last:
         periods = "; ".join(f"{field.owner} {field.describe()['period']}" for field in fields)

@@ -27,7 +27,10 @@ def write_perfect_model(
 ) -> None:
     """Writes a row for each year after the learning period; the first has a lead of one year."""
     with EnsembleFile(ensemble) as file:
-        recipe, block = Recipe.of(file.completed(settings)), sample_of(file, file.depth, ["learning"], VALUES)
+        recipe, block = (
+            Recipe.of(file.provenance.completed(settings)),
+            sample_of(file, file.depth, ["learning"], VALUES),
+        )
         data, area = file.read(block, ["forecast", *["offset"] * recipe.corrected]), area_of(file.space, block)
         name = f"{file.settings['variable']} against {file.settings['reference']}"
     members = corrected(data["forecast"], -data["offset"]) if recipe.corrected else data["forecast"]

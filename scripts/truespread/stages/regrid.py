@@ -35,11 +35,15 @@ def write_reference(
     """Writes the observations: on a regular grid of that `spacing` or their own, or over the study's `areas`.
 
     They are monthly, unless some source of the study has no months. Then all are read as this kind of `records`.
+    Observations that need cover no period, as those of a hindcast set, are written up to their end.
     """
     field = origin.open()
     origin.start_checksums()
-    space = regular_grid(spacing) if spacing else field.space
-    means, warnings = _area_means(origin, field, space, method, areas, records) if areas else (None, [])
+    if not origin.required:
+        first, last = field.months[[0, -1]]
+        span = Period(str(np.clip(span.months[0], first, last)), str(last))
+    space, periods = regular_grid(spacing) if spacing else field.space, origin.periods or [span]
+    means, warnings = _area_means(origin, field, space, method, areas, records, periods) if areas else (None, [])
     settings = StageSettings(variable=origin.variable, reference=origin.name, units=field.units, span=span.ends)
     settings |= {"regrid": method, "areas": means.plain() if means else None}
     settings |= {"records": records} if records else {}
@@ -109,11 +113,11 @@ def on_target(
 
 
 def _area_means(
-    origin: Origin, field: Field, space: Space, method: str, areas: Any, kind: str | None
+    origin: Origin, field: Field, space: Space, method: str, areas: Any, kind: str | None, periods: Sequence[Period]
 ) -> tuple[AreaMeans, list[str]]:
     """An area is made of the cells at which the reference has no gaps, so that its mean is always of the same cells."""
     chosen = area_cells(origin, space, areas)
-    records = np.unique(np.concatenate([records_in(period, kind) for period in origin.periods]), axis=0)
+    records = np.unique(np.concatenate([records_in(period, kind) for period in periods]), axis=0)
     complete, seen = np.ones(space.shape, dtype=bool), np.zeros(space.shape, dtype=bool)
     for _, values in on_target(origin, field, records, kind, space, method, None):
         present = np.isfinite(values)

@@ -75,6 +75,7 @@ class Origin:
             units=self.units,
             ensemble=self.role == "ensemble" or None,
             stated=Stated(**self.stated),
+            by_start="leads" in self.stated and self.role != "reference",
         )
         found.require(self.periods)
         if found.baseline and "baseline" not in self.stated and self._is_bounded_and_unseen():

@@ -15,7 +15,7 @@ from truespread.weights import WEIGHTINGS
 
 def write_weights(ensemble: PathLike, settings: dict[str, Any], output: PathLike, tile: Tile = WHOLE) -> None:
     with EnsembleFile(ensemble) as file:
-        recipe = Recipe.of(settings := file.completed(settings))
+        recipe = Recipe.of(settings := file.provenance.completed(settings))
         provenance = file.provenance.with_settings(recipe=settings)
         with writing(output, WEIGHTINGS[recipe.weighting], file.space, provenance, bits=None) as out:
             pieces: list[Block] = [{}] if recipe.pool else file.blocks(recipe, tile)

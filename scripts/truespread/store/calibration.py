@@ -18,7 +18,7 @@ from truespread.store.ensemble import EnsembleFile
 from truespread.store.provenance import Record
 from truespread.store.reader import Reader
 
-FORMAT_VERSION = 1
+FORMAT_VERSION, FORMAT_OF_HINDCASTS = 1, 2  # a series' file is still as the first release wrote it
 OFFSET, WEIGHT = "climatology_offset", "member_weight"  # beside the method's own variables
 OF_FOLDS = "fold_"  # begins the names of what the folds of a test learned across places, and of their weights
 
@@ -33,9 +33,10 @@ class Calibration(Reader):
         version = getattr(self.file, "format_version", None)
         if version is None:
             raise UserError(path, "it is not a calibration file", cure)
-        if version != FORMAT_VERSION:
-            cause = f"it has format {version}, and this truespread reads format {FORMAT_VERSION}"
+        if version not in (FORMAT_VERSION, FORMAT_OF_HINDCASTS):
+            cause = f"it has format {version}, and this truespread reads formats up to {FORMAT_OF_HINDCASTS}"
             raise UserError(path, cause, "Upgrade truespread.")
+        self.of_hindcasts = bool(version == FORMAT_OF_HINDCASTS)
 
     @cached_property
     def recipe(self) -> Recipe:
@@ -44,7 +45,8 @@ class Calibration(Reader):
     @property
     def member_sources(self) -> list[Record]:
         """The models, the ensemble or the table that it was learned with."""
-        return [source for source in self.provenance.sources if source["role"] != "reference"]
+        sources = [source for source in self.provenance.sources if source["role"] != "reference"]
+        return [source for source in sources if not self.of_hindcasts or "starts" in source["found"]]
 
     def learned(self, block: Selection) -> tuple[Dataset, DataArray | None]:
         """The method's own variables, and the members' weights."""

@@ -9,17 +9,17 @@ from numpy.typing import NDArray
 from truespread.core.space import Grid, Mesh, Sites, Space, Zones, turned
 from truespread.core.sphere import degrees_of
 
+TIME_UNITS = {
+    "units": "seconds since 1970-01-01 00:00:00",
+    "calendar": "proleptic_gregorian",
+    "units_metadata": "leap_seconds: none",
+}
 _ATTRIBUTES = {
     "lat": {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"},
     "lon": {"standard_name": "longitude", "long_name": "longitude", "units": "degrees_east"},
-    "time": {
-        "standard_name": "time",
-        "long_name": "time",
-        "units": "seconds since 1970-01-01 00:00:00",
-        "calendar": "proleptic_gregorian",
-        "units_metadata": "leap_seconds: none",
-        "axis": "T",
-    },
+    "time": {"standard_name": "time", "long_name": "time", **TIME_UNITS, "axis": "T"},
+    "start": {"standard_name": "forecast_reference_time", "long_name": "first whole month of the run", **TIME_UNITS},
+    "lead": {"long_name": "lead time: the years or months of the mean, counted from the first whole one"},
     "model": {"long_name": "member of the ensemble"},
     "site": {"long_name": "region or station"},
     "j": {"long_name": "row of the mesh", "units": "1"},
@@ -55,7 +55,7 @@ def _labels(file: netCDF4.Dataset, name: str, labels: NDArray[Any]) -> "netCDF4.
 
 def read_coordinate(file: netCDF4.Dataset, name: str) -> NDArray[Any]:
     values = file[name][:]
-    if name == "time":
+    if name in ("time", "start"):
         return values.astype(np.int64).astype("datetime64[s]")
     return values.astype(object) if values.dtype.kind == "U" else values
 

@@ -8,16 +8,10 @@ from truespread.chain.split import Spans
 from truespread.core.arrays import Mask
 from truespread.prepare.correction import corrected
 from truespread.store.blocks import Block, Selection, Tile, blocks
-from truespread.store.provenance import Record
 from truespread.store.reader import Reader
 
 
 class EnsembleFile(Reader):
-    def completed(self, recipe: Record) -> Record:
-        """A plain recipe, with what the data tell: the members' models, and that anomalies have no bound."""
-        models, anomalies = self.provenance.models, self.settings.get("baseline")
-        return recipe | ({"models": models} if models else {}) | ({"bound": None} if anomalies else {})
-
     def blocks(self, recipe: Recipe, tile: Tile) -> list[Block]:
         """Pieces that fit in memory. The folds of a test each keep a sample as long as the record."""
         folds = len(recipe.test.folds(self.spans(recipe))) if recipe.test else 0

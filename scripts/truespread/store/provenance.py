@@ -38,6 +38,9 @@ class StageSettings(TypedDict, total=False):
     method: str
     confidence: float
     validation: list[str] | None
+    lead_unit: str  # of a hindcast set: "years" or "months"
+    start_months: dict[str, list[int]]  # the calendar months in which each of its models starts
+    common_month: int | None  # that the starts of all models count as, where they differ
     events: Mapping[str, Record]
 
 
@@ -78,6 +81,11 @@ class Provenance:
     def models(self) -> dict[str, str]:
         """The model of each member that is not a model by itself."""
         return {name: model for source in self.sources for name, model, _ in source.get("members", ())}
+
+    def completed(self, recipe: Record) -> Record:
+        """A plain recipe, with what the data tell: the members' models, and that anomalies have no bound."""
+        models, anomalies = self.models, self.settings.get("baseline")
+        return recipe | ({"models": models} if models else {}) | ({"bound": None} if anomalies else {})
 
     @property
     def synthetic(self) -> bool:

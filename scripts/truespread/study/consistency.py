@@ -12,7 +12,8 @@ from truespread.core.families import folded
 from truespread.core.limits import MAX_MONTHS
 from truespread.core.means import KINDS, SEASONS, kind_named
 from truespread.core.periods import FEWEST_YEARS, Period
-from truespread.methods import METHODS
+from truespread.methods import EVERY_METHOD
+from truespread.study.hindcasts import hindcast_faults
 from truespread.study.model import PERIODS, TABLE, Study
 from truespread.study.schema import study_schema
 from truespread.weights import WEIGHTINGS
@@ -28,7 +29,7 @@ _PERIODIC = re.compile(r"(.+)\1{19}$")  # likewise
 
 
 def inconsistencies(study: Study) -> list[UserError]:
-    checks = (_periods, _data, _names, _file_names, _options)
+    checks = (_periods, _data, _names, _file_names, _options, hindcast_faults)
     return [UserError(study.path, cause, cure) for check in checks for cause, cure in check(study)]
 
 
@@ -58,7 +59,10 @@ def _periods(study: Study) -> Faults:
         and len(set(periods["learning"].months.astype("M8[Y]"))) < (years := FEWEST_YEARS[study.test])
     ):
         cause = f"`validation: {study.test}` needs {years} years, and `learning` is {periods['learning']}"
-        yield cause, "Lengthen `learning`, or give `validation` a period of its own."
+        yield (
+            cause + ", which is too short to calibrate and test" * bool(study["leads"]),
+            "Lengthen `learning`, or give `validation` a period of its own.",
+        )
     if study.test and study["window"]:
         yield f"a window and `validation: {study.test}` are two different tests", "Remove `window`, or give a period."
     if not study["learning"] and not (study["window"] and study["table"]):
@@ -116,10 +120,12 @@ def _names(study: Study) -> Faults:
     for variable in set(study["variables"]) & set(OWN_FILES):
         yield f"{variable!r} is the name of one of truespread's files", "Give the variable another name."
     yield from _unknown("unknown weighting", study["weightings"], WEIGHTINGS)
-    yield from _unknown("unknown method", study["methods"], METHODS)
+    yield from _unknown("unknown method", study["methods"], EVERY_METHOD)
     yield from _unknown("use_references: unknown name", study["use_references"] or [], study["references"] or [TABLE])
     if study["models"]:
-        yield from _unknown("skip_models: unknown model", study["skip_models"], study["models"])
+        yield from _unknown(
+            "skip_models: unknown model", study["skip_models"], study["models"] | (study["uninitialised"] or {})
+        )
         groups = (study["bma"] or {}).get("groups", []) if "bma" in study["methods"] else []
         yield from _unknown("bma.groups: unknown model", (name for group in groups for name in group), study.models)
     if isinstance(study["regrid"], dict):
@@ -135,7 +141,7 @@ def _names(study: Study) -> Faults:
 
 def _file_names(study: Study) -> Faults:
     """The names that become part of a path. Those of members, sites, areas and events do not."""
-    sources = [*study.references.values(), *study.models.values()]
+    sources = [*study.references.values(), *study.models.values(), *study.uninitialised.values()]
     used = [source for source in sources if any(map(source.offers, study["variables"]))]
     names = {"study": [study.name], "variable": study["variables"]}
     names |= {role: [source.name for source in used if source.role == role] for role in ("reference", "model")}

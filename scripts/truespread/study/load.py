@@ -8,6 +8,7 @@ from typing import Any
 from truespread.core.errors import UserError, UserErrors, suggestion
 from truespread.core.layout import CONFIG, STUDIES
 from truespread.study.consistency import inconsistencies
+from truespread.study.hindcasts import HINDCAST_DEFAULTS
 from truespread.study.model import Study
 from truespread.study.ready import spelt_out
 from truespread.study.schema import faults, study_schema, typed
@@ -15,7 +16,7 @@ from truespread.study.yamlfile import read_yaml
 
 ARCHIVE_KEYS = ("downloads", "mirrors", "endpoints", "retries", "backoff", "offline", "unpack_limit")
 RUN_KEYS = ("study", "results", "defaults", "manifest", *ARCHIVE_KEYS)
-_DATA_KEYS = ("models", "references", "ensemble", "table")
+_DATA_KEYS = ("models", "references", "ensemble", "table", "uninitialised")
 FILL_IN = "FILL_IN"  # stands where `truespread init` could not tell a value
 _BLANK = re.compile(rf"(?P<setting>[^#]*[:\[,-] *{FILL_IN}[ \]}}]*?) *(# *(?P<hint>.*))?")
 
@@ -45,7 +46,8 @@ def load_study(config: Mapping[str, Any]) -> Study:
         raise UserErrors(UserError(f"{path}, line {number}", *fault) for number, fault in blanks.items())
     if "references" in content:
         content = content | {"references": spelt_out(content["references"], path)}
-    settings = typed({**config["defaults"], **content, **overrides}, schema)
+    defaults = config["defaults"] | (HINDCAST_DEFAULTS if "leads" in {*content, *overrides} else {})
+    settings = typed({**defaults, **content, **overrides}, schema)
     study = Study(path, settings)
     if errors := list(faults(settings, path)) or inconsistencies(study):
         raise UserErrors(errors)

@@ -1,5 +1,6 @@
 """A checked study, and what follows from its settings."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -7,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from truespread.core.leads import Leads
 from truespread.core.means import kind_named
 from truespread.core.periods import Period, earlier, hull
 from truespread.core.variables import variable_named
@@ -14,6 +16,7 @@ from truespread.study.areas import with_paths
 from truespread.study.sources import Source, matching
 
 TABLE = "table"  # the reference's name in a study that reads a table
+OF_STARTS = ("start_month", "lead_units", "lead_shift")  # the keys of a source that date its starts and leads
 PERIODS = ("learning", "validation", "prediction")
 
 
@@ -75,8 +78,21 @@ class Study:
     def span(self) -> Period:
         return hull([self.learning, *self.later])
 
+    @property
+    def observed_span(self) -> Period:
+        """What is read of a reference. For hindcasts that reaches back, to the years that persistence starts from."""
+        if not self.leads:
+            return self.span
+        longest = max((lead.length * lead.step for lead in self.leads.listed or ()), default=0)
+        return Period(str(max(self.span.months[0] - longest - 24, np.datetime64("0001-01"))), self.span.last)
+
     def span_of(self, source: Source) -> Period:
-        return hull(self.required(source))
+        return hull(self.required(source) or [self.span])
+
+    @cached_property
+    def leads(self) -> Leads | None:
+        """Those of a hindcast study."""
+        return Leads.of(self["leads"]) if self["leads"] else None
 
     @property
     def ranged(self) -> list[Period]:
@@ -88,7 +104,9 @@ class Study:
         return before + after
 
     def required(self, source: Source) -> list[Period]:
-        """What a source must cover. A reference need not cover the prediction."""
+        """What a source must cover. A reference need not cover the prediction, and a hindcast set may be ragged."""
+        if self["leads"]:
+            return []
         return [period for key, period in self.periods.items() if (source.role, key) != ("reference", "prediction")]
 
     @cached_property
@@ -103,15 +121,32 @@ class Study:
     @cached_property
     def models(self) -> dict[str, Source]:
         if self["ensemble"]:
-            return {"ensemble": Source("ensemble", "ensemble", self["ensemble"], self.path.parent)}
-        return {
-            name: Source("model", name, entry, self.path.parent)
-            for name, entry in (self["models"] or {}).items()
-            if name not in self["skip_models"]
-        }
+            return {"ensemble": Source("ensemble", "ensemble", self._with_starts(self["ensemble"]), self.path.parent)}
+        return self._of_models({name: self._with_starts(entry) for name, entry in (self["models"] or {}).items()})
+
+    @cached_property
+    def uninitialised(self) -> dict[str, Source]:
+        """The runs that a hindcast set is compared with."""
+        return self._of_models(self["uninitialised"] or {})
+
+    def _of_models(self, entries: dict[str, Any]) -> dict[str, Source]:
+        taken = (name for name in entries if name not in self["skip_models"])
+        return {name: Source("model", name, entries[name], self.path.parent) for name in taken}
+
+    def _with_starts(self, entry: dict[str, Any]) -> dict[str, Any]:
+        """An entry that tells ESGF which starts are wanted, and how many months of each."""
+        if not (self["leads"] and "esgf" in entry):
+            return entry
+        with suppress(ValueError):  # the study's check explains it
+            last = max((lead.last * int(lead.step.astype(int)) for lead in self.leads.listed or ()), default=None)  # type: ignore[union-attr]
+            return entry | {"esgf": {"starts": self["starts"], "lead_months": last} | entry["esgf"]}
+        return entry
 
     def source(self, role: str, name: str) -> Source:
-        return (self.references if role == "reference" else self.models)[name]
+        return (self.references if role == "reference" else self.models | self.uninitialised)[name]
+
+    def uninitialised_with(self, variable: str) -> list[Source]:
+        return [source for source in self.uninitialised.values() if source.offers(variable)]
 
     def models_with(self, variable: str) -> list[Source]:
         return [source for source in self.models.values() if source.offers(variable)]
@@ -149,6 +184,8 @@ class Study:
         baseline, season = source.entry.get("baseline"), source.entry.get("season")
         said = {"level": level, "baseline": "-".join(baseline) if isinstance(baseline, list) else baseline}
         said["season"] = season and kind_named(season)
+        if self.leads and source not in self.uninitialised.values():
+            said |= {"leads": self.leads.unit} | {key: source.entry.get(key) for key in OF_STARTS}
         return {key: str(value) for key, value in said.items() if value is not None}
 
     def events(self, variable: str) -> dict[str, dict[str, Any]]:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from truespread.methods import METHODS
+from truespread.methods import EVERY_METHOD
 from truespread.weights import UNWEIGHTED, WEIGHTINGS
 
 BASELINE = "climatology"
@@ -15,7 +15,7 @@ class Case(NamedTuple):
 
     def run(self, weighting: str, method: str) -> "Run":
         """A method that needs no weighting has one run, whichever is asked for."""
-        return Run(*self, weighting if METHODS[method].weighted else UNWEIGHTED, method)
+        return Run(*self, weighting if EVERY_METHOD[method].weighted else UNWEIGHTED, method)
 
     @property
     def baseline(self) -> "Run":
@@ -46,5 +46,5 @@ class Run(NamedTuple):
 
     @property
     def title(self) -> str:
-        method = METHODS[self.method].title
+        method = EVERY_METHOD[self.method].title
         return method if self.weighting == UNWEIGHTED else f"{method}, {WEIGHTINGS[self.weighting]}"

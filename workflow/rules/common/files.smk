@@ -54,7 +54,7 @@ def listing_of(source, variable):
 
 
 def lot_of(wildcards):
-    return plan.lots(case_of(wildcards)).get(wildcards.model) or [study.models[wildcards.model]]
+    return plan.lots(case_of(wildcards)).get(wildcards.model) or [study.source("model", wildcards.model)]
 
 
 def members_of(wildcards):

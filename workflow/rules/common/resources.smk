@@ -25,7 +25,9 @@ def memory(wildcards, attempt):
 
 def minutes(wildcards, attempt, rulename):
     values, work = values_of(wildcards), ""
-    if rulename in ("read_reference", "regrid"):  # its members' share
+    if rulename == "calibrate_hindcasts":  # every run, and some once for each fold
+        values *= len(plan.runs_on(case_of(wildcards))) * len(study.learning.months) // 12
+    elif rulename in ("read_reference", "regrid"):  # its members' share
         share = len(lot_of(wildcards)) if rulename == "regrid" else 1
         values = values * share // plan.extent(case_of(wildcards)).members
     elif rulename == "perfect_model":  # all of it, once for each member

@@ -133,23 +133,41 @@ def _grib(path: Path, _changed: int) -> AdaptedGroup:
 
 
 def _hypercubes(path: Path) -> list["Dataset"]:
-    """The messages along the time that they verify. A monthly mean's step ends with its month, so it names its own."""
+    """The messages along the time that they verify. A monthly mean's step ends with its month, so it names its own.
+
+    Where starts overlap, the messages lie along start and lead. Lagged members count with their nominal start.
+    """
     import cfgrib
     import eccodes
 
     with path.open("rb") as stream:
         first = eccodes.codes_grib_new_from_file(stream)
         monthly = eccodes.codes_is_defined(first, "verifyingMonth")
+        start = "indexing_time" if eccodes.codes_is_defined(first, "indexingDate") else "time"
         eccodes.codes_release(first)
     name = hashlib.sha256(os.fsencode(path.absolute())).hexdigest()
-    options = {"indexpath": f"{_indexes().name}/{name}.{{short_hash}}", "errors": "raise"}
+    options: dict[str, Any] = {"indexpath": f"{_indexes().name}/{name}.{{short_hash}}", "errors": "raise"}
     time = "verifying_time" if monthly else "valid_time"
-    datasets = cfgrib.open_datasets(path, backend_kwargs=options | {"time_dims": (time,)}, decode_cf=False, cache=False)
-    index = cfgrib.dataset.open_fileindex(cfgrib.FileStream(str(path)), "", [*_APART, time])
+    keys = [*_APART, time, start, lead := "forecastMonth" if monthly else "step"]
+    index = cfgrib.dataset.open_fileindex(cfgrib.FileStream(str(path)), "", keys)
+    fields = [dict(zip(index.index_keys, values, strict=True)) for values, _ in index.field_ids_index]
     if any(len(messages) > 1 for _, messages in index.field_ids_index):
-        cause = "it holds several forecasts for one time, from different starts"
-        raise UserError(path, cause, "Give the forecasts of one start: grib_copy -w dataDate=YYYYMMDD IN.grib OUT.grib")
-    return [each.rename({time: "time"}).drop_vars("valid_time", errors="ignore") for each in datasets]
+        cause = "it holds several forecasts for one member, start and time"
+        raise UserError(path, cause, "Give those of one system: grib_copy IN.grib 'OUT_[centre]_[system].grib'")
+    overlap = len({tuple(each[key] for key in keys[:-2]) for each in fields}) < len(fields)
+    options |= {"time_dims": (start, lead) if overlap else (time,)}
+    datasets = cfgrib.open_datasets(path, backend_kwargs=options, decode_cf=False, cache=False)
+    datasets = [each.drop_vars("valid_time", errors="ignore") if monthly or overlap else each for each in datasets]
+    if overlap:
+        return datasets
+    issued = {each[time]: each[start] for each in fields}
+    return [_with_starts(each.rename({time: "time"}), issued) for each in datasets]
+
+
+def _with_starts(dataset: "Dataset", issued: dict[int, int]) -> "Dataset":
+    time = dataset["time"]
+    starts = np.reshape([issued[stamp] for stamp in time.values.ravel().tolist()], time.shape)
+    return dataset.assign_coords(forecast_reference_time=(time.dims, starts, {"units": time.attrs["units"]}))
 
 
 @cache

@@ -54,20 +54,27 @@ class NetcdfField(Field):
             months = np.where(is_covered(months, self.means), middle_months(months, self.means), months)
         cells = cells or tuple(map(np.arange, self.space.shape))
         with ExitStack() as files:
-            sources = self.parts, self.conversions, self.variable, member, cells
-            reader = MemberReader(*sources, self._note, files, records, self.step, self.add_normals)
+            reader = self.reader(member, cells, records, files)
             for place in slices(len(months), size):
                 held = records.between(months[place].min(), months[place].max())
                 as_stored = self.step is None and np.array_equal(held.months, months[place]) and held.firsts.all()
                 yield place, reader.values(held) if as_stored else reader.monthly_means(held, months[place])
 
+    def reader(self, member: str | None, cells: Cells, records: Records, files: ExitStack) -> MemberReader:
+        sources = self.parts, self.conversions, self.variable, member, cells
+        return MemberReader(*sources, self._note, files, records, self.step, self.add_normals)
+
     def months_of(self, member: str) -> Times:
-        return _covered(np.unique(self._records_of(member).months), self.means)
+        return self.covered_by(self._records_of(member))
+
+    def covered_by(self, records: Records) -> Times:
+        """The months that these records fill."""
+        return _covered(records.complete_months(self.step, self.calendar), self.means)
 
     def _records_of(self, member: str | None) -> Records:
         """Those of whole months."""
-        holds = np.array([member is None or member in part.members for part in self.parts])
-        records = self.records[holds[self.records.part]]
+        holders = [at for at in np.unique(self.records.part) if member is None or member in self.parts[at].members]
+        records = self.records[np.isin(self.records.part, holders)]
         return records[np.isin(records.months, records.complete_months(self.step, self.calendar))]
 
     def _note(self, repair: Repair) -> None:
@@ -85,15 +92,28 @@ def open_netcdf(
     ensemble: bool | None,
     stated: Stated = Stated(),  # noqa: B008
 ) -> NetcdfField:
+    parts = read_parts(paths, variable, name_in_file, ensemble, stated)
+    check_one_run(parts, of_models=bool(ensemble))
+    return joined(parts, variable, owner=owner, units=units, stated=stated)
+
+
+def read_parts(
+    paths: Sequence[Path], variable: Variable, name_in_file: str | None, ensemble: bool | None, stated: Stated
+) -> list[Part]:
+    """The files in the order of time, each with its members."""
     each_file = None if ensemble and len(paths) > 1 else ensemble  # members may lie side by side
-    parts = [read_part(path, variable, name_in_file, each_file, stated.level) for path in paths]
+    parts = [read_part(path, variable, name_in_file, each_file, stated) for path in paths]
     parts.sort(key=lambda part: (part.timeline.months.min(), part.path))
     if ensemble and any(part.members for part in parts):  # a file with a single model has kept its dimension
-        parts = [part if part.members else _as_stack(part, variable, name_in_file, stated.level) for part in parts]
+        parts = [part if part.members else _as_stack(part, variable, name_in_file, stated) for part in parts]
     parts = parts if ensemble is False else with_members(parts, of_models=bool(ensemble))
     if ensemble and not parts[0].members:
-        parts = [read_part(part.path, variable, name_in_file, True, stated.level) for part in parts]
-    check_one_run(parts, of_models=bool(ensemble))
+        parts = [read_part(part.path, variable, name_in_file, True, stated) for part in parts]
+    return parts
+
+
+def joined(parts: Sequence[Part], variable: Variable, *, owner: str, units: str | None, stated: Stated) -> NetcdfField:
+    """The field that the files make together. `units` are those that the study states."""
     parts, means = with_long_records([_aligned(part, parts[0], units) for part in parts], stated.season)
     first, where = parts[0], file_names([part.path for part in parts])
     members = {label: member.model for part in parts for label, member in part.places.items()}
@@ -156,10 +176,10 @@ def _covered(stamps: Times, means: str | None) -> Times:
     return months_around(stamps, months_in(means)).ravel()
 
 
-def _as_stack(part: Part, variable: Variable, name_in_file: str | None, level: str | None) -> Part:
+def _as_stack(part: Part, variable: Variable, name_in_file: str | None, stated: Stated) -> Part:
     """The part read as a file of members, if it has a dimension for them and no name tells its run."""
     with suppress(UserError):
-        return part if part.label else read_part(part.path, variable, name_in_file, True, level)
+        return part if part.label else read_part(part.path, variable, name_in_file, True, stated)
     return part
 
 
@@ -191,6 +211,8 @@ def _time_repairs(
     if len(incomplete := np.setdiff1d(months, complete)):
         detail = f"records are lacking in {spans(incomplete)}, so these months are missing, as is any mean over them"
         yield Repair("incomplete months", where, detail, warning=True)
+    if any(part.starts is not None for part in parts):  # dates then recur, and have gaps and no order
+        return
     expected = records_in(Period(str(months[0]), str(months[-1])), means)
     if len(absent := np.setdiff1d(expected, _covered(months, means))):
         yield Repair("gap in time", where, f"no records for {spans(absent)}", warning=True)

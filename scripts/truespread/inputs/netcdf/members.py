@@ -58,7 +58,7 @@ def _models_along(header: Header, dim: str) -> list[str]:
 def _has_values(array: Array, axes: Axes, member: StoredMember) -> bool:
     """Models with fewer runs than the dimension holds are padded with missing values."""
     time, encoding = next(iter(dims_of(axes.time)), ""), Encoding.of(array)
-    for record in np.unique(np.linspace(0, axes.time.size - 1, PROBES).astype(int)):
+    for record in np.unique(np.linspace(0, (axes.time.shape or (1,))[0] - 1, PROBES).astype(int)):
         index = member.index | axes.picked | {time: int(record)}
         stored = np.atleast_1d(array[tuple(index.get(dim, slice(None)) for dim in array.dimensions)])
         if not np.isnan(encoding.decoded(stored)[0]).all():

@@ -9,19 +9,21 @@ from pathlib import Path
 import numpy as np
 
 from truespread.core.anomalies import baseline_in
-from truespread.core.arrays import Mask
+from truespread.core.arrays import Mask, Times
 from truespread.core.means import kind_in
 from truespread.core.space import Cells, at_cells
 from truespread.core.variables import Variable
-from truespread.inputs.field import Repair
+from truespread.inputs.field import Repair, Stated
 from truespread.inputs.netcdf.encoding import Encoding
 from truespread.inputs.netcdf.file import Array, Header, dims_of, opened, text
+from truespread.inputs.netcdf.lead_axes import find_start
+from truespread.inputs.netcdf.lead_dates import first_whole_months, read_leads, read_starts
 from truespread.inputs.netcdf.members import StoredMember, lone_label, members_in
 from truespread.inputs.netcdf.places import Placement, find_placement
 from truespread.inputs.netcdf.simulation import Simulation, run_by_attributes
 from truespread.inputs.netcdf.statistic import Statistic
-from truespread.inputs.netcdf.timeline import Timeline, checked_by_name, read_timeline
-from truespread.inputs.netcdf.variable_axes import fields_of, find_array, find_axes
+from truespread.inputs.netcdf.timeline import DAYS_A_MONTH, Timeline, checked_by_name, read_timeline
+from truespread.inputs.netcdf.variable_axes import Axes, coordinates_of, fields_of, find_array, find_axes
 
 MOST_LETTERS = 5000  # of an attribute, in which a baseline is looked for
 
@@ -48,19 +50,34 @@ class Part:
     whole: Mask | None = None  # which records cover all their months, if they are seasons or years
     baseline: str | None = None  # the years that it names as a baseline, should it hold anomalies
     normals: str | None = None  # the array with the twelve means that its anomalies depart from
+    starts: Times | None = None  # of each record, where a hindcast file tells them
+    start_dim: str | None = None  # its records then lie along this and `time_dim`, and are numbered start by start
 
     def statistic(self, step: float | None) -> Statistic:
         return self.statistics.get(step is None, Statistic())
 
     def stored(self, array: Array, records: slice, member: str | None, cells: Cells) -> np.ndarray:
         """Records as (version, time, *space) at some cells of the space. Only the box around them is read."""
+        if self.start_dim is None:
+            return self._box(array, records, member, cells, {})
+        count = len(self.timeline.months)
+        leads = count // array.shape[array.dimensions.index(self.start_dim)]
+        first, stop, _ = records.indices(count)
+        cuts = {
+            at: slice(max(first - at * leads, 0), stop - at * leads) for at in range(first // leads, -(-stop // leads))
+        }
+        return np.concatenate(
+            [self._box(array, cut, member, cells, {self.start_dim: at}) for at, cut in cuts.items()], 1
+        )
+
+    def _box(self, array: Array, records: slice, member: str | None, cells: Cells, start: dict[str, int]) -> np.ndarray:
         roles = (self.version_dim, self.time_dim, *self.placement.dims)
         places = [order[index] for order, index in zip(self.placement.order, cells, strict=True)]
         box = [slice(int(place.min()), int(place.max()) + 1) for place in places]
         if 2 * (box[-1].stop - box[-1].start) > len(self.placement.order[-1]):  # whole rows are read far faster
             box[-1] = slice(0, None)
         chosen: dict[str | None, int | slice] = dict(zip(roles, (slice(None), records, *box), strict=True))
-        chosen.update(self.picked.items())
+        chosen.update((self.picked | start).items())
         if member is not None and self.member_dim:
             chosen.update(self.places[member].index.items())
         block = np.asarray(array[tuple(chosen.get(dim, 0) for dim in array.dimensions) or ...])
@@ -88,13 +105,18 @@ class Part:
 
 
 def read_part(
-    path: Path, variable: Variable, name_in_file: str | None, ensemble: bool | None, level: str | None = None
+    path: Path,
+    variable: Variable,
+    name_in_file: str | None,
+    ensemble: bool | None,
+    stated: Stated = Stated(),  # noqa: B008
 ) -> Part:
     with opened(path) as dataset:
         header, array = find_array(path, dataset, variable, name_in_file)
-        axes = find_axes(header, array, ensemble, level)
+        axes = find_axes(header, array, ensemble, stated.level, with_leads=bool(stated.leads))
         placement = find_placement(header, array, axes)
-        time_dim = next(iter(dims_of(axes.time)), None)
+        time_dim = axes.leads.lead_dim if axes.leads else next(iter(dims_of(axes.time)), None)
+        timeline, starts = _dates(header, array, axes, stated)
         members = {member.label: member for member in members_in(header, array, axes)}
         usual = [dim for dim in (time_dim, *placement.dims) if dim]
         if [dim for dim in array.dimensions if dim in usual] != usual:
@@ -104,7 +126,7 @@ def read_part(
             path=path,
             name=_full_name(header, array),
             units=_units(header, array),
-            timeline=checked_by_name(header, read_timeline(header, axes.time)),
+            timeline=timeline,
             placement=placement,
             encoding=Encoding.of(array),
             run=run_by_attributes(dataset),
@@ -120,7 +142,27 @@ def read_part(
             season=_season(header, array),
             baseline=baseline_in(text(array, "long_name"), f"{_attributes(array)} {_attributes(dataset)}"),
             normals=_normals(header, array, placement),
+            starts=starts,
+            start_dim=axes.leads.start_dim if axes.leads else None,
         )
+
+
+def _dates(header: Header, array: Array, axes: Axes, stated: Stated) -> tuple[Timeline, Times | None]:
+    """When each record lies and, if a file of a hindcast study tells, when it was started."""
+    starts = None
+    if axes.leads:
+        timeline, starts = read_leads(header, axes.leads, stated)
+    else:
+        timeline = checked_by_name(header, read_timeline(header, axes.time))
+        start = find_start(coordinates_of(header, array)) if stated.leads else None
+        if start is not None and start is not axes.time and dims_of(start) in ((), dims_of(axes.time)):
+            starts = np.broadcast_to(first_whole_months(read_starts(header, start, stated)), timeline.months.shape)
+    if steps := int(stated.lead_shift or 0):
+        gaps = np.diff(np.unique(timeline.months)).astype(int)
+        yearly = (timeline.width or DAYS_A_MONTH * (gaps.min() if len(gaps) else 1)) > 300
+        header.mend("dates shifted", f"by {steps:+} {'years' if yearly else 'months'}, as the study says")
+        timeline = timeline.moved(steps * (12 if yearly else 1))
+    return timeline, starts
 
 
 def _full_name(header: Header, array: Array) -> str:

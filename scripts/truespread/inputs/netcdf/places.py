@@ -49,7 +49,7 @@ class Placement:
 
 
 def find_placement(header: Header, array: Array, axes: Axes) -> Placement:
-    taken = (*axes.time.dimensions, axes.member, axes.model, axes.version, *axes.picked)
+    taken = (*axes.time.dimensions, *axes.in_time, axes.member, axes.model, axes.version, *axes.picked)
     return placement_at(header, array, Positions.of(header, array, axes.others, taken, axes.lat, axes.lon))
 
 

@@ -7,17 +7,18 @@ from dataclasses import dataclass, replace
 import cftime
 import numpy as np
 
-from truespread.core.arrays import Floats, Times
+from truespread.core.arrays import Floats, Indices, Times
 from truespread.core.limits import MAX_MONTHS, MAX_STEPS
 from truespread.inputs.calendars import CALENDARS, MONTH, days_in
 from truespread.inputs.field import spans
-from truespread.inputs.netcdf.file import Array, Header, coordinate_values, is_numeric, text
+from truespread.inputs.netcdf.file import Array, Header, coordinate_values, is_numeric, numbers, text
 
 SECOND = 1 / 86400
+DAYS_A_MONTH = 30.44
 SHORTEST_MONTH, LONGEST_MONTH = 26, 35  # days between the stamps or bounds of monthly means, with some slack
 CURE = "Give time units such as 'days since 1850-01-01' and the right calendar (cdo settaxis, or ncatted)."
 _INSIDE = 2  # days: so far within its bounds, a record is surely in its first or last month
-_IN_DAYS = {
+IN_DAYS = {
     **dict.fromkeys(["day", "d"], 1.0),
     **dict.fromkeys(["hour", "hr", "h"], 1 / 24),
     **dict.fromkeys(["minute", "min"], 1 / 1440),
@@ -52,6 +53,14 @@ class Timeline:
         """Whether every stamp lies where one month ends and the next begins."""
         return bool((self.days < 1e-3).all())
 
+    def at(self, records: Indices) -> "Timeline":
+        ends = None if self.ends is None else self.ends[records]
+        return replace(self, months=self.months[records], days=self.days[records], ends=ends)
+
+    def moved(self, months: int) -> "Timeline":
+        ends = None if self.ends is None else self.ends + months * MONTH
+        return replace(self, months=self.months + months * MONTH, ends=ends)
+
     def a_month_earlier(self) -> "Timeline":
         return replace(self, months=self.months - MONTH, days=days_in(self.months - MONTH, self.calendar) / 2)
 
@@ -76,15 +85,17 @@ def read_timeline(header: Header, time: Array) -> Timeline:
         header.mend("time in months", units)
         (year, month, into_month), unit = _origin(header, since), _IN_MONTHS[since[1].lower()]
         bounds = _bounds(header, time, values * unit, unit)
+        if bounds is None and (span := numbers(time, "pointwidth").prod() * unit) > 1:  # the IRI Data Library's
+            bounds = values[:, None] * unit + np.array([-span, span]) / 2
         elapsed = values * unit if bounds is None else _within(header, values * unit, bounds)
         elapsed += min(into_month / 31, 0.45)  # from 16 January, 15 February is a little under one month
         timeline = _from_months(header, 12 * year + month - 1 + elapsed, calendar)
-        if bounds is None or (width := 30.44 * float(np.median(np.diff(bounds)))) < LONGEST_MONTH:
+        if bounds is None or (width := DAYS_A_MONTH * float(np.median(np.diff(bounds)))) < LONGEST_MONTH:
             return timeline
         ends = 12 * year + month - 1 + bounds + into_month / 31 + np.array([_INSIDE, -_INSIDE]) / 31
         return replace(timeline, width=width, ends=_months(np.floor(ends)))
-    if since and since[1].lower() in _IN_DAYS:
-        days = values * _IN_DAYS[since[1].lower()]
+    if since and since[1].lower() in IN_DAYS:
+        days = values * IN_DAYS[since[1].lower()]
         timeline = _from_days(header, time, days, since, calendar if stated else _evident_calendar(header, days))
         lost = not timeline.width and (bool(text(time, "bounds")) or header.bounds_of(time) is not None)
         ending = _ENDING_MODELS.match(text(header.group, "source")) or _ENDING_NAMES & set(header.arrays)
@@ -96,7 +107,7 @@ def _from_days(header: Header, time: Array, days: Floats, since: re.Match[str], 
     if _origin(header, since)[0] <= 0 and calendar in ("standard", "julian"):
         header.mend("year 0", f"{since[0]!r} read in the proleptic Gregorian calendar", warning=True)
         calendar = "proleptic_gregorian"
-    bounds = _bounds(header, time, days, _IN_DAYS[since[1].lower()])
+    bounds = _bounds(header, time, days, IN_DAYS[since[1].lower()])
     if bounds is None:
         return _dated(header, time, days, since, calendar)
     moved, width = _within(header, days, bounds), float(np.median(np.diff(bounds)))

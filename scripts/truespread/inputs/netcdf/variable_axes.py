@@ -13,16 +13,19 @@ from truespread.core.errors import UserError, suggestion
 from truespread.core.limits import MAX_MEMBERS
 from truespread.core.variables import KNOWN, Variable
 from truespread.inputs.netcdf.file import Array, Header, dims_of, is_numeric, text
+from truespread.inputs.netcdf.lead_axes import LeadAxes, find_leads
 from truespread.inputs.netcdf.levels import is_level, picked_level
 from truespread.inputs.netcdf.statistic import ANOMALY
 
 _COORDINATES = {"time", "valid_time", "date", "lat", "latitude", "lon", "longitude", "height", "expver", "crs"}
+_COORDINATES |= {"forecast_reference_time"}
 _TIME = ("time", "valid_time", "date", "t", "times", "time_counter", "year")
 _NOT_THE_TIME = ("forecast_reference_time", "forecast_period")
 _MEMBER = re.compile(r"(ens(emble)?_?)?(model|member|reali[sz]ation|number|run|source)(s|_id)?|ens(emble)?|gcm")
 _MODEL = re.compile(r"(model|source)(s|_id)?|gcm")
 _OF_ANOMALIES = {"tas": ("tas_mean", "tempanomaly", "temperature_anomaly", "surface_temperature_anomaly")}
 _LEAD = re.compile(r"step|lead\w*|forecast_?(period|month)")
+_AS_HINDCASTS = "For a hindcast set, add `leads` to the study. Or select one lead time."
 
 
 def find_array(
@@ -121,15 +124,28 @@ class Axes:
     others: tuple[str, ...]  # longer than 1, and with none of these roles: those of space
     model: str | None = None  # where models and their members each have a dimension
     picked: dict[str, int] = field(default_factory=dict)  # the level that the study asks for
+    leads: LeadAxes | None = None  # of a hindcast file; `time` is then its lead
+
+    @property
+    def in_time(self) -> tuple[str, ...]:
+        """The dimensions that its records lie along."""
+        return (*dims_of(self.time), *(dims_of(self.leads.start) if self.leads else ()))
 
 
-def find_axes(header: Header, array: Array, ensemble: bool | None, level: str | None = None) -> Axes:
+def coordinates_of(header: Header, array: Array) -> list[Array]:
     dims = set(array.dimensions)
-    coordinates = [other for other in header.arrays.values() if other is not array and dims.issuperset(dims_of(other))]
-    time = _time(header, array, coordinates)
+    return [other for other in header.arrays.values() if other is not array and dims.issuperset(dims_of(other))]
+
+
+def find_axes(
+    header: Header, array: Array, ensemble: bool | None, level: str | None = None, *, with_leads: bool = False
+) -> Axes:
+    coordinates = coordinates_of(header, array)
+    leads = find_leads(coordinates) if with_leads else None
+    time = leads.lead if leads else _time(header, array, coordinates)
     lat = _position(coordinates, "latitude", "n", ("lat", "latitude", "lats", "nav_lat", "xlat"))
     lon = _position(coordinates, "longitude", "e", ("lon", "longitude", "lons", "long", "nav_lon", "xlong"))
-    rest = [dim for dim in array.dimensions if dim not in dims_of(time)]
+    rest = [dim for dim in array.dimensions if dim not in (*dims_of(time), leads and leads.start_dim)]
     member, model = _member(header, array, rest, ensemble)
     picked = picked_level(header, array, [dim for dim in rest if dim not in (member, model)], coordinates, level)
     version = "expver" if "expver" in rest and header.length("expver") <= 2 else None
@@ -139,7 +155,8 @@ def find_axes(header: Header, array: Array, ensemble: bool | None, level: str | 
     placed = {dim for position in (lat, lon) if position is not None for dim in position.dimensions}
     for dim in rest:
         _check_dimension(header, array, dim, dim in placed)
-    return Axes(time, lat, lon, member, version, tuple(dim for dim in rest if header.length(dim) > 1), model, picked)
+    others = tuple(dim for dim in rest if header.length(dim) > 1)
+    return Axes(time, lat, lon, member, version, others, model, picked, leads)
 
 
 def labels_along(header: Header, dim: str) -> tuple[str, ...] | None:
@@ -182,6 +199,8 @@ def _time(header: Header, array: Array, coordinates: list[Array]) -> Array:
     )
     if time is None:
         cause = f"{array.name}({', '.join(array.dimensions)}) has no time coordinate"
+        if find_leads(coordinates):
+            raise header.error(f"{cause}, but starts and leads", _AS_HINDCASTS)
         raise header.error(cause, "Give a series of dated values, not a fixed field or a climatology.")
     return time
 
@@ -197,7 +216,9 @@ def _position(coordinates: list[Array], standard_name: str, letter: str, names: 
 
 
 def member_dims(header: Header, dims: Sequence[str]) -> list[str]:
-    return [d for d in dims if _MEMBER.fullmatch(d.lower()) or _says(header, d, "standard_name") == "realization"]
+    of_iri = "M" if {"S", "L"} & set(header.arrays) else None
+    said = (of_iri, *(dim for dim in dims if _says(header, dim, "standard_name") == "realization"))
+    return [dim for dim in dims if _MEMBER.fullmatch(dim.lower()) or dim in said]
 
 
 def is_of_models(dim: str) -> bool:
@@ -234,8 +255,10 @@ def _check_dimension(header: Header, array: Array, dim: str, placed: bool) -> No
         return
     if length == 1:
         header.mend("single level" if is_level(header, dim) else "dimension of length 1", dim)
-    elif _LEAD.fullmatch(dim.lower()):
-        raise header.error(f"{array.name} has {length} lead times along {dim!r}", "Select one lead time.")
+    elif _LEAD.fullmatch(dim.lower()) or _says(header, dim, "standard_name") == "forecast_period":
+        raise header.error(
+            f"{array.name} has {length} lead times along {dim!r}, from different starts or one", _AS_HINDCASTS
+        )
 
 
 def _says(header: Header, dim: str, attribute: str) -> str:

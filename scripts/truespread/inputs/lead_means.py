@@ -1,0 +1,65 @@
+"""Means over the months that leads cover, from records of a month or longer."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from truespread.core.arrays import Floats, Times
+from truespread.core.leads import Lead
+from truespread.core.means import middle_months
+from truespread.inputs.calendars import MONTH, days_in
+
+
+@dataclass(frozen=True)
+class LeadMeans:
+    """Within a year a month counts by its days, and years count equally. A mean that lacks a month is missing."""
+
+    months: Times  # the middle ones of the records that are needed, ascending
+    shares: Floats  # (lead, record)
+
+    @classmethod
+    def of(
+        cls, leads: Sequence[Lead], start: np.datetime64, means: str | None, given: str | None, shift: int | None = 0
+    ) -> Self:
+        """The leads of one start, of the months that `means` take in, from records of the kind `given`.
+
+        All are moved by `shift` months. With None, each is moved back until it ends before the start.
+        """
+        spans = [_span(lead, start, means, shift) for lead in leads]
+        stamps = [middle_months(span, given) if given else span for span in spans]
+        months = np.unique(np.concatenate([each.ravel() for each in stamps]))
+        shares = np.zeros((len(leads), len(months)))
+        for row, span, stamp in zip(shares, spans, stamps, strict=True):
+            days = days_in(span, "standard")
+            np.add.at(row, np.searchsorted(months, stamp), days / days.sum(axis=1, keepdims=True) / len(days))
+        return cls(months, shares)
+
+    def of_batches(self, batches: Iterable[tuple[slice, Floats]], shape: Sequence[int]) -> Floats:
+        """The means (lead, *shape) of values that come in pieces, each with its place among `months`."""
+        total = np.zeros((len(self.shares), *shape))
+        total[~self.shares.any(axis=1)] = np.nan
+        for place, values in batches:
+            for lead in np.flatnonzero(self.shares[:, place].any(axis=1)):
+                used = np.flatnonzero(shares := self.shares[lead, place])
+                total[lead] += np.einsum("r,r...->...", shares[used], values[used])
+        return total
+
+    def of_series(self, months: Times, values: Floats) -> Floats:
+        """The means (lead, …) of a series (record, …) that is stamped in these ascending months."""
+        at = np.searchsorted(months, self.months).clip(max=len(months) - 1)
+        taken = values[at]
+        taken[months[at] != self.months] = np.nan
+        return self.of_batches([(slice(None), taken)], values.shape[1:])
+
+
+def _span(lead: Lead, start: np.datetime64, means: str | None, shift: int | None) -> Times:
+    """The months (year, month) of a lead; none if it cuts through a record."""
+    if not lead.fits(start, means):
+        return np.empty((0, 1), "datetime64[M]")
+    months = lead.records(start, means).reshape(lead.length if lead.unit == "years" else 1, -1)
+    if shift is None:
+        step = 12 if means else 1
+        shift = (start - MONTH - months.max()).astype(int) // step * step
+    return months + shift * MONTH

@@ -1,0 +1,154 @@
+"""A hindcast set in NetCDF files: one series for each member and start, however the files divide them."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+import numpy as np
+
+from truespread.core.arrays import Times
+from truespread.core.errors import UserError
+from truespread.core.means import months_in
+from truespread.core.periods import calendar_month
+from truespread.core.space import Cells
+from truespread.core.variables import Variable
+from truespread.inputs.calendars import MONTH
+from truespread.inputs.field import Field, Repair, Stated, file_names
+from truespread.inputs.netcdf.joined import NetcdfField, joined, read_parts
+from truespread.inputs.netcdf.lead_dates import YEAR, lacking_start_month
+from truespread.inputs.netcdf.part import Part
+from truespread.inputs.netcdf.reading import MemberReader
+from truespread.inputs.netcdf.records import Records
+from truespread.inputs.netcdf.runs import check_one_run
+from truespread.inputs.netcdf.simulation import run_by_name
+from truespread.inputs.netcdf.variable_axes import is_of_models
+
+_OF_SERIES = ("gap in time", "overlap in time", "time order", "lone time step")  # no faults of a hindcast set
+_FOLDER = re.compile(r"(?:s|decadal)(\d{4})(?:-r\d+i\w+)?")
+
+
+@dataclass(kw_only=True)
+class _Start(NetcdfField):
+    """One start of one member. All of a member's share a reader, which judges each file once and as a whole."""
+
+    readers: dict[str | None, MemberReader]
+    files: ExitStack
+
+    def reader(self, member: str | None, cells: Cells, records: Records, files: ExitStack) -> MemberReader:
+        if member not in self.readers or not all(map(np.array_equal, self.readers[member].cells, cells)):
+            self.readers[member] = super().reader(member, cells, records, self.files)
+        return self.readers[member]
+
+
+@dataclass(kw_only=True)
+class HindcastField(NetcdfField):
+    issued: Times  # the start of each of `records`
+
+    def runs(self, member: str | None = None) -> Iterator[tuple[np.datetime64, Field]]:
+        own = np.array([member is None or member in part.members for part in self.parts])[self.records.part]
+        described = {each.name: getattr(self, each.name) for each in fields(NetcdfField)}
+        readers: dict[str | None, MemberReader] = {}
+        with ExitStack() as files:
+            for start in np.unique(self.issued[own]):
+                records = self.records[own & (self.issued == start)]
+                changes = {"records": records, "months": self.covered_by(records), "starts": self.starts[:0]}
+                yield start, _Start(**described | changes, readers=readers, files=files)
+
+    def held(self, start: np.datetime64) -> Times:
+        return self.covered_by(self.records[self.issued == start])
+
+    def needs(self, periods: Sequence[object]) -> Times:
+        """Nothing: members, leads and starts may be ragged."""
+        return self.months[:0]
+
+
+def open_hindcasts(
+    paths: Sequence[Path],
+    variable: Variable,
+    *,
+    owner: str,
+    name_in_file: str | None,
+    units: str | None,
+    ensemble: bool | None,
+    stated: Stated,
+) -> HindcastField:
+    parts = read_parts(paths, variable, name_in_file, ensemble, stated)
+    _check_each_start(parts, of_models=bool(ensemble))
+    series = joined(parts, variable, owner=owner, units=units, stated=stated)
+    series.repairs[:] = [repair for repair in series.repairs if repair.name not in _OF_SERIES]
+    records = series.records
+    issued = np.empty(len(records.slot), "datetime64[M]")
+    for number, starts in enumerate(_starts_of_parts(series, stated)):
+        own = records.part == number
+        issued[own] = np.broadcast_to(starts, series.parts[number].timeline.months.shape)[records.index[own]]
+    described = {each.name: getattr(series, each.name) for each in fields(NetcdfField)} | {"starts": np.unique(issued)}
+    if ensemble and not series.models and not is_of_models(series.parts[0].member_dim or "model"):
+        described["models"] = ("ensemble",) * len(series.members)
+    return HindcastField(**described, issued=issued)
+
+
+def _check_each_start(parts: Sequence[Part], *, of_models: bool) -> None:
+    """Raise if the files of a start are not one run for each member, or those of different starts mix models."""
+    by_start = defaultdict(list)
+    for part in parts:
+        by_start[_label(part) or (part.path if part.starts is None else part.starts.tobytes())].append(part)
+    for own in by_start.values():
+        check_one_run(own, of_models=of_models)
+    models = {part.run.model.lower(): part for part in parts if part.run.model and not part.member_dim}
+    if len(models) > 1 and not of_models:
+        one, other, *_ = models.values()
+        cause = f"the files are of different models, {one.run.model} and {other.run.model}"
+        raise UserError(f"{one.path} and {other.path}", cause, "Narrow the glob to the files of one model.")
+
+
+def _label(part: Part) -> str:
+    """The year that a file's name, attributes or folder give its start."""
+    folders = (found[1] for name in reversed(part.path.parts[-6:-1]) if (found := _FOLDER.fullmatch(name)))
+    return run_by_name(part.path).start or part.run.start or next(folders, "")
+
+
+def _starts_of_parts(series: NetcdfField, stated: Stated) -> Iterator[Times]:
+    """A label only tells which files belong together. The start is the month in which the runs mostly begin."""
+    parts, where = series.parts, file_names(series.paths)
+    month = int(stated.start_month) if stated.start_month else None
+    firsts = {part: _first_months(part, series) for part in parts if part.starts is None}
+    years = {part: np.datetime64(label, "M") for part in firsts if (label := _label(part))}
+    begun = {
+        (year, part.members): firsts[part].min()
+        for part, year in sorted(years.items(), key=lambda pair: firsts[pair[0]].min(), reverse=True)
+    }
+    delays = Counter(sorted(first - year for (year, _), first in begun.items()))
+    delay = max(delays, key=delays.__getitem__, default=0 * MONTH)
+    if not 0 * MONTH <= delay <= YEAR and not month:
+        raise lacking_start_month(where, f"its runs begin {delay} from the January of the year that they are named for")
+    for part in parts:
+        if part.starts is not None:
+            yield part.starts
+        elif part in years:
+            yield _latest(month, years[part] + min(max(delay, 0 * MONTH), YEAR) - (delay > YEAR) * MONTH)
+        elif months_in(series.means) > 1 and len(parts) == 1:  # a forecast of one season in each year
+            if not month:
+                raise lacking_start_month(where, "it has no axis of starts, and its records do not tell them")
+            yield _latest(month, firsts[part])
+        else:
+            detail = "the files name no starts, so each is taken as one run from its first month"
+            if (repair := Repair("starts assumed", where, detail, warning=True)) not in series.repairs:
+                series.repairs.append(repair)
+            yield _latest(month, firsts[part].min())
+
+
+def _first_months(part: Part, series: NetcdfField) -> Times:
+    """The first month of each record. Days before the first whole month count with that."""
+    timeline = part.timeline
+    if series.step is None:
+        return timeline.months - months_in(series.means) // 2 * MONTH
+    first = timeline.months.min()
+    return np.maximum(timeline.months, first + int(timeline.days[timeline.months == first].min() >= 1) * MONTH)
+
+
+def _latest(month: int | None, times: Times) -> Times:
+    """The last time of that calendar month up to each of these; without one, the times themselves."""
+    return times if month is None else times - (calendar_month(np.asarray(times)) - month) % 12 * MONTH

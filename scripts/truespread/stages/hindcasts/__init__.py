@@ -1,0 +1,1 @@
+"""The stages of a hindcast study, where they differ from those of single runs."""

@@ -1,0 +1,94 @@
+"""Put the stored calibration of a hindcast set to work on new starts."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from truespread.core.errors import UserError
+from truespread.core.leads import Leads
+from truespread.evaluation.notices import listed
+from truespread.hindcast import from_sums, predicted, terciles
+from truespread.hindcast.baselines import PREDICTED
+from truespread.hindcast.data import Hindcasts, Schedule
+from truespread.hindcast.outlook import Outlook, probabilities
+from truespread.stages.hindcasts.aligned import Aligned
+from truespread.stages.hindcasts.read import write_hindcasts
+from truespread.stages.new_members import origins_like, require_same_grid
+from truespread.stages.verify import RANGE_BITS
+from truespread.store.blocks import blocks
+from truespread.store.calibration import Calibration
+from truespread.store.hindcasts import WORKING_ARRAYS, block_of_cells, leads_of, put_ranges, write_pairs
+from truespread.store.provenance import Provenance
+from truespread.store.reader import Reader
+from truespread.store.writer import writing
+
+
+def write_forecast(
+    stored: Calibration, files: Mapping[str, Sequence[Path]], confidence: float, output: Path, scratch: Path
+) -> None:
+    """Members and whole models may be lacking, as they may in the hindcasts."""
+    settings, recipe, leads = stored.settings, stored.recipe, leads_of(stored)
+    if (method := settings["method"]) in PREDICTED:
+        raise UserError(stored.path, f"{method} is a baseline that needs more than the models", "Use another method.")
+    with ExitStack() as stack:
+        aligned = Aligned([stack.enter_context(Reader(path)) for path in _read(stored, files, scratch)])
+        _require_known_starts(aligned, settings["start_months"])
+        aligned.common_month = settings["common_month"]
+        names, models = list(stored.coordinate("model")), {**recipe.models, **aligned.provenance.models}
+        new = [name for name in aligned.names if name not in names]
+        notes = []
+        if from_sums(method, recipe):
+            names += new
+        elif new:
+            notes.append(f"{method} was learned without {listed(new)}, which are left out.")
+        if absent := [model for model in settings["start_months"] if model not in aligned.start_months]:
+            notes.append(
+                f"There is no forecast of {listed(absent)}. The ranges were learned with them, and may be too narrow."
+            )
+        parents, schedule = (
+            [models.get(name, name) for name in names],
+            Schedule.of(aligned.starts, leads, settings["time_means"]),
+        )
+        provenance = Provenance.joined([stored.provenance, aligned.provenance]).with_settings(confidence=confidence)
+        out = stack.enter_context(writing(output, "Calibrated ranges", stored.space, provenance, bits=RANGE_BITS))
+        write_pairs(out, schedule.starts, leads, schedule)
+        learned = sum(stored.file[name].size for name in stored.names) // stored.space.area.size
+        ranged = False
+        for block in blocks(stored.space, (len(names) + WORKING_ARRAYS) * schedule.verified.size + learned):
+            members, fit = aligned.members(block, names, leads), stored.read(block)
+            data = Hindcasts(schedule, members, names, parents, {}, block_of_cells(stored.space, block))
+            distributions = predicted(method, fit.drop_vars(terciles.NAMES), data, replace(recipe, models=models))
+            outlook = Outlook.of(distributions, data, terciles.stored(fit, data), confidence)
+            put_ranges(out, outlook, probabilities(outlook, distributions, data, settings["events"]), block)
+            ranged |= bool(np.isfinite(outlook.upper).any())
+        if not ranged:
+            cause = f"it gets no range, as {method} lacks members, or had too few starts to learn from"
+            raise UserError("the forecast", cause, "Give all members, or use the calibration of another method.")
+        out.provenance = provenance.with_warnings(notes)
+
+
+def _read(stored: Calibration, files: Mapping[str, Sequence[Path]], scratch: Path) -> Iterator[Path]:
+    settings = stored.settings
+    wanted = Leads(settings["lead_unit"], leads_of(stored))
+    for index, (origin, source) in enumerate(origins_like(stored, files)):
+        require_same_grid(origin, found := origin.open(settings["units"]), source)
+        if bool(found.baseline) != ("anomalies from" in source["found"]):
+            cause = f"it holds {'' if found.baseline else 'no '}anomalies, unlike the hindcasts"
+            raise UserError(origin.where, cause, "Give the forecast in the form that the hindcasts had.")
+        path = scratch / f"{index}.nc"
+        write_hindcasts(replace(origin, members=None), stored.path, wanted, settings["time_means"], None, path)
+        yield path
+
+
+def _require_known_starts(aligned: Aligned, known: Mapping[str, Sequence[int]]) -> None:
+    for model, months in aligned.start_months.items():
+        if model not in known:
+            raise UserError(
+                "the forecast", f"the calibration does not know {model}", "Leave it out, or calibrate anew."
+            )
+        if others := [month for month in months if month not in known[model]]:
+            cause = f"{model} starts in month {others[0]}, and its drift is known for {listed(list(map(str, known[model])))}"
+            raise UserError("the forecast", cause, "Give a start of such a month, or calibrate anew.")

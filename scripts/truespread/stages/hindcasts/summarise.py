@@ -1,0 +1,74 @@
+"""Gather the scores of a hindcast study into summary.csv, and find what the report says."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from truespread import __version__
+from truespread.core.errors import UserError
+from truespread.core.files import PathLike, write_json
+from truespread.core.space import Sites
+from truespread.evaluation.added_value import lacking_ranges, lead_advice
+from truespread.evaluation.by_lead import LeadScores
+from truespread.evaluation.notices import listed
+from truespread.evaluation.recommendation import run_of
+from truespread.methods import NO_SPREAD
+from truespread.store.hindcasts import newest_start, schedule_of
+from truespread.store.provenance import Provenance
+from truespread.store.reader import Reader
+from truespread.store.spreadsheet import write_csv
+from truespread.study.runs import Run
+
+SITES_SHOWN = 4
+
+
+def write_lead_summary(
+    scores: Sequence[PathLike],
+    ranges: Mapping[Run, PathLike],
+    summary: PathLike,
+    findings: PathLike,
+    left_out: Mapping[str, Sequence[str]],
+    spreadless: Sequence[str] = (),
+) -> None:
+    """`scores` has a file for each case, and `ranges` one for each run that the study lists."""
+    table, advice, provenances, warnings = [], [], [], []
+    if spreadless:
+        warnings.append(f"Some methods are left out: {NO_SPREAD.format(methods=listed(spreadless))}.")
+    for path in scores:
+        with LeadScores(path) as file:
+            rows, leads, runs = list(file.rows()), file.schedule.leads, [run for run in file.runs if run in ranges]
+            provenances.append(file.provenance)
+        case = f"{runs[0].variable} against {runs[0].reference}"
+        if not any(row["cases"] for row in rows if run_of(row) in runs):
+            cure = "`cross` needs 8 observed years and `past` 16 starts. Add starts, or lengthen the periods."
+            raise UserError(case, "the hindcasts are too short to calibrate and test: no case gets a range", cure)
+        warnings += [f"{case}: {note}" for note in lacking_ranges(runs, rows, leads)]
+        best = lead_advice(runs, rows, leads)
+        advice.append(best | {"newest": _newest(ranges[run_of(best)])})
+        table += rows
+    provenance = Provenance.joined(provenances)
+    write_csv(summary, (row | {"data": provenance.kind_of_data, "version": __version__} for row in table))
+    found = {"summary": table, "advice": advice, "warnings": provenance.warnings + warnings, "left_out": left_out}
+    repairs = [repair for repair in provenance.repairs if repair["warning"]]
+    write_json(findings, found | {"repairs": repairs, "data": provenance.kind_of_data})
+
+
+def _newest(ranges: PathLike) -> dict[str, Any]:
+    """The last start that has ranges, with their numbers at the first few sites."""
+    with Reader(ranges) as file:
+        schedule, start = schedule_of(file), newest_start(file)
+        labels = file.space.labels if isinstance(file.space, Sites) else ()
+        block = {"start": slice(start, start + 1), "site": slice(SITES_SHOWN)}
+        found = {name: file.values(name, block)[0] for name in ("centre", "lower", "upper") if labels}
+        chances = file.values("probability", block)[:, 0] if labels else np.empty(0)
+        rows = [
+            {"site": label, "lead": str(lead), "time": schedule.in_words(at, start)}
+            | {name: values[at, site] for name, values in found.items()}
+            | {"probabilities": chances[:, at, site]}
+            for site, label in enumerate(labels[:SITES_SHOWN])
+            for at, lead in enumerate(schedule.leads)
+            if np.isfinite(found["upper"][at, site])
+        ]
+        events = list(file.coordinate("event"))
+    return {"start": str(schedule.starts[start]), "rows": rows, "events": events, "sites": len(labels)}
