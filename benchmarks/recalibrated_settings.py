@@ -32,6 +32,7 @@ def suites(data: Path) -> Iterator[tuple[str, Hindcasts, Recipe]]:
     yield "the same, `past`", synthetic(), PAST
     yield "the same, years 2-5 and 6-9", synthetic(leads=["2-5", "6-9"]), CROSS
     yield "the same, 15 starts", synthetic(starts=15), CROSS
+    yield "the same, 5 starts and 15 later ones", synthetic(starts=20, leads=[1, 2]), Recipe(Period("1961", "1965"))
     yield "synthetic: no skill, no trend", synthetic(starts=30, skill=0, trend=0, memory=0), CROSS
     yield (
         "synthetic rain, little skill",

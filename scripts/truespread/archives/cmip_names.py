@@ -28,6 +28,7 @@ INDEX_SPELLING = {
     "MRI-AGCM3-2S": "MRI-AGCM3.2S",
 }
 _FILE_SPELLING = {name.lower(): file for file, facet in INDEX_SPELLING.items() for name in (file, facet)}
+LONGEST_HINDCAST = 360  # months
 _PRODUCTS = ("output1", "output2", "output")  # CMIP5's, in order of preference
 
 
@@ -52,6 +53,12 @@ class File:
     @property
     def member(self) -> str:
         return self.name.split("_")[4]
+
+    @property
+    def start(self) -> int | None:
+        """The year that a hindcast is named for."""
+        found = re.search(r"_(?:s|decadal)(\d{4})[-_]", self.name)
+        return int(found[1]) if found else None
 
     @property
     def dataset(self) -> tuple[str, str, str]:
@@ -79,22 +86,27 @@ class CmipRun:
     table: str
     variable: str
     grid: str | None
+    all_starts: bool = False  # of CMIP6's hindcasts, whose members are named as in s1960-r1i1p1f1
 
     @classmethod
     def of(cls, request: Request) -> Self:
-        """The run of a request; of several members, the first."""
+        """The run of a request for one member."""
         facets = request.entry["esgf"]
         model = facets.get("model") or facets.get("source_id") or request.name
         experiments = facets.get("experiment") or facets["experiment_id"]
+        experiments = [experiments] if isinstance(experiments, str) else experiments
+        if facets.get("starts") and "decadal" in experiments:  # CMIP5 has an experiment for each start
+            experiments = [f"decadal{year}" for year in start_years(facets)]
         renamed = request.entry.get("variable")
         run = cls(
             project=facets["project"],
             model=_FILE_SPELLING.get(model.lower(), model),
-            experiments=(experiments,) if isinstance(experiments, str) else tuple(experiments),
+            experiments=tuple(experiments),
             member=members_of(facets)[0],
             table=facets.get("cmor_table") or facets.get("table_id") or "Amon",
             variable=(renamed.get(request.variable) if isinstance(renamed, dict) else renamed) or request.variable,
             grid=facets.get("grid_label") if facets["project"] == "CMIP6" else None,
+            all_starts=bool(facets.get("starts")) and facets["project"] == "CMIP6",
         )
         for word in (run.model, run.variable, *run.experiments):
             if not re.fullmatch(PLAIN_NAME, word):
@@ -107,7 +119,13 @@ class CmipRun:
         if self.project == "CMIP5":
             names = ("model", "experiment", "ensemble", "cmor_table", "variable")
         else:
-            names = ("source_id", "experiment_id", "member_id", "table_id", "variable_id")
+            names = (
+                "source_id",
+                "experiment_id",
+                "variant_label" if self.all_starts else "member_id",
+                "table_id",
+                "variable_id",
+            )
         models = [self.model, *([INDEX_SPELLING[self.model]] if self.model in INDEX_SPELLING else [])]
         values: list[str | list[str]] = [models, list(self.experiments), self.member, self.table, self.variable]
         return {"project": self.project, **dict(zip(names, values, strict=True))}
@@ -122,7 +140,7 @@ class CmipRun:
     ) -> File | None:
         """The file of that name, if it belongs to this run. Whatever passes here is safe as a path."""
         start = re.escape(f"{self.variable}_{self.table}_{self.model}")
-        member = re.escape(self.member) or "[^_]+"
+        member = r"s\d{4}-" * self.all_starts + re.escape(self.member) if self.member else "[^_]+"
         grid = "" if self.project == "CMIP5" else f"_(?P<grid>{re.escape(self.grid) if self.grid else 'g[a-z0-9]+'})"
         pattern = rf"(?P<name>{start}_(?P<experiment>[^_]+)_{member}{grid}_{SPAN}\.nc)(_\d+)?"
         match = re.fullmatch(pattern, name, re.IGNORECASE | re.ASCII)
@@ -153,9 +171,39 @@ class CmipRun:
         return sorted(chosen, key=lambda file: file.months.start)
 
 
+@dataclass(frozen=True)
+class Starts:
+    """The hindcasts of one member that a study wants. Each begins in the year that it is named for, or as that ends."""
+
+    run: CmipRun
+    years: range
+    lead_months: int | None  # None: all that there are
+
+    def series(self, files: Sequence[File]) -> list[File]:
+        return [file for year, own in self._by_year(files).items() for file in self.run.series(own, self._months(year))]
+
+    def incomplete(self, series: Sequence[File]) -> bool:
+        """Whether an index may know of more. Of the year that a start is named for, it may have any part or none."""
+        return any(lacking(own, self._months(year)[12:]) for year, own in self._by_year(series).items())
+
+    def _months(self, year: int) -> range:
+        return range(12 * year, 12 * (year + 1) + (self.lead_months or LONGEST_HINDCAST))
+
+    def _by_year(self, files: Sequence[File]) -> dict[int, list[File]]:
+        grouped: dict[int, list[File]] = {year: [] for year in self.years}
+        for file in files:
+            grouped.get(file.start or 0, []).append(file)
+        return grouped
+
+
 def members_of(facets: Mapping[str, Any]) -> list[str]:
     given = facets.get("ensemble") or facets.get("member_id") or facets["variant_label"]
     return [given] if isinstance(given, str) else given
+
+
+def start_years(facets: Mapping[str, Any]) -> range:
+    first, last = (int(str(end)[:4]) for end in facets["starts"])
+    return range(first, last + 1)
 
 
 def lacking(files: Iterable[File], months: range) -> set[int]:

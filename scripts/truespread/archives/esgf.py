@@ -9,20 +9,56 @@ from operator import itemgetter
 from pathlib import Path
 
 from truespread.archives.cache import recorded
-from truespread.archives.cmip_names import CmipRun, File, lacking
+from truespread.archives.cmip_names import CmipRun, File, Starts, lacking, members_of, start_years
 from truespread.archives.esgf_index import Listing, search, widen
 from truespread.archives.messages import say
 from truespread.archives.settings import Archives, Health
 from truespread.archives.sources import Copy, Pin, Request, Wanted, described, months_of, unpinned
 from truespread.archives.transfer import head_of, is_netcdf
-from truespread.core.errors import UserError
+from truespread.core.errors import UserError, abridged
 
-MEMBERS_SHOWN = 30
+MEMBERS_SHOWN, STARTS_SHOWN = 30, 8
+_MEMBER_FACETS = ("ensemble", "member_id", "variant_label")
 
 
 def wanted(request: Request, archives: Archives, pins: Sequence[Pin] | None) -> list[Wanted]:
+    facets = {key: value for key, value in request.entry["esgf"].items() if key not in _MEMBER_FACETS}
+    each = [
+        replace(request, entry=request.entry | {"esgf": facets | {"member_id": member}})
+        for member in members_of(request.entry["esgf"])
+    ]
+    if not facets.get("starts"):
+        return [file for one in each for file in _of_run(one, archives, pins)]
+    if not (files := [file for one in each for file in _of_starts(one, archives, pins)]):
+        span = f"the starts {facets['starts'][0]} to {facets['starts'][1]}"
+        if pins is not None:
+            raise unpinned(request, span)
+        archives.require_network(request, span)
+        cause = f"ESGF has no files of {CmipRun.of(request).model} for {span} of these members"
+        raise Gone(request, cause, f"Check the facets and the starts, {request.way_round}")
+    return files
+
+
+def _of_starts(request: Request, archives: Archives, pins: Sequence[Pin] | None) -> list[Wanted]:
+    """One member's hindcasts, of which one search lists all. Starts that ESGF lacks are named and left out."""
+    run, facets = CmipRun.of(request), request.entry["esgf"]
+    starts, held = Starts(run, start_years(facets), facets.get("lead_months")), _held(run, archives)
+    series = starts.series(held if pins is None else _pinned(run, pins))
+    if pins is not None or archives.offline or not starts.incomplete(series):
+        latest, listing = False, cache(partial(search, run, archives, partial(_among, series), latest=False))
+    else:
+        latest, found = True, search(run, archives, lambda files: not starts.incomplete(starts.series(files)))
+        series, listing = starts.series([*found.files, *held]), cache(lambda: found)
+        if starts.incomplete(series) and not found.conclusive:
+            raise _unanswered(request, found)
+    if absent := sorted(set(starts.years) - {file.start for file in series}):
+        say(f"{request}: {run.member} has no files for the starts {abridged(list(map(str, absent)), STARTS_SHOWN)}")
+    return _located(run, series, held, listing, archives, pins, latest=latest)
+
+
+def _of_run(request: Request, archives: Archives, pins: Sequence[Pin] | None) -> list[Wanted]:
     run, months = CmipRun.of(request), months_of(request.period)
-    held = [file for root in archives.mirrors for file in mirrored_files(run, root)] + list(_cached(run, archives))
+    held = _held(run, archives)
     series = _held_series(run, held, months) if pins is None else _pinned_series(run, pins, months, request)
     if series:  # the index is needed only for a file that is pinned but absent, or turns out to be damaged
         latest = False
@@ -33,7 +69,23 @@ def wanted(request: Request, archives: Archives, pins: Sequence[Pin] | None) -> 
         listing = cache(lambda: search(run, archives, lambda files: not lacking(run.series(files, months), months)))
         if lacking(series := run.series(listing().files, months), months):
             raise _absence(request, listing(), archives)
+    return _located(run, series, held, listing, archives, pins, latest=latest)
 
+
+def _held(run: CmipRun, archives: Archives) -> list[File]:
+    return [file for root in archives.mirrors for file in mirrored_files(run, root)] + list(_cached(run, archives))
+
+
+def _located(
+    run: CmipRun,
+    series: Sequence[File],
+    held: Sequence[File],
+    listing: Callable[[], Listing],
+    archives: Archives,
+    pins: Sequence[Pin] | None,
+    *,
+    latest: bool,
+) -> list[Wanted]:
     sha256 = {pin.name.lower(): pin.sha256 for pin in pins or []}
     mirrors = {file.key: file.mirrored for file in reversed(held) if file.mirrored}
     cached = {file.key: file for file in held if not file.mirrored}
@@ -78,9 +130,12 @@ def _held_series(run: CmipRun, held: Sequence[File], months: range) -> list[File
     return []
 
 
+def _pinned(run: CmipRun, pins: Sequence[Pin]) -> list[File]:
+    return [file for pin in pins if (file := run.file(pin.name, pin.version, copy=Copy(pin.address)))]
+
+
 def _pinned_series(run: CmipRun, pins: Sequence[Pin], months: range, request: Request) -> list[File]:
-    files = (run.file(pin.name, pin.version, copy=Copy(pin.address)) for pin in pins)
-    series = [file for file in files if file and not set(months).isdisjoint(file.months)]
+    series = [file for file in _pinned(run, pins) if not set(months).isdisjoint(file.months)]
     if gap := lacking(series, months):
         raise unpinned(request, described(gap))
     return series
@@ -111,7 +166,8 @@ def mirrored_files(run: CmipRun, root: Path) -> Iterator[File]:
 
     `root` is the project's folder, the one above it, or one of those just below it.
     """
-    cmip5, cmip6 = f"*/*/{run.table}/{run.member}/*", f"{run.member}/{run.table}/{run.variable}/*/*"
+    member = "s????-" * run.all_starts + run.member
+    cmip5, cmip6 = f"*/*/{run.table}/{run.member}/*", f"{member}/{run.table}/{run.variable}/*/*"
     for experiment, above in product(run.experiments, ("", "*/", "[cC][mM][iI][pP][56]/*/")):
         versions = f"{above}*/{run.model}/{experiment}/{cmip5 if run.project == 'CMIP5' else cmip6}"
         for folder in sorted(root.glob(versions)):
@@ -139,12 +195,16 @@ class Gone(UserError):
     """The indexes have answered, and lack all of the run or some of its months."""
 
 
+def _unanswered(request: Request, listing: Listing) -> Unanswered:
+    cause = "of ESGF's indexes only STAC answered, and it holds just a part" * bool(listing.answers)
+    cure = "Check the network and try again, or name an index that works in `endpoints: {esgf: [ADDRESS]}`."
+    return Unanswered(request, f"{cause or 'no ESGF index answered'}:{listing}", cure)
+
+
 def _absence(request: Request, listing: Listing, archives: Archives) -> UserError:
     run, months = CmipRun.of(request), months_of(request.period)
     if not listing.conclusive:
-        cause = "of ESGF's indexes only STAC answered, and it holds just a part" * bool(listing.answers)
-        cure = "Check the network and try again, or name an index that works in `endpoints: {esgf: [ADDRESS]}`."
-        return Unanswered(request, f"{cause or 'no ESGF index answered'}:{listing}", cure)
+        return _unanswered(request, listing)
     facets = f"{run.project} {run.model} {' + '.join(run.experiments)} {run.member} {run.table} {run.variable}"
     cause = f"ESGF has no files of {facets} for {described(lacking(run.series(listing.files, months), months))}"
     briefly = replace(archives, indexes=tuple(listing.answers), retries=min(archives.retries, 1), health=Health())

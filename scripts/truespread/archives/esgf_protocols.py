@@ -210,7 +210,7 @@ def _on_the_same_host(link: str, own: str) -> str:
 def _item_files(item: dict[str, Any], run: CmipRun) -> Iterator[File]:
     """A file for each web address. A replica has the size and the checksum of the asset that it lies under."""
     *dataset, version = str(item.get("id")).split(".")
-    if run.member and run.member not in dataset:
+    if run.member and run.member not in (part.rpartition("-")[2] if run.all_starts else part for part in dataset):
         return
     for key, value in _mapping(item.get("assets")).items():
         asset = _mapping(value)

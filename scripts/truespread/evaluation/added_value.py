@@ -6,7 +6,7 @@ from typing import Any
 from truespread.core.leads import ALL, Lead, leads_in_words
 from truespread.evaluation.judgement import Row
 from truespread.evaluation.notices import listed
-from truespread.evaluation.recommendation import run_of, verdict
+from truespread.evaluation.recommendation import condemned, holds, run_of, verdict
 from truespread.methods import BASELINES
 from truespread.study.figures import percent
 from truespread.study.runs import Run
@@ -25,7 +25,10 @@ def lead_advice(runs: Sequence[Run], rows: Sequence[Row], leads: Sequence[Lead])
 
     best = min(overall, key=rank)
     by_lead = dict(zip(leads, (row for row in rows if run_of(row) == best), strict=False))
-    headline = f"the {percent(overall[best]['confidence'])} range {verdict(overall[best])} with {best.label}."
+    row, share = overall[best], percent(overall[best]["confidence"])
+    headline = f"the {share} range {verdict(row)} with {best.label}."
+    if not (holds(row) or condemned(row)):
+        headline = f"the {share} range shows no fault with {best.label}, but the years are too few to rule one out."
     return {**best._asdict(), "headline": headline, "value": " ".join(_added_value(by_lead))}
 
 

@@ -11,7 +11,7 @@ from truespread.distributions.student import Student
 from truespread.hindcast.data import Fits, Folds, Hindcasts, ratio
 
 FLAT = 1e-12  # of a sum of squares: what is left of it after centring is rounding error below this
-FEWEST_STARTS = 5  # that leave a line in x and t two degrees of freedom
+FEWEST_STARTS = 4  # that leave a line in x and t a degree of freedom
 
 
 @dataclass(frozen=True)

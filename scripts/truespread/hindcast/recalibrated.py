@@ -27,7 +27,7 @@ class Tuning:
     lead_width: float = 2.0  # in leads: of the Gaussian weights with which neighbours share their slope and trend
     slope_odds: float = 8.0  # prior, for a positive slope
     trend_odds: float = 1.0
-    most_persistence: float = 0.4  # the correlation of one start's error with the next is believed up to here
+    most_persistence: float = 0.3  # that is believed of one start's error and the next's, at a single lead
 
 
 def learn(data: Hindcasts, folds: Folds, bound: float, tuning: Tuning = Tuning()) -> Fits:
@@ -37,7 +37,9 @@ def learn(data: Hindcasts, folds: Folds, bound: float, tuning: Tuning = Tuning()
     own, count = sample.scatter, sample.count
     near = own.mixed(_kernel(data.schedule.leads, tuning.lead_width))
     candidates = [near.line(sloped=sloped, trending=trending) for sloped in (False, True) for trending in (False, True)]
-    persistence = _persistence(sample, candidates[-1], tuning)
+    lengths = np.array([lead.length if lead.unit == "years" else 1 for lead in data.schedule.leads])
+    most = 1 - (1 - tuning.most_persistence) / np.sqrt(lengths)[:, None, None]  # means of several years overlap
+    persistence = _persistence(sample, candidates[-1]).clip(0, most)
     worth = np.minimum((1 + persistence) / (1 - persistence), np.maximum(count / 6, 1))  # starts for one independent
 
     independent, evidence = np.maximum(count / worth, 2), []
@@ -80,11 +82,11 @@ def _kernel(leads: Sequence[Lead], width: float) -> Floats:
     return weights / weights.sum(axis=1, keepdims=True)
 
 
-def _persistence(sample: Sample, line: Line, tuning: Tuning) -> Floats:
+def _persistence(sample: Sample, line: Line) -> Floats:
     """The correlation of a line's errors at successive starts, by Durbin and Watson's ratio, less its bias."""
     taught = sample.folds.taught
     pairs = Folds(taught[..., 1:] & taught[..., :-1], sample.folds.serving)
     steps = Sample(*(np.diff(values, axis=-2) for values in (sample.x, sample.t, sample.y)), pairs)  # type: ignore[call-arg]
     level = ratio(sample.scatter.residual(line.slope, line.trend), sample.count)
     r = 1 - ratio(ratio(steps.scatter.residual(line.slope, np.zeros(())), steps.count), 2 * level, 1.0)
-    return np.nan_to_num(r + ratio(2 + 4 * r, sample.count, 0.0)).clip(0, tuning.most_persistence)
+    return np.nan_to_num(r + ratio(2 + 4 * r, sample.count, 0.0))

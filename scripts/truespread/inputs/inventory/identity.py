@@ -1,17 +1,20 @@
 """Whose data one file seems to hold, and of which variables."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+
+import numpy as np
 
 from truespread.core.errors import UserError
 from truespread.core.variables import KNOWN, MEANS
 from truespread.inputs import is_table
 from truespread.inputs.netcdf.file import Array, Header, opened, text
+from truespread.inputs.netcdf.lead_axes import find_leads, find_start
 from truespread.inputs.netcdf.levels import is_level
 from truespread.inputs.netcdf.simulation import Simulation, run_by_attributes, run_by_name
-from truespread.inputs.netcdf.variable_axes import fields_of, groups_in, is_of_models, member_dims
+from truespread.inputs.netcdf.variable_axes import coordinates_of, fields_of, groups_in, is_of_models, member_dims
 from truespread.inputs.tables.guess import TableGuess, guessed
 from truespread.inputs.tables.likely import Guess
 from truespread.inputs.tables.names import variable_meant
@@ -46,6 +49,8 @@ class Identity:
     generation: str = ""
     domain: str = ""  # of a regional model
     forecasts: TableGuess | None = None
+    start: str = ""  # the year in the name of a single hindcast
+    has_leads: bool = False
 
 
 def identified(path: Path, folder: Path) -> Identity:
@@ -69,6 +74,7 @@ def identified(path: Path, folder: Path) -> Identity:
         scenario="".join((_SCENARIO.findall(place) or _SCENARIO.findall(said))[-1:]),
         generation=next((name for name, sign in _GENERATIONS.items() if re.search(sign, said)), ""),
         domain=named.domain or run.domain,
+        start=named.start or run.start,
     )
 
 
@@ -108,8 +114,16 @@ def _arrays(path: Path) -> tuple[Identity, Simulation, list[str]]:
             raise UserError(path, "it holds no series", "Add it by hand, with `variable`.")
         dims = [dim for dim in member_dims(header, list(header.dimensions)) if header.length(dim) > 1]
         as_cmip = not arrays.keys().isdisjoint({*KNOWN, *MEANS} - {"sst"})
-        role = "ensemble" if any(map(is_of_models, dims)) else "model" if dims or as_cmip else "reference"
-        return Identity(path, role, variables=variables), run_by_attributes(dataset), list(arrays)
+        coordinates = coordinates_of(header, max(arrays.values(), key=lambda array: array.ndim))
+        has_leads = bool(find_leads(coordinates)) or _has_starts(coordinates)
+        role = "ensemble" if any(map(is_of_models, dims)) else "model" if dims or as_cmip or has_leads else "reference"
+        return Identity(path, role, variables=variables, has_leads=has_leads), run_by_attributes(dataset), list(arrays)
+
+
+def _has_starts(coordinates: Sequence[Array]) -> bool:
+    """Whether dated records come from several starts. In a reanalysis each is its own."""
+    start = find_start(coordinates)
+    return start is not None and 1 < len(np.unique(start[...])) <= start.size / 2
 
 
 def _variable_of(header: Header, array: Array) -> tuple[str, bool]:

@@ -13,16 +13,22 @@ from truespread.inputs.tables.likely import Guess, likely_units
 
 Opened = tuple[Field, Trial]
 
+LEAD_UNITS = ("months", "years", "days")
 _ANY = Variable("value", "value")
 
 
+def are_hindcasts(files: Sequence[Identity]) -> bool:
+    """Files that are all named for one start are a single run, as the paper's are."""
+    return any(file.has_leads for file in files) or len({file.start for file in files} - {""}) > 1
+
+
 def tried(files: Sequence[Identity], variable: str, skipped: list[UserError]) -> Opened | None:
-    """One variable of a data set, from as many of its files as go together."""
-    if len(files) == 1 or files[0].role != "ensemble":
+    """One variable of a data set, from as many of its files as go together. A hindcast set goes whole, or not."""
+    if (whole := len(files) == 1 or are_hindcasts(files)) or files[0].role != "ensemble":
         try:
             return _opened(files, variable)
         except UserError as error:
-            if len(files) == 1:
+            if whole:
                 skipped.append(error)
                 return None
     alone = [(file, found) for file in files if (found := tried([file], variable, skipped))]
@@ -47,7 +53,12 @@ def _opened(files: Sequence[Identity], variable: str) -> Opened:
         if "units" in said:
             said["units"] = said["units"] or variable_named(variable).units or "1"
         try:
-            return _open(files, variable_named(variable), said), settings
+            found = _open(files, variable_named(variable), said)
+            if any(repair.name == "lead units assumed" for repair in found.repairs):
+                settings["lead_units"] = (
+                    Guess("years", ("months",)) if "start_month" in said else Guess(None, LEAD_UNITS)
+                )
+            return found, settings
         except Unstated as error:
             if error.key in settings:
                 raise
@@ -56,6 +67,8 @@ def _opened(files: Sequence[Identity], variable: str) -> Opened:
 
 
 def _open(files: Sequence[Identity], variable: Variable, said: dict[str, str | None]) -> Field:
+    stated = {key: said.get(key) for key in ("level", "season", "start_month", "lead_units")}
+    by_lead = are_hindcasts(files)
     return open_field(
         [file.path for file in files],
         variable,
@@ -63,7 +76,8 @@ def _open(files: Sequence[Identity], variable: Variable, said: dict[str, str | N
         name_in_file=said.get("variable"),
         units=said.get("units"),
         ensemble=files[0].role == "ensemble" or None,
-        stated=Stated(level=said.get("level"), season=said.get("season")),
+        stated=Stated(**stated, leads="years" if by_lead else None),
+        by_start=by_lead and files[0].role != "reference",
     )
 
 
@@ -72,4 +86,6 @@ def _units(file: Identity, variable: str, said: dict[str, str | None]) -> Guess[
     known = variable_named(variable)
     name = _open([file], known, said | {"units": known.units or "1"}).name_in_file
     raw = _open([file], _ANY, said | {"variable": name, "units": "1"})
-    return likely_units(variable, raw.read(raw.months[:12], next(iter(raw.members), None)), 30)
+    member = next(iter(raw.members), None)
+    sample = next((run.read(run.months[:12], member) for _, run in raw.runs(member)), None)
+    return likely_units(variable, raw.read(raw.months[:12], member) if sample is None else sample, 30)

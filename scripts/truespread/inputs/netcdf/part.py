@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
@@ -157,6 +157,8 @@ def _dates(header: Header, array: Array, axes: Axes, stated: Stated) -> tuple[Ti
         start = find_start(coordinates_of(header, array)) if stated.leads else None
         if start is not None and start is not axes.time and dims_of(start) in ((), dims_of(axes.time)):
             starts = np.broadcast_to(first_whole_months(read_starts(header, start, stated)), timeline.months.shape)
+    if stated.season:  # years without units are then no guess
+        header.repairs[:] = [replace(r, warning=False) if r.name == "time as digits" else r for r in header.repairs]
     if steps := int(stated.lead_shift or 0):
         gaps = np.diff(np.unique(timeline.months)).astype(int)
         yearly = (timeline.width or DAYS_A_MONTH * (gaps.min() if len(gaps) else 1)) > 300

@@ -6,9 +6,11 @@ from pathlib import Path
 from truespread.inputs.inventory import Dataset, Inventory
 from truespread.inputs.tables.guess import TableGuess
 from truespread.inputs.tables.likely import Guess
+from truespread.planning.draft.hindcasts import HINDCAST_TAIL, chosen_hindcasts
 from truespread.planning.draft.lines import comment, files_line, line, quoted, relative
 from truespread.planning.draft.periods import Choice, chosen, table_periods
 from truespread.study.load import FILL_IN
+from truespread.study.model import OF_STARTS
 
 HEAD = """\
 # A truespread study. Look it over with `truespread check`, and start it with `truespread run`.
@@ -36,15 +38,19 @@ confidence: 0.9
 def study_text(survey: Inventory, home: Path) -> str:
     """`home` is the folder of the study file."""
     notes = [f"{error.where}: {error.cause}" for error in survey.skipped]
+    tail = TAIL
     if survey.tables and all(dataset.role == "reference" for dataset in survey.datasets):
         (path, table), *others = survey.tables.items()
         lines, used = list(_of_table(path, table, home)), []
+    elif choice := chosen_hindcasts(survey):
+        lines, used, others = list(_of_datasets(choice, home, blank=True)), choice.datasets, list(survey.tables.items())
+        tail = HINDCAST_TAIL
     else:
         choice, others = _chosen(survey), list(survey.tables.items())
         lines, used = list(_of_datasets(choice, home, blank=bool(survey.datasets or notes))), choice.datasets
     notes += [f"{path}: a table of forecasts needs a study of its own" for path, _ in others]
     notes += [f"{each.role} {each.name} ({_span(each)})" for each in survey.datasets if each not in used]
-    return "\n".join([*lines, *(comment(f"Left out: {note}") for note in dict.fromkeys(notes))]).rstrip() + "\n" + TAIL
+    return "\n".join([*lines, *(comment(f"Left out: {note}") for note in dict.fromkeys(notes))]).rstrip() + "\n" + tail
 
 
 def _span(dataset: Dataset) -> str:
@@ -66,7 +72,8 @@ def _chosen(survey: Inventory) -> Choice:
 def _of_datasets(choice: Choice, home: Path, *, blank: bool) -> Iterator[str]:
     """A source that was not found is left `blank`, or else shown as an example."""
     yield HEAD.format(variables=", ".join(map(quoted, choice.variables)), periods=choice.periods or EXAMPLE_PERIODS)
-    for key, datasets in (("references", choice.references), ("models", choice.members)):
+    groups = {"references": choice.references, "models": choice.members}
+    for key, datasets in (groups | ({"uninitialised": choice.uninitialised} if choice.uninitialised else {})).items():
         if datasets and datasets[0].role == "ensemble":
             yield "ensemble: # the models along a dimension; choose some with `members: [a, b]`"
             yield from _source(datasets[0], choice.variables, home, "  ")
@@ -94,8 +101,8 @@ def _source(dataset: Dataset, variables: Sequence[str], home: Path, indent: str)
             settings[variable]["variable"] = Guess(None, names)
     for key in dict.fromkeys(key for own in settings.values() for key in own):
         stated = {variable: own[key] for variable, own in settings.items() if key in own}
-        if key == "season":
-            yield indent + line(key, next(iter(stated.values())))
+        if key in ("season", *OF_STARTS):
+            yield indent + line(key, next(iter(stated.values())), doubtful=key == "lead_units")
             continue
         yield f"{indent}{key}:"
         yield from (f"{indent}  {line(name, guess, doubtful=key == 'units')}" for name, guess in stated.items())

@@ -40,6 +40,7 @@ def files_line(variable: str, field: Field, home: Path) -> str:
     facts = field.describe()
     found: list[object] = [facts["period"], facts["grid"], facts["units"], field.means == "annual" and "annual"]
     found += [field.members and f"{len(field.members)} members", field.baseline and "anomalies"]
+    found += [len(field.starts) and f"{len(field.starts)} starts"]
     return f"{quoted(variable)}: {_pattern(field.paths, home)} {comment('; '.join(map(str, filter(None, found))))}"
 
 

@@ -23,10 +23,11 @@ class Choice:
     references: list[Dataset]
     members: list[Dataset]
     periods: str  # as lines of a study
+    uninitialised: Sequence[Dataset] = ()
 
     @property
     def datasets(self) -> list[Dataset]:
-        return [*self.references, *self.members]
+        return [*self.references, *self.members, *self.uninitialised]
 
 
 def chosen(references: list[Dataset], members: list[Dataset]) -> Choice:
