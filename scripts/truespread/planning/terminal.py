@@ -28,8 +28,8 @@ def closing_lines(findings: Mapping[str, Any]) -> Iterator[str]:
         yield f"{rows[0]['confidence'] * 100:g}% ranges {scope}{label}; skill is against {rival}"
         cells = [[*(row[name] for name in NAMES), *(f"{row[name]:.3f}" for name in SCORES)] for row in rows]
         yield from aligned([[*NAMES, *SCORES[:-1], "skill"], *cells], len(NAMES))
-    yield from (f"{each['variable']} against {each['reference']}: {each['headline']}" for each in findings["advice"])
-    yield from (each["value"] for each in findings["advice"] if each.get("value"))
+    for each in findings["advice"]:
+        yield f"{each['variable']} against {each['reference']}: {each['headline']} {each.get('value', '')}".rstrip()
     yield from warning_lines(findings)
 
 

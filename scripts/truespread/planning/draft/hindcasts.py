@@ -8,6 +8,7 @@ from truespread.core.means import coarsest
 from truespread.core.periods import FEWEST_YEARS
 from truespread.inputs.field import Field
 from truespread.inputs.inventory import Dataset, Inventory
+from truespread.inputs.tables.likely import Guess
 from truespread.planning.draft.periods import Choice
 from truespread.study.load import FILL_IN
 
@@ -32,6 +33,7 @@ def chosen_hindcasts(survey: Inventory) -> Choice | None:
     references = survey.with_role("reference")
     held = list(dict.fromkeys(variable for each in members for variable in each.fields))
     variables = [name for name in held if any(name in each.fields for each in references)] or held[:1]
+    _match_by_name(members, variables)
 
     def having(datasets: Sequence[Dataset]) -> list[Dataset]:
         return [each for each in datasets if not each.fields.keys().isdisjoint(variables)]
@@ -42,6 +44,16 @@ def chosen_hindcasts(survey: Inventory) -> Choice | None:
     return Choice(
         variables, references, members, f"{_leads(forecasts, observed)}\n{_periods(forecasts, observed)}", others
     )
+
+
+def _match_by_name(members: Sequence[Dataset], variables: Sequence[str]) -> None:
+    """An array that is not known for a variable is taken for it, if the other models call that variable the same."""
+    meant = {each.fields[name].name_in_file: name for each in members for name in variables if name in each.fields}
+    for each in members:
+        for own, field in list(each.fields.items()):
+            if (name := meant.get(field.name_in_file, own)) not in each.fields:
+                each.fields[name] = field
+                each.settings[name] = each.settings[own] | {"variable": Guess(field.name_in_file)}
 
 
 def _fields(datasets: Sequence[Dataset], variables: Sequence[str]) -> list[Field]:
