@@ -74,7 +74,8 @@ MEANS = {
 
 def variable_named(name: str, units: str | None = None) -> Variable:
     """`units` are those of the reference, for a variable that has none of its own."""
-    other = Variable(name, name, units, aliases=MEANS.get(name, ()), statistic="mean" if name in MEANS else None)
+    long_name = "sea surface temperature" if name == "tos" else name
+    other = Variable(name, long_name, units, aliases=MEANS.get(name, ()), statistic="mean" if name in MEANS else None)
     return KNOWN.get(name, other)
 
 

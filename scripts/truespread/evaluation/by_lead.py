@@ -85,7 +85,17 @@ class _Cases:
         by_case = {name: self.summed(name)[:, None] for name in ("weight", *SHARES.values(), *POSITIONS, *LIMITS)}
         by_cell = {"weight": by_case["weight"]} | {name: by_case[own] for name, own in SHARES.items()}
         area = self.scores.space.area.mean(keepdims=True).ravel()
-        return Record(self.time, self.scores.settings["confidence"], area, by_cell, by_case)
+        return Record(self.time, self.scores.settings["confidence"], area, by_cell, by_case, self._most_persistence())
+
+    def _most_persistence(self) -> float:
+        """Overlapping means of n years look so persistent that an AR(1) process would never forget them.
+
+        They do, and are taken to be worth an independent case every 2n starts at the least.
+        """
+        schedule = self.scores.schedule
+        lead, a_year = max((schedule.leads[at] for at in self.leads), key=lambda lead: lead.length), len(schedule.months())
+        starts = 2 * lead.length * a_year
+        return (starts - 1) / (starts + 1) if lead.unit == "years" and lead.length > 1 else 1.0
 
     def jackknife(self, weight: Floats) -> Jackknife:
         return Jackknife(self.time, weight, self.record.dependence.persistence)

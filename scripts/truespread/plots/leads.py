@@ -59,13 +59,16 @@ def plumes(
         ranges |= {"lower": place.lower, "upper": place.upper}
         observed = {"time": place.observed_time.astype("datetime64[D]"), "observed": place.observed}
         tables += [DataFrame({"site": place.name, **columns}) for columns in (ranges, observed)]
-    figure.supylabel(label, size=8, wrap=True)
+    figure.supylabel(label, size=8)
     _legend(grid[0, 0], columns=5)
     return Drawing(figure, concat(tables))
 
 
 def scores_by_lead(table: DataFrame, leads: Sequence[Lead], best: str, units: str) -> Drawing:
-    """`table` has the rows of summary.csv, with a `label` and whether each `is_baseline`. `best` gets intervals."""
+    """`table` has the rows of summary.csv, with a `label` and whether each `is_baseline`. `best` gets intervals.
+
+    With one lead the runs stand side by side, and all do.
+    """
     confidence = table["confidence"].iloc[0]
     shown: dict[str, tuple[str, float | None]] = {  # each with its title, and the value that is ideal or shows no skill
         "coverage": (f"coverage of the {percent(confidence)} range", confidence),
@@ -79,7 +82,7 @@ def scores_by_lead(table: DataFrame, leads: Sequence[Lead], best: str, units: st
     }
     figure, grid = panels(4, 2, 1.75, sharex=True)
     lengths = np.array([lead.length for lead in leads])
-    x = np.arange(len(leads)) + 0.6 * np.cumsum(np.r_[False, np.diff(lengths) > 0])
+    places = np.arange(len(leads)) + 0.6 * np.cumsum(np.r_[False, np.diff(lengths) > 0])
     labels = sorted(dict.fromkeys(table["label"]), key=lambda label: label != best)
     for index, (axes, (name, (title, guide))) in enumerate(zip(grid.flat, shown.items(), strict=True)):
         if guide is not None:
@@ -91,17 +94,18 @@ def scores_by_lead(table: DataFrame, leads: Sequence[Lead], best: str, units: st
                 continue
             style = {"color": colour(number), "marker": "x" if is_baseline else "osD^v"[number // 8 % 5]}
             style |= {"linestyle": "--" if is_baseline else "-"}
+            x = places if len(leads) > 1 else np.array([(number + 0.5) / len(labels) - 0.5])
             for alike in (lengths == length for length in np.unique(lengths)):
                 weight = {"linewidth": 0.8 if number else 1.4, "markersize": 2.5, "zorder": 2 if number else 3}
                 axes.plot(x[alike], value[alike], label=label, **style, **weight)
-            if not number:
-                axes.vlines(x, low, high, color=colour(0), linewidth=3, alpha=0.3)
+            if not number or len(leads) == 1:
+                axes.vlines(x, low, high, color=colour(number), linewidth=3, alpha=0.3)
         if name == "coverage" or "skill" in name:
             percent_axis(axes)
         lettered(axes, index, title)
     step = math.ceil(len(leads) / MOST_TICKS)
-    grid[0, 0].set_xticks(x[::step], list(map(str, leads[::step])))
-    grid[0, 0].set_xlim(-0.6, x[-1] + 0.6)
+    grid[0, 0].set_xticks(places[::step], list(map(str, leads[::step])))
+    grid[0, 0].set_xlim(-0.6, places[-1] + 0.6)
     for axes in grid[-1]:
         axes.set_xlabel(f"lead {leads[0].unit}")
     _legend(grid[0, 0], columns=min(len(labels), 4))

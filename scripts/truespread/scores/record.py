@@ -23,6 +23,7 @@ class Record:
     cell_area: Floats  # in each row
     by_cell: dict[str, Floats]
     by_case: dict[str, Floats]
+    most_persistence: float = 1.0
 
     def part(self, times: Any = slice(None), rows: Any = slice(None)) -> Self:
         by_cell, by_case = (
@@ -32,7 +33,8 @@ class Record:
 
     @cached_property
     def dependence(self) -> Dependence:
-        return Dependence.of(*(self.by_case[name] for name in ("weight", *POSITIONS)))
+        found = Dependence.of(*(self.by_case[name] for name in ("weight", *POSITIONS)))
+        return replace(found, persistence=min(found.persistence, self.most_persistence))
 
     @cached_property
     def cases(self) -> float:

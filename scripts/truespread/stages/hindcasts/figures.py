@@ -79,7 +79,7 @@ def _forecast(data: HindcastFile, issued: Reader, run: Run) -> Drawn:
         yield "forecast", plumes(places, schedule.leads, *months, settings["confidence"], label), f"{origin}."
     if not isinstance(space, Sites) or len(space.labels) > SITES_SHOWN:
         chosen = _some(np.isfinite(upper))
-        when = [f"{schedule.in_words(at, start)} ({leads_in_words([schedule.leads[at]])})" for at in chosen]
+        when = [schedule.in_words(at, start) for at in chosen]
         normal = np.stack([_normal(data, at, start) for at in chosen])
         values = np.stack([each[chosen] - normal for each in (lower, centre, upper)], axis=1)
         titles = [[f"{name}, {time}" for name in ("lower limit", "centre", "upper limit")] for time in when]
@@ -131,7 +131,8 @@ def _curves(rows: Sequence[Mapping[str, Any]], scores: LeadScores, best: Run) ->
     caption = (
         f"The scores of forecasts that their fit had not seen. Dashed lines are the baselines. The bars are 95% "
         f"intervals for {best.label}, which allow for starts that verify the same years; summary.csv has all others. "
-        f"The correlation and the ROC areas include what a trend alone would give."
+        f"The correlation includes what a trend alone would give. Compare a ROC area with the baselines', not with 0.5: "
+        f"the terciles change from fit to fit, which lifts even that of climatology."
     )
     yield "by_lead", scores_by_lead(table, scores.schedule.leads, best.label, scores.settings["units"]), caption
 
@@ -158,11 +159,12 @@ def _maps(scores: LeadScores, best: Run) -> Drawn:
             {"correlation": scores.values("correlation"), "ROC of the outer terciles": 2 * own("roc_area") - 1},
         ),
         "coverage": (
-            f"coverage less {percent(confidence)} (points)",
+            f"{percent(confidence)} less the coverage, in points: red is too narrow",
             None,
-            {"coverage": 100 * (own("coverage") - confidence)},
+            {"shortfall": 100 * (confidence - own("coverage"))},
         ),
-        "sharpness": (quantity("width and CRPS", units), SEQUENTIAL, {"width": own("width"), "CRPS": own("crps")}),
+        "width": (quantity("width of the range", units), SEQUENTIAL, {"width": own("width")}),
+        "crps": (quantity("CRPS", units), SEQUENTIAL, {"CRPS": own("crps")}),
     }
     for name, (label, colours, panels) in maps.items():
         values = np.stack([each[chosen] for each in panels.values()], axis=1)
