@@ -93,7 +93,10 @@ class _Cases:
         They do, and are taken to be worth an independent case every 2n starts at the least.
         """
         schedule = self.scores.schedule
-        lead, a_year = max((schedule.leads[at] for at in self.leads), key=lambda lead: lead.length), len(schedule.months())
+        lead, a_year = (
+            max((schedule.leads[at] for at in self.leads), key=lambda lead: lead.length),
+            len(schedule.months()),
+        )
         starts = 2 * lead.length * a_year
         return (starts - 1) / (starts + 1) if lead.unit == "years" and lead.length > 1 else 1.0
 
