@@ -68,4 +68,4 @@ def test_the_library_knows_nothing_of_snakemake():
 def test_only_the_jobs_that_draw_depend_on_the_plots():
     scripts = (ROOT / "scripts").glob("*.py")
     drawing = {script.stem for script in scripts if any("plots" in path.parts for path in reached(script))}
-    assert drawing == {"figure", "case_figures"}
+    assert drawing == {"figure", "case_figures", "hindcast_figures"}

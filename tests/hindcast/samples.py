@@ -20,7 +20,7 @@ def hindcasts(members, observed, first="1960-11", unit="years", leads=None, pare
 def synthetic(
     starts=55, leads=range(1, 11), cells=200, members=8, skill=0.8, trend=0.04, memory=0.5, rain=False, seed=0
 ):
-    """A red truth on a trend. The members see it less with each lead, overdo the trend, drift, and spread too little."""
+    """A red truth on a trend. The members see it less with each lead, overdo the trend, drift and spread little."""
     random, years = np.random.default_rng(seed), np.arange(starts + 11)
     noise = random.normal(size=(len(years), cells))
     for year in years[1:]:

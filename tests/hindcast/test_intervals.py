@@ -8,7 +8,8 @@ from truespread.core.periods import Period
 from truespread.core.space import Sites
 from truespread.evaluation.by_lead import LeadScores
 from truespread.stages.hindcasts.calibrate import Task, write_calibrated
-from truespread.store.hindcasts import PAIR, put_cases, write_pairs
+from truespread.store.hindcast_writer import put_cases, write_pairs
+from truespread.store.hindcasts import PAIR
 from truespread.store.provenance import Provenance
 from truespread.store.writer import writing
 from truespread.study.runs import Run

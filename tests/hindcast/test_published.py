@@ -6,7 +6,7 @@ import yaml
 from tests.hindcast.files import run
 from tests.hindcast.published import ERSST, NMME, published
 from tests.hindcast.test_studies import said
-from truespread.cli import main
+from truespread.cli import init, parser
 from truespread.core.errors import UserError
 
 TABLE = {  # cases; then the coverage and the interval score of gaussian, rmse, climatology and the trend
@@ -80,7 +80,7 @@ def test_six_starts_are_too_short(data, tmp_path):
     ],
 )
 def test_init_recognises_each_set_and_guesses_no_start_month(folder, unit, models, open_keys, data, tmp_path):
-    main(["init", str(data / folder), "--output", str(tmp_path / "study.yaml")])
+    init.main(parser().parse_args(["init", str(data / folder), "--output", str(tmp_path / "study.yaml")]))
     text = (tmp_path / "study.yaml").read_text()
     found = yaml.safe_load(text)
     assert found["leads"] == {unit: "all"} and len(found.get("models", ())) == models

@@ -13,7 +13,7 @@ from truespread.core.leads import Lead, leads_in_words
 from truespread.core.variables import variable_named
 from truespread.inputs import open_field
 from truespread.inputs.field import Stated
-from truespread.inputs.lead_means import LeadMeans
+from truespread.prepare.lead_means import LeadMeans
 
 STARTS = pd.to_datetime(["1999-11-01", "2000-11-01", "2001-11-01"])
 MONTHS = np.array([[start + pd.DateOffset(months=n) for n in range(5)] for start in STARTS], "datetime64[ns]")

@@ -9,7 +9,7 @@ import xarray as xr
 
 from tests.hindcast.files import KELVIN, run, saved, study, world
 from truespread import load_calibration
-from truespread.cli import main
+from truespread.cli import apply, parser
 from truespread.core.errors import UserError
 from truespread.planning.plan import Plan
 
@@ -76,9 +76,8 @@ def test_leads_that_are_a_month_off_do_too(error, tmp_path):
     forecast = xr.DataArray(values, coords, ("member", "init", "lead"), "tas", KELVIN)
     folder, summary = run(study(tmp_path, {"A": (forecast, {})}, observed, leads={"months": [1, 2, 3, "1-3"]}))
     assert ("observed a month later" in said(folder)) == bool(error)
-    assert (summary.loc[("rmse", "2"), "correlation"] > 0.9) != bool(error) and summary.loc[
-        ("rmse", "2"), "cases"
-    ] == 56
+    assert (summary.loc[("rmse", "2"), "correlation"] > 0.9) != bool(error)
+    assert summary.loc[("rmse", "2"), "cases"] == 56
 
 
 def test_november_and_january_starts_forecast_the_same_years_together(tmp_path):
@@ -102,7 +101,8 @@ def test_all_options_together_on_ragged_rain(tmp_path):
     options = {"methods": methods, "weightings": ["avg", "ega"], "starts": [1971, 1998], "leads": {"years": [1, 2]}}
     area = {"area": {"pair": ["s0", "s1"], "=third": ["s2"]}}
     folder, summary = run(study(tmp_path, models, observed, validation="past", aggregate=area, **options))
-    assert len(paths := list(folder.glob("*/*/ranges.nc"))) == 11
+    paths = list(folder.glob("*/*/ranges.nc"))
+    assert len(paths) == 11
     for path in paths:
         ranges = xr.load_dataset(path)
         assert ranges["upper"].dims == ("start", "lead", "site") and ranges.sizes["start"] == 28
@@ -168,7 +168,8 @@ def calibrated(tmp_path_factory):
 def test_apply_gives_a_new_start_what_the_study_would(method, calibrated, tmp_path):
     folder, newest = calibrated
     files = [saved(newest[:3], tmp_path / "tas_A.nc"), saved(newest[3:], tmp_path / "tas_B.nc")]
-    main(["apply", str(folder / method / "calibration.nc"), *files, "--output", str(tmp_path / "new.nc")])
+    words = ["apply", str(folder / method / "calibration.nc"), *files, "--output", str(tmp_path / "new.nc")]
+    apply.main(parser().parse_args(words))
     expected = xr.load_dataset(folder / method / "ranges.nc").isel(start=[-1])
     xr.testing.assert_allclose(xr.load_dataset(tmp_path / "new.nc"), expected)
     assert len(pd.read_csv(tmp_path / "new.csv")) == 2 * 2

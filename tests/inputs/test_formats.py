@@ -55,9 +55,9 @@ def test_a_published_store_opens_and_its_one_day_is_no_month(data):
         opened(data / "format_samples/sic_daily_sample.zarr.zip", variable="siconc")
 
 
-def test_grib_with_several_starts_is_refused_and_nothing_is_written_beside_it(samples):
+def test_grib_with_several_starts_needs_leads_and_nothing_is_written_beside_it(samples):
     shutil.copy(samples / "forecast_monthly_ukmo.grib", "ukmo.grib")
-    with pytest.raises(UserError, match="different starts"):
+    with pytest.raises(UserError, match="add `leads` to the study"):
         opened(Path("ukmo.grib"), ensemble=True)
     assert [path.name for path in Path().iterdir()] == ["ukmo.grib"]
 

@@ -85,8 +85,8 @@ def test_only_a_calibration_of_a_known_format_is_read(raw, calibration, tmp_path
         applied(calibration.with_name("ranges.nc"), *later_files(raw))
     newer = tmp_path / "newer.nc"
     with netCDF4.Dataset(shutil.copy(calibration, newer), "a") as file:
-        file.format_version = 2
-    with pytest.raises(UserError, match="it has format 2"):
+        file.format_version = 3
+    with pytest.raises(UserError, match="it has format 3"):
         applied(newer, *later_files(raw))
 
 

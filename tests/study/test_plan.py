@@ -23,7 +23,7 @@ def small(tmp_path_factory):
 @pytest.mark.parametrize("name", [path.stem for path in sorted(STUDIES.glob("*.yaml"))])
 def test_every_bundled_study_has_runs_and_figures(name):
     plan = plan_of(name)
-    assert plan.runs and "fig3" in plan.figures
+    assert plan.runs and ("fig3" in plan.figures) != bool(plan.study["leads"])
 
 
 def test_the_paper_plans_only_the_combinations_that_a_figure_needs():

@@ -70,8 +70,10 @@ def open(
     stated, fields = Stated(None if level is None else str(level), years, season), dict[str, Field]()
     for name, files in _by_model(paths).items():
         _let_go_of(files)
-        owner, said = f"model {name}" if name else variable, {"name_in_file": name_in_file, "units": units}
-        fields[name] = open_field(files, known, owner=owner, **said, ensemble=None, stated=stated)
+        owner = f"model {name}" if name else variable
+        fields[name] = open_field(
+            files, known, owner=owner, name_in_file=name_in_file, units=units, ensemble=None, stated=stated
+        )
         known = variable_named(variable, fields[name].units)
     first = next(iter(fields.values()))
     space = first.space if like is None else space_of(like, "like")

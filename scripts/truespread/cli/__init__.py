@@ -37,7 +37,7 @@ def parser() -> argparse.ArgumentParser:
         "run",
         "run a study; other options pass to Snakemake",
         usage="truespread run [STUDY] [TARGET ...] [--cores N] [--results DIR] [--profile NAME] [OPTION ...]",
-        epilog="STUDY is a file, or one of the bundled studies: demo (the default), lorenz, paper, cmip6.",
+        epilog="STUDY is a file, or a bundled study: demo (the default), lorenz, paper, cmip6, decadal_sst, dcpp.",
     )
     run.add_argument("--cores", "-c", metavar="N", help="how many cores to use (default: all)")
     run.add_argument("--results", metavar="DIR", help="where the results go (default: results)")

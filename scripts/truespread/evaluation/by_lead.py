@@ -75,7 +75,7 @@ class _Cases:
 
     def by_time(self, values: Floats) -> Floats:
         """Sums of values (lead, start)."""
-        return np.bincount(self._at, values[self.leads][self.scored])
+        return np.bincount(self._at, values[self.leads][self.scored]).astype(float)
 
     def summed(self, name: str) -> Floats:
         return self.by_time(self.scores.sums(name)[self.run])
@@ -93,11 +93,8 @@ class _Cases:
         They do, and are taken to be worth an independent case every 2n starts at the least.
         """
         schedule = self.scores.schedule
-        lead, a_year = (
-            max((schedule.leads[at] for at in self.leads), key=lambda lead: lead.length),
-            len(schedule.months()),
-        )
-        starts = 2 * lead.length * a_year
+        lead = max((schedule.leads[at] for at in self.leads), key=lambda lead: lead.length)
+        starts = 2 * lead.length * len(schedule.months())
         return (starts - 1) / (starts + 1) if lead.unit == "years" and lead.length > 1 else 1.0
 
     def jackknife(self, weight: Floats) -> Jackknife:

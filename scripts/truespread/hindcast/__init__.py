@@ -1,7 +1,7 @@
 """Hindcast sets in memory: the drift, the methods and the baselines, all learned inside the split.
 
-A method gives one distribution for each lead, whose `time` is the start. The starts of each calendar month are calibrated
-apart. A fit is a dataset along `start_month` and `lead`, with one value for each model along `parent`.
+A method gives one distribution for each lead, whose `time` is the start. The starts of each calendar month are
+calibrated apart. A fit is a dataset along `start_month` and `lead`, with one value for each model along `parent`.
 """
 
 from collections.abc import Sequence

@@ -1,7 +1,7 @@
 """Forecasts that need no initialised model: lines with Student's prediction intervals.
 
-`climatology` is the mean, and `trend` a line in time. `persistence` is a line in what was observed last before the start,
-and `uninitialised` one in the mean of runs that know the forcing but not the start.
+`climatology` is the mean, and `trend` a line in time. `persistence` is a line in what was observed last before the
+start, and `uninitialised` one in the mean of runs that know the forcing but not the start.
 """
 
 import numpy as np
@@ -23,9 +23,8 @@ def learn(name: str, data: Hindcasts, folds: Folds) -> Fits:
     if name not in PREDICTED:
         return fits
     folds = _without_hidden_predictors(data, folds) if name == "persistence" else folds
-    own = least_squares(
-        Sample(data.known[name] + plain.x, data.years, data.observed, folds), sloped=True, trending=False
-    )
+    sample = Sample(data.known[name] + plain.x, data.years, data.observed, folds)
+    own = least_squares(sample, sloped=True, trending=False)
     return own | {STAND_IN + key: values for key, values in fits.items()}
 
 
@@ -34,12 +33,8 @@ def predict(name: str, fits: Fits, data: Hindcasts, bound: float) -> list[Studen
     if name not in PREDICTED:
         return lines.by_lead(lines.predict(fits, wanted, data), data, bound)
     own = lines.predict(fits, data.known.get(name, np.nan) + wanted, data)
-    trend = lines.predict(
-        {key.removeprefix(STAND_IN): fits[key] for key in fits if key.startswith(STAND_IN)}, wanted, data
-    )
-    centre, scale, freedom = (
-        np.where(np.isnan(own[0]), other, values) for values, other in zip(own, trend, strict=True)
-    )
+    stand_in = {key.removeprefix(STAND_IN): fits[key] for key in fits if key.startswith(STAND_IN)}
+    centre, scale, freedom = np.where(np.isnan(own[0]), lines.predict(stand_in, wanted, data), own)
     return lines.by_lead((centre, scale, freedom), data, bound)
 
 

@@ -36,7 +36,7 @@ class Schedule:
             for index, lead in enumerate(leads):
                 months = lead.records(origin := starts[alike][0], means if lead.fits(origin, means) else None)
                 ends[:, index, alike] = months.ravel()[[0, -1], None] + (starts[alike] - origin)
-        return cls(starts, leads, *ends, np.zeros(ends.shape[1:], bool) if verified is None else verified)
+        return cls(starts, leads, ends[0], ends[1], np.zeros(ends.shape[1:], bool) if verified is None else verified)
 
     @property
     def middle(self) -> Times:
@@ -64,9 +64,8 @@ class Schedule:
         return {month: months == month for month in np.unique(months).tolist()}
 
     def at(self, starts: Mask) -> Self:
-        return type(self)(
-            self.starts[starts], self.leads, *(x[:, starts] for x in (self.first, self.last, self.verified))
-        )
+        first, last = self.first[:, starts], self.last[:, starts]
+        return type(self)(self.starts[starts], self.leads, first, last, self.verified[:, starts])
 
 
 @dataclass(frozen=True)
@@ -137,18 +136,13 @@ class Hindcasts:
         count, mean, variance = np.zeros((3, len(self.models), *self.members.shape[1:]))
         for index, model in enumerate(self.models):
             own = [member for member, parent in zip(self.members, self.parents, strict=True) if parent == model]
-            gaps = [np.isnan(member) for member in own]
-            for member, absent in zip(own, gaps, strict=True):
-                np.add(mean[index], member, out=mean[index], where=~absent if absent.any() else True)
-            count[index] = len(own) - np.sum(gaps, axis=0, dtype=np.int16)
+            present = [~absent if (absent := np.isnan(member)).any() else np.True_ for member in own]
+            for member, where in zip(own, present, strict=True):
+                np.add(mean[index], member, out=mean[index], where=where)
+            count[index] = sum(present)
             mean[index] /= np.where(count[index] > 0, count[index], np.nan)
-            for member, absent in zip(own, gaps, strict=True):
-                np.add(
-                    variance[index],
-                    (member - mean[index]) ** 2,
-                    out=variance[index],
-                    where=~absent if absent.any() else True,
-                )
+            for member, where in zip(own, present, strict=True):
+                np.add(variance[index], (member - mean[index]) ** 2, out=variance[index], where=where)
         return count, mean, variance / np.where(count > 0, count, np.nan)
 
     def by_month(self) -> Iterator[tuple[int, Self]]:
@@ -171,6 +165,11 @@ class Hindcasts:
 def ratio(above: Floats, below: Floats, otherwise: float = np.nan) -> Floats:
     """The quotient where `below` is positive."""
     return np.divide(above, below, out=np.full(np.broadcast(above, below).shape, otherwise), where=below > 0)
+
+
+def mean_of_present(values: Floats, axis: int) -> Floats:
+    """The axis is kept, with a length of one."""
+    return ratio(filled(values).sum(axis, keepdims=True), np.isfinite(values).sum(axis, keepdims=True))
 
 
 def filled(values: Floats) -> Floats:

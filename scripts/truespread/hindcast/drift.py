@@ -6,7 +6,7 @@ import numpy as np
 
 from truespread.core.arrays import Floats, Mask
 from truespread.distributions.normal import Normal
-from truespread.hindcast.data import Fits, Folds, Hindcasts, filled, ratio
+from truespread.hindcast.data import Fits, Folds, Hindcasts, filled, mean_of_present, ratio
 
 FEWEST_STARTS = 3  # that a model's drift is learned from
 ROUNDS = 30  # of aligning models that cover different starts
@@ -61,16 +61,12 @@ def model_levels(means: Floats, learning: Mask) -> Floats:
     Where models cover different starts, those that they share set their distance, so that a trend is no offset.
     """
     means = np.where(learning[..., None], means, np.nan)
-    level = _mean(means, axis=2)
+    level = mean_of_present(means, axis=2)
     for _ in range(ROUNDS if (np.isnan(means) != np.isnan(means[0])).any() else 0):
-        level = _mean(means - members_mean(means, level), axis=2)
+        level = mean_of_present(means - members_mean(means, level), axis=2)
     return level
 
 
 def members_mean(means: Floats, level: Floats) -> Floats:
     """The mean (lead, start, cell) of the models that are present, each less its own level."""
-    return _mean(means - level, axis=0)[0]
-
-
-def _mean(values: Floats, axis: int) -> Floats:
-    return ratio(filled(values).sum(axis, keepdims=True), np.isfinite(values).sum(axis, keepdims=True))
+    return mean_of_present(means - level, axis=0)[0]

@@ -31,25 +31,23 @@ class Scatter:
 
     def residual(self, slope: Floats, trend: Floats) -> Floats:
         """The sum of squares that a line leaves."""
-        explained = slope * (2 * self.xy - slope * self.xx - 2 * trend * self.xt) + trend * (
-            2 * self.ty - trend * self.tt
-        )
-        return np.maximum(self.yy - explained, 0.0)
+        by_slope = slope * (2 * self.xy - slope * self.xx - 2 * trend * self.xt)
+        by_trend = trend * (2 * self.ty - trend * self.tt)
+        return np.maximum(self.yy - (by_slope + by_trend), 0.0)
 
     def line(self, *, sloped: bool, trending: bool) -> "Line":
         """The least-squares line in x, in t, in both or in neither. A predictor that never varies is left out."""
-        zero = np.zeros(())
+        zero, one = np.zeros(()), np.ones(())
         if sloped and trending:
             determinant = self.xx * self.tt - self.xt**2
-            inverse = ratio(1.0, determinant * (determinant > FLAT * self.xx * self.tt), 0.0)  # type: ignore[arg-type]
+            inverse = ratio(one, determinant * (determinant > FLAT * self.xx * self.tt), 0.0)
             bb, bc, cc = self.tt * inverse, -self.xt * inverse, self.xx * inverse
             return Line(bb * self.xy + bc * self.ty, bc * self.xy + cc * self.ty, bb, bc, cc, 3)
-        bb, cc = (
-            ratio(np.ones(()), own, 0.0) if used else zero for own, used in ((self.xx, sloped), (self.tt, trending))
-        )
-        return Line(
-            bb * self.xy if sloped else zero, cc * self.ty if trending else zero, bb, zero, cc, 1 + sloped + trending
-        )
+        if sloped:
+            return Line((bb := ratio(one, self.xx, 0.0)) * self.xy, zero, bb, zero, zero, 2)
+        if trending:
+            return Line(zero, (cc := ratio(one, self.tt, 0.0)) * self.ty, zero, zero, cc, 2)
+        return Line(zero, zero, zero, zero, zero, 1)
 
 
 @dataclass(frozen=True)
@@ -112,10 +110,9 @@ def least_squares(sample: Sample, *, sloped: bool, trending: bool) -> Fits:
     line = sample.scatter.line(sloped=sloped, trending=trending)
     freedom = sample.count - line.terms
     variance = ratio(sample.scatter.residual(line.slope, line.trend), freedom)
-    doubts = (variance * doubt for doubt in (line.slope_doubt, line.joint_doubt, line.trend_doubt))
-    return sample.fits(
-        Line(line.slope, line.trend, *doubts, line.terms), variance * (1 + ratio(np.ones(()), sample.count)), freedom
-    )  # type: ignore[call-arg]
+    bb, bc, cc = (variance * doubt for doubt in (line.slope_doubt, line.joint_doubt, line.trend_doubt))
+    with_level = variance * (1 + ratio(np.ones(()), sample.count))
+    return sample.fits(Line(line.slope, line.trend, bb, bc, cc, line.terms), with_level, freedom)
 
 
 def predict(fits: Fits, predictor: Floats, data: Hindcasts) -> tuple[Floats, Floats, Floats]:
@@ -128,4 +125,4 @@ def predict(fits: Fits, predictor: Floats, data: Hindcasts) -> tuple[Floats, Flo
 
 
 def by_lead(parameters: tuple[Floats, Floats, Floats], data: Hindcasts, bound: float) -> list[Student]:
-    return [Student(*map(data.labelled, each), bound=bound) for each in zip(*parameters, strict=True)]  # type: ignore[arg-type]
+    return [Student(*map(data.labelled, each), bound=bound) for each in zip(*parameters, strict=True)]

@@ -45,16 +45,15 @@ def learn(data: Hindcasts, folds: Folds, bound: float, tuning: Tuning = Tuning()
     independent, evidence = np.maximum(count / worth, 2), []
     for line, odds in zip(candidates, np.outer([1, tuning.slope_odds], [1, tuning.trend_odds]).flat, strict=True):
         fit = -(independent - 1) / 2 * np.log(near.residual(line.slope, line.trend) + 1e-300)
-        evidence.append(
-            np.where(line.slope < 0, -np.inf, fit - (line.terms - 1) / 2 * np.log1p(independent) + math.log(odds))
-        )
+        penalty = (line.terms - 1) / 2 * np.log1p(independent)
+        evidence.append(np.where(line.slope < 0, -np.inf, fit - penalty + math.log(odds)))
     weights = np.exp(evidence - np.max(evidence, axis=0))
     weights /= weights.sum(axis=0)
 
-    slope, trend = (
-        sum(w * getattr(line, name) for w, line in zip(weights, candidates, strict=True)) for name in ("slope", "trend")
-    )
-    variance, terms, bb, bc, cc = np.zeros((5, *weights.shape[1:]))
+    slope, trend, variance, terms, bb, bc, cc = np.zeros((7, *weights.shape[1:]))
+    for weight, line in zip(weights, candidates, strict=True):
+        slope += weight * line.slope
+        trend += weight * line.trend
     for weight, line in zip(weights, candidates, strict=True):
         noise = weight * own.residual(line.slope, line.trend) / np.maximum(count - worth * line.terms, 1)
         b, c, doubt = line.slope - slope, line.trend - trend, worth * noise
@@ -86,7 +85,8 @@ def _persistence(sample: Sample, line: Line) -> Floats:
     """The correlation of a line's errors at successive starts, by Durbin and Watson's ratio, less its bias."""
     taught = sample.folds.taught
     pairs = Folds(taught[..., 1:] & taught[..., :-1], sample.folds.serving)
-    steps = Sample(*(np.diff(values, axis=-2) for values in (sample.x, sample.t, sample.y)), pairs)  # type: ignore[call-arg]
+    x, t, y = (np.diff(values, axis=-2) for values in (sample.x, sample.t, sample.y))
+    steps = Sample(x, t, y, pairs)
     level = ratio(sample.scatter.residual(line.slope, line.trend), sample.count)
     r = 1 - ratio(ratio(steps.scatter.residual(line.slope, np.zeros(())), steps.count), 2 * level, 1.0)
     return np.nan_to_num(r + ratio(2 + 4 * r, sample.count, 0.0))

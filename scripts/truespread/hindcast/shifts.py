@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from truespread.core.arrays import Floats
-from truespread.hindcast.data import Hindcasts, Schedule, filled, ratio
+from truespread.hindcast.data import Hindcasts, Schedule, filled, mean_of_present, ratio
 
 CLEARLY = 1.5  # standard errors of the difference between two correlations, in Fisher's z
 LEAST_FIT = 2.5  # standard errors by which the better one must differ from none
@@ -51,8 +51,8 @@ class ShiftTest:
                     way, sign = ("earlier", -1) if early > late else ("later", 1)
                     yield (
                         f"the leads of {model} may be dated one {step} off. Its changes fit those observed a {step} "
-                        f"{way} (r = {best:.2f}) better than those of its own dates ({dated:.2f}). Check `start_month`, "
-                        f"or move its dates with `lead_shift`, where {sign:+} is one record {way}."
+                        f"{way} (r = {best:.2f}) better than those of its own dates ({dated:.2f}). Check "
+                        f"`start_month`, or move its dates with `lead_shift`, where {sign:+} is one record {way}."
                     )
 
     def _changes(self, values: Floats, months: int) -> Floats:
@@ -66,6 +66,5 @@ class ShiftTest:
     def _centred(self, changes: Floats) -> Floats:
         """Without what is usual at that lead and season; zero where missing."""
         for own in self.schedule.months().values():
-            part = changes[:, own]
-            changes[:, own] -= ratio(filled(part).sum(axis=1), np.isfinite(part).sum(axis=1))[:, None]
+            changes[:, own] -= mean_of_present(changes[:, own], axis=1)
         return filled(changes)

@@ -9,7 +9,7 @@ import numpy as np
 from truespread.core.arrays import Floats, Indices, Mask
 from truespread.core.periods import Period
 from truespread.distributions.base import Distribution
-from truespread.hindcast.data import Hindcasts, filled, ratio
+from truespread.hindcast.data import Hindcasts, filled, mean_of_present, ratio
 from truespread.hindcast.drift import members_mean, model_levels
 from truespread.hindcast.outlook import Outlook, each_lead
 from truespread.scores.intervals import interval_score, tails
@@ -18,7 +18,7 @@ from truespread.scores.noise import blocks_of, position_in
 Arrays = dict[str, tuple[tuple[str, ...], Floats]]  # by name, each with its dimensions
 
 COMPARED = ("interval_score", "crps", "rps")  # the scores that have a skill
-MAPPED = ("covered", "width", "crps")
+MAPPED = {"covered": "coverage", "width": "width", "crps": "crps"}
 CLASSES = 101  # of probability, between which a ROC curve has its points
 FEWEST_STARTS = 3  # of a correlation
 
@@ -56,9 +56,7 @@ class Tally:
         for name, values in scores.items():
             self._sums[name].append((kept := np.where(present, values, 0.0)) @ self.area)
             if name in MAPPED:
-                self._maps["coverage" if name == "covered" else name].append(
-                    ratio(kept.sum(axis=1), present.sum(axis=1))
-                )
+                self._maps[MAPPED[name]].append(ratio(kept.sum(axis=1), present.sum(axis=1)))
         self._sums["cases"].append(present.sum(axis=-1) * 1.0)
         self._add_classes(chances, present)
 
@@ -101,7 +99,7 @@ class Tally:
         return block
 
     def _add_classes(self, chances: Floats, present: Mask) -> None:
-        """How often the outer terciles came and stayed away after each probability, by block; and each cell's ROC area."""
+        """How often the outer terciles came and stayed away after each probability, and each cell's ROC area."""
         lead, start, cell = np.nonzero(present)
         classes = np.rint(chances[:, present] * (CLASSES - 1)).astype(np.intp).clip(0, CLASSES - 1)
         kinds = (np.arange(2)[:, None] * 2 + self.outcomes[:, present]) * CLASSES + classes
@@ -120,9 +118,7 @@ class Tally:
             own = means[:, :, starts]
             pair = members_mean(own, model_levels(own, self.tested[:, starts])), self.observed[:, starts]
             for anomaly, values in zip((x, y), (pair[0] + 0 * pair[1], pair[1] + 0 * pair[0]), strict=True):
-                anomaly[:, starts] = (
-                    values - ratio(filled(values).sum(axis=1), np.isfinite(values).sum(axis=1))[:, None]
-                )
+                anomaly[:, starts] = values - mean_of_present(values, axis=1)
         kept = (self._block[:, None] != np.arange(-1, self._block.max() + 1)[:, None]) * 1.0
         n, x, y = kept @ np.isfinite(x), filled(x), filled(y)
         scatter = (kept @ (a * b) - ratio((kept @ a) * (kept @ b), n, 0.0) for a, b in ((x, y), (x, x), (y, y)))

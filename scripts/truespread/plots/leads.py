@@ -42,7 +42,7 @@ def plumes(
     for index, (axes, place) in enumerate(zip(grid.flat, places, strict=True)):
         if short.any():
             time, style = middle[short], {"color": colour(0), "linewidth": 0, "alpha": 0.25, "label": share}
-            axes.fill_between(time, place.lower[short], place.upper[short], **style)  # type: ignore[arg-type]
+            axes.fill_between(time, place.lower[short], place.upper[short], **style)
             lines = axes.plot(time, place.members[:, short].T, color=GUIDE, linewidth=0.3, alpha=0.45)
             lines[0].set_label("members, less their drift")
             axes.plot(time, place.centre[short], color=colour(0), marker="o", markersize=3, label="central forecast")

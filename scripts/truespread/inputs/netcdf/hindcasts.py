@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, fields
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -49,13 +50,12 @@ class HindcastField(NetcdfField):
 
     def runs(self, member: str | None = None) -> Iterator[tuple[np.datetime64, Field]]:
         own = np.array([member is None or member in part.members for part in self.parts])[self.records.part]
-        described = {each.name: getattr(self, each.name) for each in fields(NetcdfField)}
         readers: dict[str | None, MemberReader] = {}
         with ExitStack() as files:
             for start in np.unique(self.issued[own]):
                 records = self.records[own & (self.issued == start)]
-                changes = {"records": records, "months": self.covered_by(records), "starts": self.starts[:0]}
-                yield start, _Start(**described | changes, readers=readers, files=files)
+                described = _described(self, records=records, months=self.covered_by(records), starts=self.starts[:0])
+                yield start, _Start(**described, readers=readers, files=files)
 
     def held(self, start: np.datetime64) -> Times:
         return self.covered_by(self.records[self.issued == start])
@@ -84,10 +84,14 @@ def open_hindcasts(
     for number, starts in enumerate(_starts_of_parts(series, stated)):
         own = records.part == number
         issued[own] = np.broadcast_to(starts, series.parts[number].timeline.months.shape)[records.index[own]]
-    described = {each.name: getattr(series, each.name) for each in fields(NetcdfField)} | {"starts": np.unique(issued)}
+    described = _described(series, starts=np.unique(issued))
     if ensemble and not series.models and not is_of_models(series.parts[0].member_dim or "model"):
         described["models"] = ("ensemble",) * len(series.members)
     return HindcastField(**described, issued=issued)
+
+
+def _described(series: NetcdfField, **changes: Any) -> dict[str, Any]:
+    return {each.name: getattr(series, each.name) for each in fields(NetcdfField)} | changes
 
 
 def _check_each_start(parts: Sequence[Part], *, of_models: bool) -> None:
@@ -115,7 +119,7 @@ def _starts_of_parts(series: NetcdfField, stated: Stated) -> Iterator[Times]:
     parts, where = series.parts, file_names(series.paths)
     month = int(stated.start_month) if stated.start_month else None
     firsts = {part: _first_months(part, series) for part in parts if part.starts is None}
-    years = {part: np.datetime64(label, "M") for part in firsts if (label := _label(part))}
+    years: dict[Part, Any] = {part: np.datetime64(label, "M") for part in firsts if (label := _label(part))}
     begun = {
         (year, part.members): firsts[part].min()
         for part, year in sorted(years.items(), key=lambda pair: firsts[pair[0]].min(), reverse=True)

@@ -104,7 +104,7 @@ def _in_years(header: Header, lead: Array, issued: Timeline, *, counted: bool) -
 def _in_months(header: Header, lead: Array, issued: Timeline, *, counted: bool) -> Timeline:
     """Months or longer means. A lead such as 0.5 lies in their middle, as the IRI Data Library has it."""
     values, starts = coordinate_values(lead).ravel(), first_whole_months(issued)
-    length = max(round(numbers(lead, "pointwidth").prod()), 1)
+    length = max(round(numbers(lead, "pointwidth").sum()), 1)
     if (bounds := header.bounds_of(lead)) is not None and bounds.size == 2 * len(values):
         ends = coordinate_values(bounds).reshape(-1, 2)
         values, length = ends.mean(axis=1), max(round(float(np.ptp(ends, axis=1).max())), 1)

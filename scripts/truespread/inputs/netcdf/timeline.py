@@ -85,7 +85,7 @@ def read_timeline(header: Header, time: Array) -> Timeline:
         header.mend("time in months", units)
         (year, month, into_month), unit = _origin(header, since), _IN_MONTHS[since[1].lower()]
         bounds = _bounds(header, time, values * unit, unit)
-        if bounds is None and (span := numbers(time, "pointwidth").prod() * unit) > 1:  # the IRI Data Library's
+        if bounds is None and (span := numbers(time, "pointwidth").sum() * unit) > 1:  # the IRI Data Library's
             bounds = values[:, None] * unit + np.array([-span, span]) / 2
         elapsed = values * unit if bounds is None else _within(header, values * unit, bounds)
         elapsed += min(into_month / 31, 0.45)  # from 16 January, 15 February is a little under one month

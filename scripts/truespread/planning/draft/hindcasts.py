@@ -76,5 +76,6 @@ def _periods(forecasts: Sequence[Field], observed: Sequence[Field]) -> str:
             f"learning: [{FILL_IN}, {FILL_IN}] # no observations of the forecasts' years were found\nvalidation: cross"
         )
     years = np.unique(months.astype("datetime64[Y]"))
-    short = f" # too short to calibrate and test: that needs {FEWEST_YEARS['cross']} years"
-    return f"learning: [{years[0]}, {years[-1]}]{short * (len(years) < FEWEST_YEARS['cross'])}\nvalidation: cross # or past"
+    fewest = FEWEST_YEARS["cross"]
+    short = f" # too short to calibrate and test: that needs {fewest} years" * (len(years) < fewest)
+    return f"learning: [{years[0]}, {years[-1]}]{short}\nvalidation: cross # or past"

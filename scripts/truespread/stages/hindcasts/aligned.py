@@ -22,13 +22,13 @@ class Aligned:
         self.sources, self.provenance = sources, Provenance.joined(source.provenance for source in sources)
         self.present = [source.values("present").astype(bool) for source in sources]  # (member, start, lead)
         self.names: list[str] = []
-        months, leads = defaultdict(set), []
+        months, leads = defaultdict[str, set[int]](set), []
         for source, present in zip(sources, self.present, strict=True):
-            for name, own in zip(source.coordinate("model"), present.any(axis=2), strict=True):
-                if own.any():
+            for name, pairs in zip(source.coordinate("model"), present, strict=True):
+                if (own := pairs.any(axis=1)).any():
                     self.names.append(name)
                     months[self.provenance.models.get(name, name)] |= {*calendar_month(starts_of(source)[own]).tolist()}
-            leads += [lead for lead, held in zip(leads_of(source), present.any(axis=(0, 1)), strict=True) if held]
+            leads += [lead for at, lead in enumerate(leads_of(source)) if present[..., at].any()]
         if not self.names:
             raise UserError("the hindcasts", "they have no value at the reference's places", "Check their grids.")
         if len(set(self.names)) < len(self.names):

@@ -20,7 +20,8 @@ from truespread.stages.new_members import origins_like, require_same_grid
 from truespread.stages.verify import RANGE_BITS
 from truespread.store.blocks import blocks
 from truespread.store.calibration import Calibration
-from truespread.store.hindcasts import WORKING_ARRAYS, block_of_cells, leads_of, put_ranges, write_pairs
+from truespread.store.hindcast_writer import put_ranges, write_pairs
+from truespread.store.hindcasts import WORKING_ARRAYS, block_of_cells, leads_of
 from truespread.store.provenance import Provenance
 from truespread.store.reader import Reader
 from truespread.store.writer import writing
@@ -48,10 +49,8 @@ def write_forecast(
             notes.append(
                 f"There is no forecast of {listed(absent)}. The ranges were learned with them, and may be too narrow."
             )
-        parents, schedule = (
-            [models.get(name, name) for name in names],
-            Schedule.of(aligned.starts, leads, settings["time_means"]),
-        )
+        parents = [models.get(name, name) for name in names]
+        schedule = Schedule.of(aligned.starts, leads, settings["time_means"])
         provenance = Provenance.joined([stored.provenance, aligned.provenance]).with_settings(confidence=confidence)
         out = stack.enter_context(writing(output, "Calibrated ranges", stored.space, provenance, bits=RANGE_BITS))
         write_pairs(out, schedule.starts, leads, schedule)
@@ -86,9 +85,9 @@ def _read(stored: Calibration, files: Mapping[str, Sequence[Path]], scratch: Pat
 def _require_known_starts(aligned: Aligned, known: Mapping[str, Sequence[int]]) -> None:
     for model, months in aligned.start_months.items():
         if model not in known:
-            raise UserError(
-                "the forecast", f"the calibration does not know {model}", "Leave it out, or calibrate anew."
-            )
+            cause = f"the calibration does not know {model}"
+            raise UserError("the forecast", cause, "Leave it out, or calibrate anew.")
         if others := [month for month in months if month not in known[model]]:
-            cause = f"{model} starts in month {others[0]}, and its drift is known for {listed(list(map(str, known[model])))}"
+            usual = listed(list(map(str, known[model])))
+            cause = f"{model} starts in month {others[0]}, and its drift is known for {usual}"
             raise UserError("the forecast", cause, "Give a start of such a month, or calibrate anew.")

@@ -20,7 +20,8 @@ from truespread.stages.verify import RANGE_BITS
 from truespread.store.bands import BAND
 from truespread.store.blocks import WHOLE, Block, Tile
 from truespread.store.calibration import FORMAT_OF_HINDCASTS
-from truespread.store.hindcasts import HindcastFile, put_ranges, write_pairs
+from truespread.store.hindcast_writer import put_ranges, write_pairs
+from truespread.store.hindcasts import HindcastFile
 from truespread.store.provenance import Provenance, Record
 from truespread.store.writer import Writer, writing
 from truespread.study.runs import Run

@@ -17,7 +17,7 @@ from truespread.core.variables import variable_named
 from truespread.evaluation.by_lead import LeadScores
 from truespread.evaluation.notices import listed
 from truespread.evaluation.recommendation import run_of
-from truespread.hindcast.data import filled, ratio
+from truespread.hindcast.data import filled, mean_of_present, ratio
 from truespread.methods import BASELINES
 from truespread.plots.leads import Plume, plumes, scores_by_lead
 from truespread.plots.maps import SEQUENTIAL, map_panels
@@ -113,7 +113,7 @@ def _around(data: HindcastFile, site: int, start: int) -> tuple[Floats, Times, F
     """A site's members from that start less their drift, and the times and values of the observations around it."""
     own, schedule = data.data({"site": slice(site, site + 1)}), data.schedule
     errors = np.where(_like(data, start), (own.observed - own.moments[1])[..., 0], np.nan)
-    drift = ratio(filled(errors).sum(axis=-1), np.isfinite(errors).sum(axis=-1))
+    drift = mean_of_present(errors, axis=-1)[..., 0]
     members = own.members[:, :, start, 0] + drift[[own.models.index(parent) for parent in own.parents]]
     short = np.array([lead.length == schedule.leads[0].length for lead in schedule.leads])
     begins, ends = (
@@ -131,8 +131,8 @@ def _curves(rows: Sequence[Mapping[str, Any]], scores: LeadScores, best: Run) ->
     caption = (
         f"The scores of forecasts that their fit had not seen. Dashed lines are the baselines. The bars are 95% "
         f"intervals for {best.label}, which allow for starts that verify the same years; summary.csv has all others. "
-        f"The correlation includes what a trend alone would give. Compare a ROC area with the baselines', not with 0.5: "
-        f"the terciles change from fit to fit, which lifts even that of climatology."
+        f"The correlation includes what a trend alone would give. Compare a ROC area with the baselines', not with "
+        f"0.5: the terciles change from fit to fit, which lifts even that of climatology."
     )
     yield "by_lead", scores_by_lead(table, scores.schedule.leads, best.label, scores.settings["units"]), caption
 

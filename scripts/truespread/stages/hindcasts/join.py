@@ -16,11 +16,11 @@ from truespread.core.periods import Period
 from truespread.hindcast.data import Hindcasts, Schedule
 from truespread.hindcast.drift import members_mean, model_levels
 from truespread.hindcast.shifts import ShiftTest
-from truespread.inputs.field import spans
-from truespread.inputs.lead_means import LeadMeans
+from truespread.prepare.lead_means import LeadMeans
 from truespread.stages.hindcasts.aligned import Aligned
 from truespread.store.blocks import Block, blocks
-from truespread.store.hindcasts import PAIR, PREDICTORS, block_of_cells, put_cases, write_pairs
+from truespread.store.hindcast_writer import put_cases, write_pairs
+from truespread.store.hindcasts import PAIR, PREDICTORS, block_of_cells
 from truespread.store.provenance import Provenance, attributes_of
 from truespread.store.reader import Reader
 from truespread.store.writer import writing
@@ -73,8 +73,11 @@ def write_joined(
         taught = verified & schedule.within(learning)
         if not taught.any():
             cause = f"no forecast for {learning} has an observation, at any place"
-            cure = f"The forecasts are for {schedule.first.min()} to {schedule.last.max()}, and the observations for "
-            raise UserError(case, cause, f"{cure}{spans(at_leads.months[[0, -1]])}. Check `learning` and the places.")
+            cure = (
+                f"The forecasts are for {schedule.first.min()} to {schedule.last.max()}, and the observations for "
+                f"{at_leads.months[0]} to {at_leads.months[-1]}. Check `learning` and the places."
+            )
+            raise UserError(case, cause, cure)
         notes = [*shifts.warnings(), *_on_the_starts(aligned, schedule, taught)]
         out.provenance = provenance.with_warnings(f"{case}: {note}" for note in notes)
 

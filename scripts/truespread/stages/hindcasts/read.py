@@ -11,11 +11,12 @@ from truespread.core.files import PathLike
 from truespread.core.leads import Lead, Leads, every_lead, in_order
 from truespread.core.periods import Period
 from truespread.inputs.field import Field, read_regridded, spans
-from truespread.inputs.lead_means import LeadMeans
 from truespread.prepare.areas import AreaMeans
+from truespread.prepare.lead_means import LeadMeans
 from truespread.stages.regrid import require_fit
 from truespread.stages.source_files import Origin
-from truespread.store.hindcasts import PAIR, write_pairs
+from truespread.store.hindcast_writer import write_pairs
+from truespread.store.hindcasts import PAIR
 from truespread.store.provenance import Provenance, attributes_of
 from truespread.store.reader import Reader
 from truespread.store.writer import writing

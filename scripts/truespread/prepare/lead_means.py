@@ -9,7 +9,8 @@ import numpy as np
 from truespread.core.arrays import Floats, Times
 from truespread.core.leads import Lead
 from truespread.core.means import middle_months
-from truespread.inputs.calendars import MONTH, days_in
+
+MONTH = np.timedelta64(1, "M")
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class LeadMeans:
         months = np.unique(np.concatenate([each.ravel() for each in stamps]))
         shares = np.zeros((len(leads), len(months)))
         for row, span, stamp in zip(shares, spans, stamps, strict=True):
-            days = days_in(span, "standard")
+            days = ((span + MONTH).astype("datetime64[D]") - span).astype(int)
             np.add.at(row, np.searchsorted(months, stamp), days / days.sum(axis=1, keepdims=True) / len(days))
         return cls(months, shares)
 
