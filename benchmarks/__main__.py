@@ -8,8 +8,8 @@ from dataclasses import astuple, replace
 from importlib import import_module
 from pathlib import Path
 
-NAMES = ("ega", "regrid", "scores", "fitting", "tables", "pipeline", "release", "rehearsal")
-PEERS = Path(".venv-bench/bin/python")  # has the packages that `scores` is compared with
+NAMES = ("ega", "regrid", "scores", "fitting", "tables", "hindcasts", "pipeline", "release", "rehearsal")
+PEERS = Path(".venv-bench/bin/python")  # has the packages that `scores` and `hindcasts` are compared with
 
 
 def main(names: list[str]) -> None:
@@ -20,7 +20,8 @@ def main(names: list[str]) -> None:
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
     print("| work | baseline | measured | target | | agreement |\n|---|---|---|---|---|---|", flush=True)
     for name in names or NAMES:
-        subprocess.run([PEERS if name == "scores" else sys.executable, "-m", "benchmarks", name], check=True)
+        python = PEERS if name in ("scores", "hindcasts") else sys.executable
+        subprocess.run([python, "-m", "benchmarks", name], check=True)
 
 
 main(sys.argv[1:])

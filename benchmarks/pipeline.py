@@ -44,8 +44,8 @@ def _real_grids(folder: Path) -> Iterator[Line]:
     coarse, fine = (
         _study(folder / name, models, grid, 30) for name, grid in (("coarse", (73, 144)), ("fine", (241, 480)))
     )
-    _timed(coarse, 2)  # compiles the kernels, and lets the disk cache fill
-    parallel, serial = _timed(coarse, 2), _timed(coarse, 1, "--skip-script-cleanup")
+    timed(coarse, 2)  # compiles the kernels, and lets the disk cache fill
+    parallel, serial = timed(coarse, 2), timed(coarse, 1, "--skip-script-cleanup")
     warm = float(_output([sys.executable, "-m", "benchmarks.replay", coarse.parent]))
     if not parallel.summary == serial.summary == (coarse.parent / "results/study/summary.csv").read_text():
         raise AssertionError("the runs differ")
@@ -66,7 +66,7 @@ def _real_grids(folder: Path) -> Iterator[Line]:
         parallel.seconds < 75,
         "the same summary",
     )
-    large = _timed(fine, 2)
+    large = timed(fine, 2)
     ratio = large.seconds / parallel.seconds
     yield Line(
         "one variable at 0.75°",
@@ -81,7 +81,7 @@ def _real_grids(folder: Path) -> Iterator[Line]:
 def _scaling(folder: Path) -> Iterator[Line]:
     """By the jobs' own time, since a fixed cost of starting would flatter the ratio."""
     base, *larger = (
-        _timed(
+        timed(
             _study(folder / name, _models(folder / name, [SMALL_GRID] * members, years), (37, 72), years), 2, figures=()
         )
         for name, members, years in (("base", 8, 30), ("members", 80, 30), ("years", 8, 300))
@@ -120,7 +120,7 @@ def _study(folder: Path, models: dict[str, list[Path]], grid: tuple[int, int], y
     return folder / "study.yaml"
 
 
-def _timed(study: Path, cores: int, *options: str, figures: Sequence[str] = ("fig1", "fig2", "fig3")) -> Timing:
+def timed(study: Path, cores: int, *options: str, figures: Sequence[str] = ("fig1", "fig2", "fig3")) -> Timing:
     results = study.parent / "results/study"
     shutil.rmtree(results, ignore_errors=True)
     words = [sys.executable, "-m", "snakemake", "results/study/summary.csv", *figures, *options]

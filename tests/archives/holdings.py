@@ -3,12 +3,16 @@
 Where an archive's own calendar or time chunks are not known, these are plausible ones (docs/archives.md).
 """
 
-from itertools import pairwise
+from itertools import pairwise, product
+
+import numpy as np
+import xarray as xr
 
 from tests.archives.servers.cds import zipped
 from tests.archives.servers.esgf import record
 from truespread.core.periods import Period
 from truespread.synthetic.cmip import write_model
+from truespread.synthetic.rawfile import month_starts
 from truespread.synthetic.reanalysis import write_reanalysis
 
 CMIP5 = {  # name in the index: name in files, institute, grid, whether Gaussian, calendar, years in a file
@@ -35,6 +39,13 @@ CMIP6 = {  # institute, member and grid label, grid, whether Gaussian, calendar,
     "MRI-ESM2-0": ("MRI", "r1i1p1f1_gn", (160, 320), True, "proleptic_gregorian", ()),
     "CNRM-CM6-1": ("CNRM-CERFACS", "r1i1p1f2_gr", (128, 256), True, "gregorian", ()),
     "UKESM1-0-LL": ("MOHC", "r1i1p1f2_gn", (144, 192), False, "360_day", (1950, 2050)),
+}
+DCPP = {  # institute, physics and grid label, grid, calendar, last start, first month from its year's January, months
+    # in a file, months in all
+    "CMCC-CM2-SR5": ("CMCC", "p1f1_gn", (192, 288), "365_day", 2019, 10, 122, 122),
+    "EC-Earth3": ("EC-Earth-Consortium", "p1f1_gr", (256, 512), "proleptic_gregorian", 2018, 10, 12, 132),
+    "MPI-ESM1-2-HR": ("MPI-M", "p1f1_gn", (192, 384), "proleptic_gregorian", 2019, 10, 122, 122),
+    "CanESM5": ("CCCma", "p2f1_gn", (64, 128), "365_day", 2019, 12, 120, 120),
 }
 NCEP = {"tas": "surface/air.sig995", "uas": "surface/uwnd.sig995", "pr": "surface_gauss/prate.sfc"}
 NCAR = {
@@ -66,6 +77,29 @@ def projections(folder, shrink, node):
                 [content] = write_model(folder, name, "tas", period, experiment=experiment, **layout)
             title = f"tas_Amon_{name}_{experiment}_{run}_{first}01-{stop - 1}12.nc"
             yield record(node, title, content, version="v20190710", institute=institute)
+
+
+def hindcasts(folder, shrink, node, every=1):
+    """The same for DCPP: three members of each start, or of one in `every`. They drift, and have no skill."""
+    random = np.random.default_rng(0)
+    folder.mkdir(parents=True)
+    for name, (institute, run, grid, calendar, last, begin, in_a_file, in_all) in DCPP.items():
+        rows, columns = _shrunk(grid, shrink)
+        place = {"lat": (np.arange(rows) + 0.5) * 180 / rows - 90, "lon": np.arange(columns) * 360 / columns}
+        climate = 300 - 45 * np.sin(np.radians(place["lat"]))[:, None] ** 2 + np.zeros(columns)
+        for start, member, first in product(range(last, 1959, -every), (1, 2, 3), range(0, in_all, in_a_file)):
+            leads = first + np.arange(in_a_file)
+            months = np.datetime64(str(start), "M") + begin + leads
+            values = climate + 0.02 * leads[:, None, None] + random.normal(size=(in_a_file, rows, columns))
+            days = month_starts(months, "days since 1850-01-01", calendar) + 15
+            time = ("time", days, {"units": "days since 1850-01-01", "calendar": calendar})
+            span = "-".join(str(month).replace("-", "") for month in months[[0, -1]])
+            path = folder / f"tas_Amon_{name}_dcppA-hindcast_s{start}-r{member}i1{run}_{span}.nc"
+            about = {"source_id": name, "experiment_id": "dcppA-hindcast", "sub_experiment_id": f"s{start}"}
+            about |= {"variant_label": f"r{member}i1{run[:4]}", "data": "synthetic"}
+            field = {"tas": (("time", *place), values.astype("f4"), {"units": "K"})}
+            xr.Dataset(field, place | {"time": time}, about).to_netcdf(path)
+            yield record(node, path.name, path, version="v20190710", institute=institute)
 
 
 def ncep(folder, shrink):

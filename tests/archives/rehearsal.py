@@ -1,4 +1,4 @@
-"""The archives of the studies `paper` and `cmip6` on loopback, with synthetic files under the real names.
+"""The archives of the studies `paper`, `cmip6` and `dcpp` on loopback, with synthetic files under the real names.
 
 `python -m tests.archives.rehearsal FOLDER --shrink 1` runs the unchanged study against them at the real grid sizes.
 Every file has the global attribute `data = "synthetic"`.
@@ -28,17 +28,17 @@ from truespread.core.layout import SNAKEFILE, STUDIES
 from truespread.core.periods import Period
 from truespread.study.yamlfile import read_yaml
 
-RUNS = {"paper": holdings.decadal_runs, "cmip6": holdings.projections}
+RUNS = {"paper": holdings.decadal_runs, "cmip6": holdings.projections, "dcpp": holdings.hindcasts}
 KEYLESS = {"paper": "ncep,era5_ncar,era5_ncar_0.75", "cmip6": "era5_ncar"}
 
 
 @contextmanager
-def rehearsal(folder, shrink, study="paper", *, key=True):
+def rehearsal(folder, shrink, study="paper", *, key=True, **held):
     """Yield {"config": settings for the workflow, "env": variables for its process}.
 
     The grids are the real ones divided by `shrink`. An index is dead, STAC has only some models, the replicas that
     Globus lists are dead, and some replies are spoilt. Without a `key`, ERA5 comes from NCAR. On leaving, it fails if
-    a process with that `env` has tried to reach another machine.
+    a process with that `env` has tried to reach another machine. `held` goes to the study's function in `holdings`.
     """
     served = Path(folder).absolute() / "served"
     with ExitStack() as stack:
@@ -46,12 +46,12 @@ def rehearsal(folder, shrink, study="paper", *, key=True):
         store = stack.enter_context(Store(partial(holdings.era, served / "cds", shrink)))
         indexes = [stack.enter_context(one) for one in (Globus(), Index(bridge=True), Stac(), Stac(west=True), Index())]
         globus, bridge, east, west, solr = indexes
-        bridge.records = solr.records = list(RUNS[study](served / "esgf", shrink, node))
+        bridge.records = solr.records = list(RUNS[study](served / "esgf", shrink, node, **held))
         globus.records = [moved(one, node, dead) for one in bridge.records]
         east.records, west.records = bridge.records[:4], bridge.records[2:8]
         for index in indexes:
-            index.page = 2
-        psl.files.update(holdings.ncep(served / "psl", shrink) if study == "paper" else {})
+            index.page = max(2, len(bridge.records) // 50)
+        psl.files.update(holdings.ncep(served / "psl", shrink) if study != "cmip6" else {})
         if not key:
             ncar.files.update(holdings.era5_at_ncar(served / "ncar", shrink, ["tas"], Period("1981", "2020")))
         node.spoil(faults.status(503))

@@ -19,6 +19,7 @@ references:
     variable: SST
     units: degC
     season: annual
+    sites: [series] # no grid, so the ranges come as CSV files too
 
 models:
   CESM-DP-LE:

@@ -37,7 +37,10 @@ class Extent:
 
 
 def extent_of(case: Case, origins: Origins, archives: Archives | None = None) -> Extent:
-    """The extent by the headers of local files. An archive's reference counts as a global grid, unless a table."""
+    """The extent by the headers of local files.
+
+    An archive's reference counts as a global grid, unless it is a table or names its `sites`.
+    """
     study = origins.study
     if study["table"]:
         size = sum(path.stat().st_size for path in origins.table(case.variable).paths)
@@ -46,6 +49,8 @@ def extent_of(case: Case, origins: Origins, archives: Archives | None = None) ->
     request = origins.request(study.references[case.reference], case.variable)
     if archives and request and request.kind == "url" and gives_table(request, archives):
         cells, latitudes = SITES, None
+    if sites := study.references[case.reference].entry.get("sites"):
+        cells, latitudes = len(sites), None
     if areas := study.aggregate.get("area"):
         cells, latitudes = count_of(areas), None
     members = sum(_members(source, case.variable, origins) for source in study.models_with(case.variable))
@@ -76,10 +81,8 @@ def _members(source: Source, variable: str, origins: Origins) -> int:
         return len(source.entry.get("members") or origins.of(source, variable).open().members)
     found, paths = origins.glance(source, variable), origins.of(source, variable).paths
     named = {run_by_name(path).variant for path in paths}
-    if (
-        origins.study.leads and len(named) == 1 and not (found and found.members)
-    ):  # whether there is a spread must be sure
-        found = origins.of(source, variable).open()
+    if origins.study.leads and len(named) == 1 and not (found and found.members):
+        found = origins.of(source, variable).open()  # the methods depend on whether there is a spread
     return max(len(found.members) if found else 1, len(named))
 
 

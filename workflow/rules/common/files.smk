@@ -26,6 +26,7 @@ def study_outputs():
     return [
         *filter(None, TABLES.values()),
         MANIFEST,
+        *each(plan.runs, "calibration.nc"),
         *each(plan.runs, "ranges.nc"),
         *each([run for run in plan.runs if plan.at_sites(run.case)], "ranges.csv"),
         *each(plan.diagnosed, "diagnostics.csv"),

@@ -1,5 +1,6 @@
 """Draw the figures of a hindcast set: the newest forecast, and its evidence as curves and as maps."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -61,14 +62,7 @@ def _forecast(data: HindcastFile, issued: Reader, run: Run) -> Drawn:
     schedule, settings, space, start = data.schedule, issued.settings, data.space, newest_start(issued)
     newest, share = {"start": slice(start, start + 1)}, f"{percent(settings['confidence'])} range"
     centre, lower, upper = (issued.values(name, newest)[0] for name in ("centre", "lower", "upper"))
-    present = (
-        np.isfinite(data.values("forecast", newest | {"model": slice(at, at + 1)})).any()
-        for at in range(len(data.members))
-    )
-    models = dict.fromkeys(
-        data.provenance.models.get(name, name) for name, has in zip(data.members, present, strict=True) if has
-    )
-    origin = f"The forecast from {schedule.starts[start]}, by {run.label}, with the members of {listed(list(models))}"
+    origin = f"The forecast from {schedule.starts[start]}, by {run.label}. {_contributors(data, start)}"
     label = quantity(variable_named(run.variable).long_name, settings["units"])
     if isinstance(space, Sites):
         places = [
@@ -76,21 +70,31 @@ def _forecast(data: HindcastFile, issued: Reader, run: Run) -> Drawn:
             for at, name in enumerate(space.labels[:SITES_SHOWN])
         ]
         months = schedule.first[:, start], schedule.last[:, start]
-        yield "forecast", plumes(places, schedule.leads, *months, settings["confidence"], label), f"{origin}."
+        yield "forecast", plumes(places, schedule.leads, *months, settings["confidence"], label), origin
     if not isinstance(space, Sites) or len(space.labels) > SITES_SHOWN:
         chosen = _some(np.isfinite(upper))
         when = [schedule.in_words(at, start) for at in chosen]
         normal = np.stack([_normal(data, at, start) for at in chosen])
         values = np.stack([each[chosen] - normal for each in (lower, centre, upper)], axis=1)
         titles = [[f"{name}, {time}" for name in ("lower limit", "centre", "upper limit")] for time in when]
-        words = (
-            f"{origin}: the {share}, less the observed mean of the same season in {Period.of(settings['learning'])}."
-        )
+        learning = Period.of(settings["learning"])
+        words = f"{origin} The maps show the {share}, less the observed mean of the same season in {learning}."
         yield "forecast_range", map_panels(values, space, titles=titles, label=f"departure of the {label}"), words
         chances = issued.values("probability", newest | {"event": slice(0, 3, 2)})[:, 0, chosen].swapaxes(0, 1)
         titles = [[f"{name} tercile, {time}" for name in ("lower", "upper")] for time in when]
         drawing = map_panels(100 * chances, space, titles=titles, label="probability (%)", colours=SEQUENTIAL)
         yield "forecast_terciles", drawing, "Its probabilities of the outer terciles. Climatology gives each 33%."
+
+
+def _contributors(data: HindcastFile, start: int) -> str:
+    present: dict[str, bool] = defaultdict(bool)
+    for at, name in enumerate(data.members):
+        values = data.values("forecast", {"start": slice(start, start + 1), "model": slice(at, at + 1)})
+        present[data.provenance.models.get(name, name)] |= bool(np.isfinite(values).any())
+    words = f"It has the members of {listed([model for model in present if present[model]])}."
+    if absent := [model for model in present if not present[model]]:
+        words += f" Its ranges were learned with {listed(absent)} too, and may be too narrow."
+    return words
 
 
 def _like(data: HindcastFile, start: int) -> Mask:
