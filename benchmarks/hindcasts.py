@@ -2,8 +2,10 @@
 
 import warnings
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
+from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from unittest.mock import patch
@@ -36,7 +38,6 @@ def run() -> Iterator[Line]:
     data = synthetic(STARTS, cells=int(np.prod(SHAPE)), members=MEMBERS, trend=0, memory=0)
     yield _against_climpred(data)
     yield from (_cost_of_folds(method, data) for method in ("rmse", "recalibrated"))
-    del data
     yield from _memory()
 
 
@@ -109,11 +110,12 @@ def _memory() -> Iterator[Line]:
             288 + random.standard_normal((*dims, *SHAPE), np.float32)
             for dims in ((members, LEADS, starts), (starts + LEADS,))
         )
-        forecast, observed = _labelled(runs, years, 2019 - starts)
+        forecast, observed = _labelled(runs, years, 1650)
         with TemporaryDirectory() as scratch:
-            path = study(Path(scratch), {"M": forecast}, observed, learning=[2020 - starts, 2020])
-            del runs, forecast  # or the workflow's process would start with their pages
-            timings[starts, members] = timed(path, 2, figures=["results/study/report.html"])
+            path = study(Path(scratch), {"M": forecast}, observed, learning=[1651, 1650 + starts])
+            # From a new process, as a child's peak memory counts that of its parent.
+            with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+                timings[starts, members] = pool.submit(timed, path, 2, figures=["results/study/report.html"]).result()
     base, *larger = timings.values()
     for work, timing in zip((f"{10 * STARTS} starts", f"{10 * MEMBERS} members"), larger, strict=True):
         yield Line(

@@ -61,9 +61,8 @@ class StoredCalibration:
             forecast: The uncorrected members, along `model`, `time` and a grid or sites, as `ts.open` gives them.
         """
         if self.of_hindcasts:
-            raise UserError(
-                self.path, "it is of a hindcast set, whose starts are read from files", "Give `apply` their paths."
-            )
+            cause = "it is of a hindcast set, whose starts are read from files"
+            raise UserError(self.path, cause, "Give `apply` their paths.")
         if lacking := [name for name in self.members if name not in forecast.indexes.get("model", ())]:
             cure = "A calibration fits only the members that it was learned with. Give them all, along `model`."
             raise UserError("forecast", f"it lacks {', '.join(lacking)}", cure)

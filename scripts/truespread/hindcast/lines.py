@@ -1,7 +1,9 @@
 """Regressions of the observation y on a predictor x and on time t, for all folds at once, and their prediction."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import iadd
 from typing import Self
 
 import numpy as np
@@ -12,6 +14,7 @@ from truespread.hindcast.data import Fits, Folds, Hindcasts, ratio
 
 FLAT = 1e-12  # of a sum of squares: what is left of it after centring is rounding error below this
 FEWEST_STARTS = 4  # that leave a line in x and t a degree of freedom
+ABSENT = np.zeros(())  # a term that a line does not have, with which nothing need be computed
 
 
 @dataclass(frozen=True)
@@ -31,13 +34,22 @@ class Scatter:
 
     def residual(self, slope: Floats, trend: Floats) -> Floats:
         """The sum of squares that a line leaves."""
-        by_slope = slope * (2 * self.xy - slope * self.xx - 2 * trend * self.xt)
-        by_trend = trend * (2 * self.ty - trend * self.tt)
-        return np.maximum(self.yy - (by_slope + by_trend), 0.0)
+        left = self.yy
+        if slope is not ABSENT:
+            left = left - slope * (2 * self.xy - slope * self.xx)
+        if trend is not ABSENT:
+            left = left - trend * (2 * self.ty - trend * self.tt)
+        if slope is not ABSENT and trend is not ABSENT:
+            left += 2 * slope * trend * self.xt
+        return np.maximum(left, 0.0)
+
+    def least_residual(self, line: "Line") -> Floats:
+        """The same of a line that was fitted to these very sums."""
+        return np.maximum(self.yy - weighted((self.xy, self.ty), (line.slope, line.trend)), 0.0)
 
     def line(self, *, sloped: bool, trending: bool) -> "Line":
         """The least-squares line in x, in t, in both or in neither. A predictor that never varies is left out."""
-        zero, one = np.zeros(()), np.ones(())
+        zero, one = ABSENT, np.ones(())
         if sloped and trending:
             determinant = self.xx * self.tt - self.xt**2
             inverse = ratio(one, determinant * (determinant > FLAT * self.xx * self.tt), 0.0)
@@ -105,11 +117,17 @@ class Sample:
         return dict(zip(named, np.broadcast_arrays(*named.values()), strict=True))
 
 
+def weighted(weights: Iterable[Floats], terms: Iterable[Floats]) -> Floats:
+    """The sum of their products."""
+    products = [weight * term for weight, term in zip(weights, terms, strict=True) if term is not ABSENT]
+    return reduce(iadd, products) if products else ABSENT
+
+
 def least_squares(sample: Sample, *, sloped: bool, trending: bool) -> Fits:
     """A line with the textbook's prediction interval."""
     line = sample.scatter.line(sloped=sloped, trending=trending)
     freedom = sample.count - line.terms
-    variance = ratio(sample.scatter.residual(line.slope, line.trend), freedom)
+    variance = ratio(sample.scatter.least_residual(line), freedom)
     bb, bc, cc = (variance * doubt for doubt in (line.slope_doubt, line.joint_doubt, line.trend_doubt))
     with_level = variance * (1 + ratio(np.ones(()), sample.count))
     return sample.fits(Line(line.slope, line.trend, bb, bc, cc, line.terms), with_level, freedom)

@@ -17,7 +17,9 @@ from truespread.distributions.student import SquaredStudent
 from truespread.hindcast import lines
 from truespread.hindcast.data import Fits, Folds, Hindcasts, ratio
 from truespread.hindcast.drift import members_mean, model_levels
-from truespread.hindcast.lines import Line, Sample
+from truespread.hindcast.lines import ABSENT, Line, Sample, Scatter, weighted
+
+CACHED = 30_000  # values (lead, fold, cell) that are worked on at once, so that they stay in the cache
 
 
 @dataclass(frozen=True)
@@ -33,38 +35,41 @@ class Tuning:
 def learn(data: Hindcasts, folds: Folds, bound: float, tuning: Tuning = Tuning()) -> Fits:
     level = model_levels(data.moments[1], folds.taught[:, -1])
     y = data.observed if bound == -math.inf else np.sqrt(np.maximum(data.observed - bound, 0))
-    sample = Sample(members_mean(data.moments[1], level), data.years, y, folds)
+    x, step = members_mean(data.moments[1], level), max(CACHED // folds.taught[..., 0].size, 1)
+    cuts = (np.s_[..., at : at + step] for at in range(0, x.shape[-1], step))
+    parts = [_averaged_lines(Sample(x[cut], data.years, y[cut], folds), data.schedule.leads, tuning) for cut in cuts]
+    fits = {name: np.concatenate([part[name] for part in parts], axis=-1) for name in parts[0]}
+    return fits | {"model_level": np.broadcast_to(level, (len(level), *fits["slope"].shape))}
+
+
+def _averaged_lines(sample: Sample, leads: Sequence[Lead], tuning: Tuning) -> Fits:
     own, count = sample.scatter, sample.count
-    near = own.mixed(_kernel(data.schedule.leads, tuning.lead_width))
+    near = own.mixed(_kernel(leads, tuning.lead_width))
     candidates = [near.line(sloped=sloped, trending=trending) for sloped in (False, True) for trending in (False, True)]
-    lengths = np.array([lead.length if lead.unit == "years" else 1 for lead in data.schedule.leads])
+    lengths = np.array([lead.length if lead.unit == "years" else 1 for lead in leads])
     most = 1 - (1 - tuning.most_persistence) / np.sqrt(lengths)[:, None, None]  # means of several years overlap
     persistence = _persistence(sample, candidates[-1]).clip(0, most)
     worth = np.minimum((1 + persistence) / (1 - persistence), np.maximum(count / 6, 1))  # starts for one independent
 
-    independent, evidence = np.maximum(count / worth, 2), []
-    for line, odds in zip(candidates, np.outer([1, tuning.slope_odds], [1, tuning.trend_odds]).flat, strict=True):
-        fit = -(independent - 1) / 2 * np.log(near.residual(line.slope, line.trend) + 1e-300)
-        penalty = (line.terms - 1) / 2 * np.log1p(independent)
-        evidence.append(np.where(line.slope < 0, -np.inf, fit - penalty + math.log(odds)))
-    weights = np.exp(evidence - np.max(evidence, axis=0))
-    weights /= weights.sum(axis=0)
-
-    slope, trend, variance, terms, bb, bc, cc = np.zeros((7, *weights.shape[1:]))
-    for weight, line in zip(weights, candidates, strict=True):
-        slope += weight * line.slope
-        trend += weight * line.trend
-    for weight, line in zip(weights, candidates, strict=True):
-        noise = weight * own.residual(line.slope, line.trend) / np.maximum(count - worth * line.terms, 1)
-        b, c, doubt = line.slope - slope, line.trend - trend, worth * noise
-        variance += noise
-        terms += weight * line.terms
-        bb += doubt * line.slope_doubt + weight * b * b
-        bc += doubt * line.joint_doubt + weight * b * c
-        cc += doubt * line.trend_doubt + weight * c * c
+    weights = _weights(candidates, near, np.maximum(count / worth, 2), tuning)
+    noises = [
+        weight * own.residual(line.slope, line.trend) / np.maximum(count - worth * line.terms, 1)
+        for weight, line in zip(weights, candidates, strict=True)
+    ]
+    _, by_time, by_models, full = candidates
+    _, of_time, of_models, of_full = weights
+    slopes = of_models * by_models.slope, of_full * full.slope
+    trends = of_time * by_time.trend, of_full * full.trend
+    slope, trend = np.add(*slopes), np.add(*trends)
+    # Each doubt is the lines' own, and their disagreement.
+    bb = worth * weighted(noises, (line.slope_doubt for line in candidates))
+    bb += weighted(slopes, (by_models.slope, full.slope)) - slope**2
+    cc = worth * weighted(noises, (line.trend_doubt for line in candidates))
+    cc += weighted(trends, (by_time.trend, full.trend)) - trend**2
+    bc = worth * noises[-1] * full.joint_doubt + slopes[-1] * full.trend - slope * trend
+    variance, terms = np.sum(noises, axis=0), np.tensordot([line.terms for line in candidates], weights, 1)
     freedom = count * (1 - persistence**2) / (1 + persistence**2) - terms
-    fits = sample.fits(Line(slope, trend, bb, bc, cc, 3), variance * (1 + ratio(worth, count)), freedom.clip(3))
-    return fits | {"model_level": np.broadcast_to(level, (len(level), *slope.shape))}
+    return sample.fits(Line(slope, trend, bb, bc, cc, 3), variance * (1 + ratio(worth, count)), freedom.clip(3))
 
 
 def predict(fits: Fits, data: Hindcasts, bound: float) -> Sequence[Distribution]:
@@ -72,6 +77,20 @@ def predict(fits: Fits, data: Hindcasts, bound: float) -> Sequence[Distribution]
     parameters = lines.predict(fits, members_mean(data.moments[1], fits["model_level"]), data)
     students = lines.by_lead(parameters, data, -math.inf)
     return students if bound == -math.inf else [SquaredStudent.of(roots, bound) for roots in students]
+
+
+def _weights(candidates: Sequence[Line], near: Scatter, independent: Floats, tuning: Tuning) -> Floats:
+    """The probability (line, …) of each, by Schwarz's criterion on so many `independent` starts."""
+    power, penalty = (1 - independent) / 2, np.log1p(independent) / 2
+    evidence = np.empty((len(candidates), *near.yy.shape))
+    odds = np.outer([1, tuning.slope_odds], [1, tuning.trend_odds]).flat
+    for own, line, prior in zip(evidence, candidates, odds, strict=True):
+        np.multiply(power, np.log(near.least_residual(line) + 1e-300), out=own)
+        own -= (line.terms - 1) * penalty - math.log(prior)
+        own[line.slope < 0] = -np.inf
+    evidence -= evidence.max(axis=0)
+    weights = np.exp(evidence, out=evidence)
+    return np.divide(weights, weights.sum(axis=0), out=weights)
 
 
 def _kernel(leads: Sequence[Lead], width: float) -> Floats:
@@ -88,5 +107,5 @@ def _persistence(sample: Sample, line: Line) -> Floats:
     x, t, y = (np.diff(values, axis=-2) for values in (sample.x, sample.t, sample.y))
     steps = Sample(x, t, y, pairs)
     level = ratio(sample.scatter.residual(line.slope, line.trend), sample.count)
-    r = 1 - ratio(ratio(steps.scatter.residual(line.slope, np.zeros(())), steps.count), 2 * level, 1.0)
+    r = 1 - ratio(ratio(steps.scatter.residual(line.slope, ABSENT), steps.count), 2 * level, 1.0)
     return np.nan_to_num(r + ratio(2 + 4 * r, sample.count, 0.0))
