@@ -14,6 +14,7 @@ import numpy as np
 import xarray as xr
 import yaml
 
+from benchmarks.real_hindcasts import hindcast_table
 from truespread.api.calibrating import calibrated
 from truespread.chain import Recipe
 from truespread.core.files import read_json, write_text
@@ -141,7 +142,8 @@ def against_observations(study: Mapping[str, Any]) -> dict[str, str]:
             stdout=subprocess.DEVNULL,
         )
         rows = read_json(Path(folder, "results/case/findings.json"))["summary"]
-    return {run_of(row).label: f"{row['coverage']:.3f}, {row['interval_score']:.3f}, {row['crps']:.3f}" for row in rows}
+    cell = {run_of(row).label: f"{row['coverage']:.3f}, {row['interval_score']:.3f}, {row['crps']:.3f}" for row in rows}
+    return {run.label: cell[run.label] for run in RUNS}
 
 
 def against_members() -> Table:
@@ -186,9 +188,9 @@ def markdown(table: Table) -> Iterator[str]:
     """The lowest interval score of each column is bold."""
     best = {name: min(column.values(), key=lambda cell: float(cell.split(", ")[1])) for name, column in table.items()}
     yield f"| | {' | '.join(table)} |\n{'|---' * (len(table) + 1)}|\n"
-    for run in RUNS:
-        cells = (f"**{cell}**" if (cell := column[run.label]) == best[name] else cell for name, column in table.items())
-        yield f"| {run.label} | {' | '.join(cells)} |\n"
+    for label in next(iter(table.values())):
+        cells = (f"**{cell}**" if (cell := column[label]) == best[name] else cell for name, column in table.items())
+        yield f"| {label} | {' | '.join(cells)} |\n"
 
 
 def main(page: Path) -> None:
@@ -198,6 +200,7 @@ def main(page: Path) -> None:
         "stations": {name: against_observations(study) for name, study in STATIONS.items()},
         "members": against_members(),
         "global": against_global_means(),
+        "hindcasts": hindcast_table(DATA),
     }
     text = page.read_text(encoding="utf-8")
     for name, table in tables.items():

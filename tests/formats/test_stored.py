@@ -6,19 +6,20 @@ import pandas as pd
 import pytest
 
 from truespread.stages.apply import write_applied
-from truespread.store.calibration import FORMAT_VERSION, Calibration
+from truespread.store.calibration import FORMAT_OF_HINDCASTS, Calibration
 
 HERE = Path(__file__).parent
+TABLE, STARTS = {"table": [HERE / "synthetic_forecast.csv"]}, {"A": [HERE / "synthetic_start.nc"]}
 
 
 def test_every_format_has_its_samples():
-    assert sorted({int(path.parent.name) for path in HERE.glob("*/*.nc")}) == list(range(1, FORMAT_VERSION + 1))
+    assert sorted({int(path.parent.name) for path in HERE.glob("*/*.nc")}) == [*range(1, FORMAT_OF_HINDCASTS + 1)]
 
 
 @pytest.mark.parametrize("path", sorted(HERE.glob("*/*.nc")), ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_a_stored_calibration_still_gives_its_ranges(path, tmp_path):
     with Calibration(path) as stored:
-        write_applied(stored, {"table": [HERE / "synthetic_forecast.csv"]}, 0.9, tmp_path / "ranges.nc")
+        write_applied(stored, STARTS if stored.of_hindcasts else TABLE, 0.9, tmp_path / "ranges.nc")
     found, expected = pd.read_csv(tmp_path / "ranges.csv"), pd.read_csv(path.with_name("ranges.csv"))
     limits = ["lower", "upper"]
     assert found[limits].values == pytest.approx(expected[expected["method"] == path.stem][limits].values, abs=1e-6)
