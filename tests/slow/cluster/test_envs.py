@@ -7,6 +7,7 @@ import pytest
 from tests.archives.rehearsal import rehearsal
 from tests.cluster.environments import rules
 from tests.cluster.workflow import study_in
+from tests.hindcast import files
 from tests.slow.cluster.conda import deployed, packages_of, prefixes
 from truespread.methods import METHODS
 from truespread.weights import WEIGHTINGS
@@ -52,8 +53,15 @@ def archives(root):
     return folder
 
 
-def test_every_rule_runs_in_its_environment(environments, grid, tiles, table, archives):
-    ran = set().union(*map(prefixes, (grid, tiles, table, archives)))
+@pytest.fixture(scope="module")
+def hindcasts(root):
+    forecast, observed = files.world()
+    deployed(root / "hindcasts", files.study(root / "hindcasts", {"A": forecast}, observed))
+    return root / "hindcasts"
+
+
+def test_every_rule_runs_in_its_environment(environments, grid, tiles, table, archives, hindcasts):
+    ran = set().union(*map(prefixes, (grid, tiles, table, archives, hindcasts)))
     assert ran == {(name, environments[rule.environment]) for name, rule in rules().items() if rule.script}
 
 
