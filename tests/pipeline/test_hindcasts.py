@@ -12,7 +12,7 @@ import xarray as xr
 from tests.archives import rehearsal
 from tests.archives.servers.base import Trap
 from tests.archives.servers.files import FileServer
-from tests.hindcast.files import saved, study, world
+from tests.hindcast.files import run, saved, study, world
 from tests.pipeline.conventions import assert_follows_cf
 from tests.running import planned, snakemake, truespread, write_study
 
@@ -55,11 +55,11 @@ def test_the_newest_start_gets_its_ranges_again_from_the_stored_calibration(sst,
     assert_follows_cf([tmp_path / "ranges.nc", *(sst / "tos/ersst").glob("*/r*/*.nc")])
 
 
-def test_dcpp_goes_from_esgf_to_maps(tmp_path):
+def test_dcpp_goes_from_esgf_to_its_scores(tmp_path):
     """Its synthetic models know nothing of the truth, and the report must say so."""
     with rehearsal.rehearsal(tmp_path, 32, "dcpp", every=3) as stage:
-        run = rehearsal.snakemake(stage, tmp_path)
-    assert run.returncode == 0, run.stderr
+        done = rehearsal.snakemake(stage, tmp_path, "figures=[]")
+    assert done.returncode == 0, done.stderr
     results = tmp_path / "results/dcpp"
     summary, found = summary_of(results), json.loads((results / "findings.json").read_text())
     assert summary.loc[("recalibrated", "all"), "coverage"] == pytest.approx(0.9, abs=0.04)
@@ -68,7 +68,6 @@ def test_dcpp_goes_from_esgf_to_maps(tmp_path):
         assert (ensemble.sizes["model"], ensemble.sizes["lead"]) == (12, 4)
         drift = ensemble["forecast"].mean(["start", "lat", "lon"]).diff("lead").isel(lead=0)
         assert drift.values == pytest.approx(12 * 0.02, abs=0.05)
-    assert (results / "figures/tas/ncep/forecast_terciles.png").exists()
 
 
 def test_jobs_grow_with_models_and_a_dry_run_touches_no_network(tmp_path, monkeypatch):
@@ -84,7 +83,7 @@ def test_tiles_change_no_result_on_a_masked_grid(tmp_path):
     def on_grid(array):
         place = {"lat": [-30.0, -10, 10, 30], "lon": [0.0, 20, 40]}
         values = array.values.reshape(*array.shape[:-1], 4, 3).copy()
-        values[..., 0, :] = values[..., 2, 1] = np.nan
+        values[..., :2, :] = values[..., 2, 1] = np.nan
         coords = {dim: array[dim] for dim in array.dims[:-1]} | place
         return xr.DataArray(values, coords, name="tas", attrs=array.attrs)
 
@@ -92,12 +91,13 @@ def test_tiles_change_no_result_on_a_masked_grid(tmp_path):
     runs = {"forced": {"files": {"tas": saved(observed.roll(time=3), tmp_path / "forced.nc")}, "season": "annual"}}
     options = {"methods": ["recalibrated", "emos"], "events": {"warm": {"above": 15.5}}, "uninitialised": runs}
     path = study(tmp_path, {"A": forecast[:3], "B": forecast[3:]}, observed, **options)
-    for name, tiles in (("whole", 1), ("tiled", 4)):
-        snakemake(tmp_path, path, f"results={name}", f"tiles={tiles}", "figures=[]")
-    whole, tiled = tmp_path / "whole/study", tmp_path / "tiled/study"
-    pd.testing.assert_frame_equal(summary_of(whole), summary_of(tiled), rtol=1e-5)
-    files = [path.relative_to(whole) for path in whole.glob("tas/obs/*/*/*.nc")]
+    snakemake(tmp_path, path, "results=tiled", "tiles=2")
+    whole, tiled = run(path)[0], tmp_path / "tiled/study/tas/obs"
+    pd.testing.assert_frame_equal(summary_of(whole), summary_of(tiled.parents[1]), rtol=1e-5)
+    files = [path.relative_to(whole) for path in whole.glob("*/*/*.nc")]
     assert len(files) == 4
     for file in files:
         xr.testing.assert_allclose(xr.load_dataset(whole / file), xr.load_dataset(tiled / file))
-    assert_follows_cf([tiled / "tas/obs/ensemble.nc", *(tiled / file for file in files)])
+    assert_follows_cf([tiled / "ensemble.nc", *(tiled / file for file in files)])
+    page = (tmp_path / "tiled/study/report.html").read_text()
+    assert page.index("Forecast range.") < page.index("Forecast terciles.") < page.index("Map of skill.")
