@@ -48,6 +48,11 @@ def test_short_jobs_are_grouped(tmp_path):
     assert {"weigh": 1, "calibrate": 2, "verify": 2} in groups
 
 
+def test_a_rules_twins_join_its_group(tmp_path):
+    groups = planned(tmp_path, "generic", weightings=["avg", "ega"], methods=["rmse", "bma"], figures="all")
+    assert {"calibrate_alone", "verify_alone", "figure_from_fig1"} <= {rule for group in groups for rule in group}
+
+
 def test_no_two_tiles_share_a_job(tmp_path):
     groups = planned(tmp_path, "generic", tiles=3)
     tiled = [group for group in groups if {"weigh", "calibrate", "verify"} & set(group)]

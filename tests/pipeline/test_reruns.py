@@ -106,3 +106,16 @@ def test_results_of_unknown_settings_are_made_anew_and_a_tiled_run_gives_the_sam
     shutil.rmtree(tmp_path / ".snakemake")  # the tiles that held the setting are gone too
     jobs = planned(tmp_path, finished.study, "tiles=2", "confidence=0.5", options=TARGETS[:1], root=finished.root)
     assert jobs == {"verify": 6, "merge_tiles": 3, "summarise": 1}
+
+
+def test_what_the_command_line_says_of_a_rule_holds_for_its_twins(finished, tmp_path):
+    def jobs(*options):
+        return planned(tmp_path, study, options=options)
+
+    forced = planned(finished.folder, finished.study, "figures=fig3", options=["--forcerun=figure"], root=finished.root)
+    assert forced["figure"] == 1 and "verify" not in forced
+    study = small_study(tmp_path, weightings=["avg", "ega"], methods=["rmse", "bma"], figures=["fig2"])
+    assert jobs("--until=verify")["verify"] == 3 and jobs("--until=figure")["figure"] == 1
+    assert "calibrate" not in jobs("--omit-from=calibrate")
+    text = snakemake(tmp_path, study, options=["--dry-run", "--set-resources=verify:runtime=777", "--quiet=reason"])
+    assert text.count("runtime=777") == 3  # rmse, bma and the baseline

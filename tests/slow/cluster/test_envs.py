@@ -56,13 +56,14 @@ def archives(root):
 @pytest.fixture(scope="module")
 def hindcasts(root):
     forecast, observed = files.world()
-    deployed(root / "hindcasts", files.study(root / "hindcasts", {"A": forecast}, observed))
+    deployed(root / "hindcasts", files.study(root / "hindcasts", {"A": forecast}, observed, tiles=2))
     return root / "hindcasts"
 
 
 def test_every_rule_runs_in_its_environment(environments, grid, tiles, table, archives, hindcasts):
     ran = set().union(*map(prefixes, (grid, tiles, table, archives, hindcasts)))
-    assert ran == {(name, environments[rule.environment]) for name, rule in rules().items() if rule.script}
+    every = rules() | {"merge_ensemble": rules()["correct"]}
+    assert ran == {(name, environments[rule.environment]) for name, rule in every.items() if rule.script}
 
 
 def test_a_package_that_is_taken_out_is_missed_though_snakemake_has_it(environments, grid):

@@ -30,21 +30,39 @@ def filled(names, wildcards):
     return [name.format(**wildcards) for name in names]
 
 
-def follow(original, twin, choice_only=False):
-    """What the command line or a profile says of a rule holds for its twin too."""
-    for option in ("forcerun", "until", "omit_from", "allowed_rules"):
-        if original in (chosen := getattr(workflow.dag_settings, option, ())):
-            setattr(workflow.dag_settings, option, {*chosen, twin})
-    tables = {"overwrite_threads": "resource", "overwrite_resources": "resource", "overwrite_groups": "group"}
-    for option, kind in tables.items():
-        settings = getattr(workflow, f"{kind}_settings")
-        if not choice_only and original in (given := getattr(settings, option, ())):
+# Pairs of a rule and its twin. What the command line or a profile says of the one holds for the other too.
+KIN = [
+    (name, name + end)
+    for name, end in [*product(("weigh", "calibrate", "verify"), TWINS), *product(["figure"], SHEETS)]
+]
+# These do a part of another rule's work: they are chosen with it, but keep their own resources.
+STAND_INS = [("correct", "merge_ensemble")] * bool(TILE)
+if EXPORTED_AT_ONCE:
+    STAND_INS += [
+        ("export", name) for name in (["calibrate_hindcasts"] if study.leads else [f"verify{end}" for end in TWINS])
+    ]
+
+
+def share_entries(settings, option):
+    for original, twin in KIN:
+        if original in (given := getattr(settings, option, ())):
             setattr(settings, option, {twin: given[original], **given})
 
 
-for name, twin in [*product(("weigh", "calibrate", "verify"), TWINS), *product(["figure"], SHEETS)]:
-    follow(name, name + twin)
-    if name == "verify" and EXPORTED_AT_ONCE:
-        follow("export", name + twin, choice_only=True)
-if TILE:
-    follow("correct", "merge_ensemble", choice_only=True)
+def share_choices(settings, option):
+    if chosen := getattr(settings, option, ()):
+        setattr(settings, option, {*chosen, *(twin for original, twin in KIN + STAND_INS if original in chosen)})
+
+
+def prepare_dag_with_twins(*words, prepare_dag=workflow._prepare_dag, **options):
+    """Snakemake gives the workflow these settings only after it has read the rules, and has no hook there."""
+    for option in ("forcerun", "until", "omit_from", "allowed_rules"):
+        share_choices(workflow.dag_settings, option)
+    share_choices(workflow.scheduling_settings, "prioritytargets")
+    share_entries(workflow.group_settings, "overwrite_groups")
+    return prepare_dag(*words, **options)
+
+
+workflow._prepare_dag = prepare_dag_with_twins
+for option in ("overwrite_threads", "overwrite_resources"):
+    share_entries(workflow.resource_settings, option)
