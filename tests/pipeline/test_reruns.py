@@ -1,6 +1,7 @@
 """A change reruns what depends on it, and nothing else. The workflow is a copy, so that its code can be edited."""
 
 import os
+import re
 import shutil
 from contextlib import contextmanager
 
@@ -118,4 +119,4 @@ def test_what_the_command_line_says_of_a_rule_holds_for_its_twins(finished, tmp_
     assert jobs("--until=verify")["verify"] == 3 and jobs("--until=figure")["figure"] == 1
     assert "calibrate" not in jobs("--omit-from=calibrate")
     text = snakemake(tmp_path, study, options=["--dry-run", "--set-resources=verify:runtime=777", "--quiet=reason"])
-    assert text.count("runtime=777") == 3  # rmse, bma and the baseline
+    assert len(re.findall(r"resources: .*runtime=777", text)) == 3  # rmse, bma and the baseline
