@@ -11,6 +11,7 @@ from pathlib import Path
 import xarray as xr
 import yaml
 
+from tests.archives.servers.base import Trap
 from truespread.core.layout import ROOT
 from truespread.core.periods import Period
 from truespread.synthetic.cmip import write_model
@@ -41,13 +42,21 @@ def snakemake(folder, study, *settings, options=(), root=ROOT, **others):
     return command(folder, *snakemake_words(study, *settings, options=options, root=root), **others)
 
 
-def planned(folder, study, *settings, options=(), root=ROOT):
+def planned(folder, study, *settings, options=(), root=ROOT, **others):
     """How many jobs of each rule a dry run would start. A twin counts with its rule."""
-    text = snakemake(folder, study, *settings, options=("--dry-run", *options), root=root)
+    text = snakemake(folder, study, *settings, options=("--dry-run", *options), root=root, **others)
     lines = (line.split() for line in text.partition("Job stats:")[2].partition("total")[0].splitlines())
     jobs = Counter()
     for rule, count in (line for line in lines if len(line) == 2 and line[1].isdigit() and line[0] != "all"):
         jobs[re.sub(r"_alone$|_from_.*", "", rule)] += int(count)
+    return jobs
+
+
+def planned_without_network(folder, study):
+    """The same, of a dry run that fails if it tries to reach another machine."""
+    with Trap() as trap:
+        jobs = planned(folder, study, env=os.environ | trap.env)
+        assert not trap.calls
     return jobs
 
 

@@ -14,6 +14,7 @@ from truespread.distributions.student import SquaredStudent, Student
 from truespread.hindcast import by_lead, predicted, terciles
 from truespread.hindcast import tested as served
 from truespread.hindcast.data import Folds
+from truespread.hindcast.drift import drift_of
 from truespread.hindcast.sums import _ranked_area, roc_area
 from truespread.scores.intervals import coverage, interval_score
 
@@ -85,7 +86,8 @@ def ragged():
 def test_the_shared_sums_give_what_a_fit_for_each_fold_gives(method):
     data = ragged()
     recipe = replace(CROSS, models=dict(zip(data.names, data.parents, strict=True)))
-    _, slow = by_lead.tested(method, data, Folds.of(data.schedule, recipe), recipe)
+    folds = Folds.of(data.schedule, recipe)
+    _, slow = by_lead.tested(method, drift_of(data, folds), data, folds, recipe)
     np.testing.assert_allclose(limits(method, data, recipe), np.array([d.interval(0.9) for d in slow]).swapaxes(0, 1))
 
 

@@ -14,7 +14,7 @@ from tests.archives.servers.base import Trap
 from tests.archives.servers.files import FileServer
 from tests.hindcast.files import run, saved, study, world
 from tests.pipeline.conventions import assert_follows_cf
-from tests.running import planned, snakemake, truespread, write_study
+from tests.running import planned_without_network, snakemake, truespread, write_study
 
 CLIMPRED = "https://raw.githubusercontent.com/pangeo-data/climpred-data/14ee1046dc9ec32753db85ad15ce8a2e428238d9"
 
@@ -70,12 +70,8 @@ def test_dcpp_goes_from_esgf_to_its_scores(tmp_path):
         assert drift.values == pytest.approx(12 * 0.02, abs=0.05)
 
 
-def test_jobs_grow_with_models_and_a_dry_run_touches_no_network(tmp_path, monkeypatch):
-    with Trap() as trap:
-        for name, value in trap.env.items():
-            monkeypatch.setenv(name, value)
-        jobs = planned(tmp_path, "dcpp")
-        assert not trap.calls
+def test_jobs_grow_with_models_and_a_dry_run_touches_no_network(tmp_path):
+    jobs = planned_without_network(tmp_path, "dcpp")
     assert (jobs["download"], jobs["read_hindcasts"], jobs["calibrate_hindcasts"]) == (5, 4, 1)
 
 

@@ -17,7 +17,7 @@ from tests.archives.servers.base import Trap
 from tests.archives.servers.esgf import Index, record
 from tests.archives.servers.files import FileServer
 from tests.archives.servers.globus import Globus
-from tests.running import BIN, command, planned, small_study, snakemake, write_study
+from tests.running import BIN, command, planned_without_network, small_study, snakemake, write_study
 from truespread.core.periods import Period
 from truespread.synthetic.cmip import write_model
 
@@ -63,12 +63,8 @@ def test_the_full_cache_and_the_manifest_serve_offline(folder):
         assert (folder / listing).read_text() == (folder / listing.replace("again", "results")).read_text()
 
 
-def test_a_dry_run_with_the_real_addresses_touches_no_network(tmp_path, monkeypatch):
-    with Trap() as trap:
-        for name, value in trap.env.items():
-            monkeypatch.setenv(name, value)
-        jobs = planned(tmp_path, "paper")
-        assert not trap.calls
+def test_a_dry_run_with_the_real_addresses_touches_no_network(tmp_path):
+    jobs = planned_without_network(tmp_path, "paper")
     assert (jobs["download"], jobs["correct"], jobs["figure"]) == (28, 5, 6)
 
 

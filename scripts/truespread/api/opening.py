@@ -19,10 +19,9 @@ from truespread.core.arrays import Times
 from truespread.core.errors import UserError
 from truespread.core.files import PathLike
 from truespread.core.means import can_form, coarsest, records_in, records_within, stamps_of
-from truespread.core.periods import Period
+from truespread.core.periods import MONTH, Period
 from truespread.core.variables import described, variable_named
 from truespread.inputs import open_field
-from truespread.inputs.calendars import MONTH
 from truespread.inputs.field import Field, Stated, file_names
 from truespread.inputs.netcdf.simulation import run_by_name
 from truespread.inputs.views import read_records

@@ -12,7 +12,7 @@ from truespread.api.opening import Paths, found
 from truespread.api.pairing import Matched, coordinates_of, space_of
 from truespread.core.errors import UserError
 from truespread.core.files import PathLike
-from truespread.core.periods import mid_month
+from truespread.core.periods import MONTH, mid_month
 from truespread.distributions.base import Distribution
 from truespread.prepare.aggregation import TimeMeans
 from truespread.prepare.areas import AreaMeans
@@ -103,7 +103,7 @@ def _prepared(forecast: DataArray, stored: Calibration, own_means: str | None) -
     values = np.stack([(areas or np.asarray)(regrid(member.reshape(len(time), *own.shape))) for member in values])
     if settings["time_means"] not in (None, own_means):
         months = time.astype("datetime64[M]")
-        if (np.diff(months) != np.timedelta64(1, "M")).any():
+        if (np.diff(months) != MONTH).any():
             cause = f"the calibration forms {settings['time_means']} means, and these are not consecutive months"
             raise UserError("forecast", cause, "Give the monthly values.")
         average = TimeMeans(settings["time_means"], mid_month(months))

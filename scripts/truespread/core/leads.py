@@ -9,7 +9,7 @@ import numpy as np
 
 from truespread.core.arrays import Times
 from truespread.core.means import months_in, records_in
-from truespread.core.periods import Period
+from truespread.core.periods import MONTH, Period
 
 ALL = "all"
 LONGEST = {"years": 100, "months": 1200}
@@ -45,7 +45,7 @@ class Lead:
     def records(self, start: np.datetime64, means: str | None) -> Times:
         """The months (record, month) that it covers after a start: all, or those of a kind of `means`."""
         zero = first_year(start) if self.unit == "years" else start.astype("datetime64[M]")
-        end = zero + self.last * self.step - np.timedelta64(1, "M")
+        end = zero + self.last * self.step - MONTH
         return records_in(Period(str(zero + (self.first - 1) * self.step), str(end)), means)
 
     def fits(self, start: np.datetime64, means: str | None) -> bool:

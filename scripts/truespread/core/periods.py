@@ -10,6 +10,7 @@ import numpy as np
 
 from truespread.core.arrays import Indices, Mask, Times
 
+MONTH = np.timedelta64(1, "M")
 TWO_YEARS = np.timedelta64(2 * 365 - 31, "D")  # from the first to the last of 24 monthly means
 FEWEST_YEARS = {"cross": 8, "past": 16}  # that each test needs: to leave three to learn from, or 15
 

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
@@ -71,14 +71,9 @@ class Distribution(ABC):
     def ranges(self, confidence: float) -> Dataset:
         """The `centre`, and the `lower` and `upper` limit of the range at this `confidence`, as in ranges.nc."""
         lower, upper = self.interval(confidence)
-        attributes, share = self.centre.attrs, f"{confidence * 100:g}% range"
-        of = f" of {attributes['long_name']}" if "long_name" in attributes else ""
-        parts = {
-            "centre": (self.censor(self.centre).where(upper.notnull()), "central forecast"),
-            "lower": (lower, f"lower limit of the {share}"),
-            "upper": (upper, f"upper limit of the {share}"),
-        }
-        return Dataset({key: part.assign_attrs(attributes, long_name=text + of) for key, (part, text) in parts.items()})
+        parts = {"centre": self.censor(self.centre).where(upper.notnull()), "lower": lower, "upper": upper}
+        attributes = range_attributes(self.centre.attrs, confidence)
+        return Dataset({name: part.assign_attrs(attributes[name]) for name, part in parts.items()})
 
     def cdf(self, value: DataArray, *, strict: bool = False) -> DataArray:
         """P(X ≤ value), or with `strict` P(X < value)."""
@@ -92,3 +87,11 @@ def along_time(parts: Sequence[Distribution], name: str) -> DataArray:
     """A parameter of all parts. One that does not vary within its part is repeated at each of its times."""
     arrays = ((part.parameters[name], part.centre["time"].values) for part in parts)
     return stacked([each if "time" in each.dims else each.expand_dims(time=time) for each, time in arrays], "time")
+
+
+def range_attributes(attributes: Mapping[str, Any], confidence: float) -> dict[str, dict[str, Any]]:
+    """Those of `centre`, `lower` and `upper`, from those of the variable."""
+    limit = f"limit of the {confidence * 100:g}% range"
+    of = f" of {attributes['long_name']}" if "long_name" in attributes else ""
+    words = {"centre": "central forecast", "lower": f"lower {limit}", "upper": f"upper {limit}"}
+    return {name: {**attributes, "long_name": text + of} for name, text in words.items()}

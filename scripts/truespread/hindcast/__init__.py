@@ -30,7 +30,7 @@ def tested(method: str, data: Hindcasts, recipe: Recipe) -> tuple[Dataset, list[
             distributions = _predicted(method, served, own, recipe)
         else:
             learned = drift.learn_gaussian(own, folds)
-            fit, distributions = by_lead.tested(method, own, folds, recipe)
+            fit, distributions = by_lead.tested(method, learned["drift"], own, folds, recipe)
         fits[month] = fit.assign({SUMMED + name: _labelled(values, own) for name, values in learned.items()})
         parts.append(distributions)
     return stacked(list(fits.values()), DataArray(list(fits), dims="start_month", name="start_month")), _joined(parts)

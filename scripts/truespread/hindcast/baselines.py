@@ -8,6 +8,7 @@ import numpy as np
 
 from truespread.chain.split import GUARD_YEARS
 from truespread.core.arrays import Floats
+from truespread.core.periods import MONTH
 from truespread.distributions.student import Student
 from truespread.hindcast import lines
 from truespread.hindcast.data import Fits, Folds, Hindcasts
@@ -47,7 +48,7 @@ def _without_hidden_predictors(data: Hindcasts, folds: Folds) -> Folds:
     """The folds, less the starts whose predictor may be an observation of the years that the fold leaves out."""
     schedule, taught = data.schedule, folds.taught.copy()
     earliest = schedule.starts - (schedule.last - schedule.first) - np.timedelta64(12, "M")
-    since, until = (time.astype("datetime64[Y]") for time in (earliest, schedule.starts - np.timedelta64(1, "M")))
+    since, until = (time.astype("datetime64[Y]") for time in (earliest, schedule.starts - MONTH))
     guard = np.timedelta64(GUARD_YEARS, "Y")
     for fold in range(taught.shape[1] - 1):
         served = folds.serving == fold

@@ -11,16 +11,17 @@ from truespread.core.arrays import Floats, Mask
 from truespread.core.stacking import stacked, trimmed
 from truespread.distributions.base import Distribution
 from truespread.hindcast.data import Folds, Hindcasts
-from truespread.hindcast.drift import drift_of
 from truespread.methods import METHODS, method_named
 from truespread.methods.base import Training
 
 WEIGHT = "member_weight"
 
 
-def tested(method: str, data: Hindcasts, folds: Folds, recipe: Recipe) -> tuple[Dataset, list[Distribution]]:
+def tested(
+    method: str, drift: Floats, data: Hindcasts, folds: Folds, recipe: Recipe
+) -> tuple[Dataset, list[Distribution]]:
     """The fit to all of `learning` along `lead`, and each lead's distribution from the folds that serve it."""
-    drift, whole, distributions = drift_of(data, folds), [], []
+    whole, distributions = [], []
     last = folds.taught.shape[1] - 1
     for lead, serving in enumerate(folds.serving):
         parts = []

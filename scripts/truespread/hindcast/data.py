@@ -13,7 +13,7 @@ from truespread.chain.split import Fixed, Fold, Spans
 from truespread.core.arrays import Floats, Indices, Mask, Times
 from truespread.core.errors import UserError
 from truespread.core.leads import Lead
-from truespread.core.periods import Period, calendar_month
+from truespread.core.periods import MONTH, Period, calendar_month
 
 Fits = dict[str, Floats]  # by name: (lead, fold, cell), or (model, lead, fold, cell)
 
@@ -40,7 +40,7 @@ class Schedule:
 
     @property
     def middle(self) -> Times:
-        return self.first + (self.last - self.first + np.timedelta64(1, "M")) // 2
+        return self.first + (self.last - self.first + MONTH) // 2
 
     @property
     def spans(self) -> Spans:
@@ -56,7 +56,7 @@ class Schedule:
 
     def within(self, period: Period) -> Mask:
         """The forecasts that lie in a period as a whole."""
-        return period.contains(self.first) & period.contains(self.last)
+        return self.spans.within(period).reshape(self.first.shape)
 
     def months(self) -> dict[int, Mask]:
         """The starts of each calendar month, which are calibrated apart."""

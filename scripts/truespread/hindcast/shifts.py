@@ -31,7 +31,8 @@ class ShiftTest:
         """`observed_at` gives the observations so many months after the times that the forecasts are dated for."""
         area = data.space.values.ravel()
         for at, months in enumerate(self.steps.values()):
-            ys = np.stack([self._changes(observed_at(shift * months), months) for shift in (-1, 0, 1)])
+            observed = observed_at(-months), data.observed, observed_at(months)
+            ys = np.stack([self._changes(each, months) for each in observed])
             for model, mean in enumerate(data.moments[1]):
                 x = self._changes(mean, months)
                 known = np.isfinite(x + ys.sum(axis=0))

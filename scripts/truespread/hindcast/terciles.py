@@ -5,6 +5,7 @@ from xarray import DataArray, Dataset
 
 from truespread.chain import Recipe
 from truespread.core.arrays import Floats
+from truespread.core.periods import calendar_month
 from truespread.hindcast.data import Folds, Hindcasts
 
 NAMES = ["lower_tercile", "upper_tercile"]
@@ -29,7 +30,7 @@ def tested(data: Hindcasts, recipe: Recipe) -> tuple[Dataset, Floats]:
 
 def stored(fit: Dataset, data: Hindcasts) -> Floats:
     """The limits (tercile, lead, start, cell) that a stored fit gives."""
-    months = DataArray(data.schedule.starts.astype(int) % 12 + 1, dims="start")
+    months = DataArray(calendar_month(data.schedule.starts), dims="start")
     limits = fit[NAMES].sel(start_month=months).to_dataarray().transpose("variable", "lead", "start", ...).values
     return limits.reshape(*limits.shape[:3], -1)
 

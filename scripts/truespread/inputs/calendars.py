@@ -3,8 +3,8 @@
 import numpy as np
 
 from truespread.core.arrays import Floats, Times
+from truespread.core.periods import MONTH
 
-MONTH = np.timedelta64(1, "M")
 CALENDARS = {
     **dict.fromkeys(["standard", "gregorian"], "standard"),
     **dict.fromkeys(["noleap", "no_leap", "365_day", "365_days", "365"], "noleap"),

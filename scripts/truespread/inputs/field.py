@@ -3,8 +3,9 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -116,6 +117,11 @@ class Field(ABC):
 def slices(count: int, size: int) -> Iterator[slice]:
     """`range(count)` in pieces of at most `size`."""
     return (slice(start, min(start + size, count)) for start in range(0, count, size))
+
+
+def described(source: Field, kind: type[Field] = Field, **changes: Any) -> dict[str, Any]:
+    """What any field of a `kind` says of itself. The list of repairs is shared, as reading adds to it."""
+    return {each.name: getattr(source, each.name) for each in fields(kind)} | changes
 
 
 def file_names(paths: Sequence[Path]) -> str:

@@ -1,7 +1,7 @@
 """Other views of a field: some of its sites, the mean of its members, and means over its months."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from truespread.core.means import months_in
 from truespread.core.periods import Period
 from truespread.core.space import Cells, Sites, Space
 from truespread.inputs.calendars import days_in
-from truespread.inputs.field import Field, Repair, file_names, read_regridded
+from truespread.inputs.field import Field, Repair, described, file_names, read_regridded
 
 
 @dataclass(kw_only=True)
@@ -43,7 +43,7 @@ class _AtSites(_View):
 
     def runs(self, member: str | None = None) -> Iterator[tuple[np.datetime64, Field]]:
         for start, run in self.whole.runs(member):
-            yield start, _AtSites(**_described(run, space=self.space), whole=run, positions=self.positions)
+            yield start, _AtSites(**described(run, space=self.space), whole=run, positions=self.positions)
 
 
 @dataclass(kw_only=True)
@@ -75,14 +75,14 @@ def some_sites(space: Space, labels: Sequence[str], where: str) -> tuple[Sites, 
 def at_sites(field: Field, labels: Sequence[str]) -> Field:
     """The field at some of its sites."""
     space, positions = some_sites(field.space, labels, f"{field.owner} ({file_names(field.paths)})")
-    return _AtSites(**_described(field, space=space), whole=field, positions=positions)
+    return _AtSites(**described(field, space=space), whole=field, positions=positions)
 
 
 def mean_of_members(field: Field) -> Field:
     """The mean of the field's members, as the best estimate of observations that come as an ensemble."""
     detail = f"the mean of its {len(field.members)} members is taken as the observations"
     field.repairs.append(Repair("observed ensemble", file_names(field.paths), detail))
-    return _MeanOfMembers(**_described(field, members=(), models=()), whole=field)
+    return _MeanOfMembers(**described(field, members=(), models=()), whole=field)
 
 
 def read_records(
@@ -104,8 +104,3 @@ def read_records(
             done = slice(place.stop // length - whole, place.stop // length)
             months, waiting = np.split(waiting, [whole * length])
             yield done, np.einsum("rm,rm...->r...", shares[done], months.reshape(whole, length, *target.shape))
-
-
-def _described(field: Field, **changes: Any) -> dict[str, Any]:
-    """What any field says of itself. The list of repairs is shared, as reading adds to it."""
-    return {each.name: getattr(field, each.name) for each in fields(Field)} | changes

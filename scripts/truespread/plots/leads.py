@@ -10,6 +10,7 @@ from pandas import DataFrame, concat
 
 from truespread.core.arrays import Floats, Times
 from truespread.core.leads import Lead
+from truespread.core.periods import MONTH
 from truespread.plots.multiples import shortened
 from truespread.plots.style import GUIDE, Drawing, colour, date_axis, lettered, panels, percent_axis, quantity
 from truespread.study.figures import percent
@@ -34,7 +35,7 @@ def plumes(
     places: Sequence[Plume], leads: Sequence[Lead], first: Times, last: Times, confidence: float, label: str
 ) -> Drawing:
     """The shortest leads form the plume. A longer mean, or a lone one, is a box over the months that it covers."""
-    begins, ends = first.astype("datetime64[D]"), (last + np.timedelta64(1, "M")).astype("datetime64[D]")
+    begins, ends = first.astype("datetime64[D]"), (last + MONTH).astype("datetime64[D]")
     middle, short = begins + (ends - begins) // 2, np.array([lead.length == leads[0].length for lead in leads])
     short &= short.sum() > 1
     figure, grid = panels(len(places), 1, 2.8 if len(places) == 1 else 1.8, sharex=True)

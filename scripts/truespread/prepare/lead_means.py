@@ -9,8 +9,7 @@ import numpy as np
 from truespread.core.arrays import Floats, Times
 from truespread.core.leads import Lead
 from truespread.core.means import middle_months
-
-MONTH = np.timedelta64(1, "M")
+from truespread.core.periods import MONTH
 
 
 @dataclass(frozen=True)

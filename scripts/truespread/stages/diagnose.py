@@ -14,10 +14,11 @@ from truespread.core.periods import Period
 from truespread.core.stacking import stacked
 from truespread.diagnostics.diagnose import Expected, diagnose
 from truespread.diagnostics.tables import tables
+from truespread.store.blocks import area_of
 from truespread.store.calibration import Calibration
 from truespread.store.ensemble import EnsembleFile
 from truespread.store.provenance import Provenance
-from truespread.store.sampling import area_of, sample_of
+from truespread.store.sampling import sample_of
 from truespread.store.spreadsheet import write_csv
 
 CASES = 300_000

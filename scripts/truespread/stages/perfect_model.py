@@ -11,8 +11,9 @@ from truespread.core.families import Families, family_numbers
 from truespread.core.files import PathLike, write_json
 from truespread.evaluation.perfect_model import area_sums, by_year, with_member_as_truth
 from truespread.prepare.correction import corrected
+from truespread.store.blocks import area_of
 from truespread.store.ensemble import EnsembleFile
-from truespread.store.sampling import area_of, sample_of
+from truespread.store.sampling import sample_of
 
 VALUES = 4_000_000
 
@@ -27,10 +28,8 @@ def write_perfect_model(
 ) -> None:
     """Writes a row for each year after the learning period; the first has a lead of one year."""
     with EnsembleFile(ensemble) as file:
-        recipe, block = (
-            Recipe.of(file.provenance.completed(settings)),
-            sample_of(file, file.depth, ["learning"], VALUES),
-        )
+        recipe = Recipe.of(file.provenance.completed(settings))
+        block = sample_of(file, file.depth, ["learning"], VALUES)
         data, area = file.read(block, ["forecast", *["offset"] * recipe.corrected]), area_of(file.space, block)
         name = f"{file.settings['variable']} against {file.settings['reference']}"
     members = corrected(data["forecast"], -data["offset"]) if recipe.corrected else data["forecast"]

@@ -8,8 +8,9 @@ from truespread.core.periods import calendar_month
 from truespread.prepare.screening import Screen
 from truespread.prepare.screening.crosscheck import CrossCheck
 from truespread.prepare.screening.doubts import Doubt
+from truespread.store.blocks import area_of
 from truespread.store.reader import Reader
-from truespread.store.sampling import area_of, sample_among
+from truespread.store.sampling import sample_among
 
 VALUES, FEWEST_CELLS = 2_000_000, 60
 

@@ -12,7 +12,7 @@ from truespread.core.files import PathLike
 from truespread.core.periods import Period
 from truespread.distributions.base import Distribution
 from truespread.scores.block_sums import tally
-from truespread.store.blocks import WHOLE, Tile
+from truespread.store.blocks import WHOLE, Tile, area_of
 from truespread.store.calibration import Calibration, during
 from truespread.store.ensemble import EnsembleFile
 from truespread.store.writer import writing
@@ -41,7 +41,7 @@ def write_ranges(
             distribution, observed = stored.served(data, block, periods)
             ranges_out.write(ranges_of(distribution, confidence, data.attributes("observed")), block)
             if scores_out and validation:
-                distribution, area = during([validation], distribution), data.space.area[tuple(block.values())]
+                distribution, area = during([validation], distribution), area_of(data.space, block)
                 observed = observed.sel(time=distribution.centre["time"])
                 scores_out.write(tally(distribution, observed, area, confidence), block)
 

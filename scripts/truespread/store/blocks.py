@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from truespread.core.arrays import Indices
+from truespread.core.arrays import Floats, Indices
 from truespread.core.space import Sites, Space, Zones, is_unstructured, turned
 
 Block = dict[str, slice]
@@ -43,6 +43,10 @@ def blocks(space: Space, depth: int, tile: Tile = WHOLE) -> list[Block]:
 
 def whole(space: Space) -> Block:
     return {dim: slice(0, size, 1) for dim, size in zip(space.dims, space.shape, strict=True)}
+
+
+def area_of(space: Space, selection: Selection) -> Floats:
+    return space.area[tuple(selection.get(dim, slice(None)) for dim in space.dims)]
 
 
 def evenly(places: Indices, count: int) -> list[int]:

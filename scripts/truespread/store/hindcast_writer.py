@@ -7,9 +7,10 @@ import numpy as np
 
 from truespread.core.arrays import Floats, Times
 from truespread.core.leads import Lead
+from truespread.distributions.base import range_attributes
 from truespread.hindcast.data import Schedule
 from truespread.hindcast.outlook import Outlook
-from truespread.store.blocks import Block
+from truespread.store.blocks import Block, area_of
 from truespread.store.coordinates import TIME_UNITS
 from truespread.store.hindcasts import PAIR
 from truespread.store.provenance import attributes_of
@@ -28,22 +29,15 @@ def write_pairs(out: Writer, starts: Times, leads: Sequence[Lead], schedule: Sch
 
 def put_cases(out: Writer, name: str, values: Floats, attributes: Mapping[str, Any], block: Block, *dims: str) -> None:
     """Writes values (*dims, lead, start, cell)."""
-    shape = out.space.area[tuple(block.values())].shape
+    shape = area_of(out.space, block).shape
     stored = values.swapaxes(-2, -3)
     out.put(name, (*dims, *PAIR, *out.space.dims), stored.reshape(*stored.shape[:-1], *shape), attributes, block)
 
 
 def put_ranges(out: Writer, outlook: Outlook, probabilities: Mapping[str, Floats], block: Block) -> None:
     settings = out.provenance.settings
-    attributes, share = attributes_of(settings), f"{settings['confidence'] * 100:g}% range"
-    names = {
-        "centre": "central forecast",
-        "lower": f"lower limit of the {share}",
-        "upper": f"upper limit of the {share}",
-    }
-    for name, words in names.items():
-        described = attributes | {"long_name": f"{words} of {attributes['long_name']}"}
-        put_cases(out, name, getattr(outlook, name), described, block)
+    for name, attributes in range_attributes(attributes_of(settings), settings["confidence"]).items():
+        put_cases(out, name, getattr(outlook, name), attributes, block)
     out.coordinate("event", np.array(list(probabilities)))
     about = {"long_name": "probability of the event", "units": "1"}
     put_cases(out, "probability", np.stack(list(probabilities.values())), about, block, "event")

@@ -9,7 +9,7 @@ from truespread.core.arrays import Floats, Times
 from truespread.core.leads import Lead
 from truespread.core.space import Space
 from truespread.hindcast.data import Hindcasts, Schedule
-from truespread.store.blocks import Block, Tile, blocks
+from truespread.store.blocks import Block, Tile, area_of, blocks
 from truespread.store.reader import Reader
 
 PAIR = ("start", "lead")
@@ -70,4 +70,4 @@ class HindcastFile(Reader):
 
 def block_of_cells(space: Space, block: Block) -> DataArray:
     """The areas of a block's cells."""
-    return DataArray(space.area[tuple(block.values())], dims=space.dims)
+    return DataArray(area_of(space, block), dims=space.dims)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from truespread.core.arrays import Floats, Indices
+from truespread.core.arrays import Indices
 from truespread.core.periods import Period
 from truespread.core.space import Space
 from truespread.store import blocks
@@ -51,10 +51,6 @@ def sample_among(space: Space, present: NDArray[np.bool_], count: int) -> Select
         chosen = np.concatenate([start + _spread(size, wanted, phase) for start, size, wanted, phase in parts])
         rows, columns = rows[chosen], columns[chosen]
     return dict(zip(space.dims, (rows, columns), strict=False))
-
-
-def area_of(space: Space, selection: Selection) -> Floats:
-    return space.area[tuple(selection[dim] for dim in space.dims)]
 
 
 def _spread(size: int, count: int, phase: float) -> Indices:

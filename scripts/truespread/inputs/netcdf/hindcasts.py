@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +13,10 @@ import numpy as np
 from truespread.core.arrays import Times
 from truespread.core.errors import UserError
 from truespread.core.means import months_in
-from truespread.core.periods import calendar_month
+from truespread.core.periods import MONTH, calendar_month
 from truespread.core.space import Cells
 from truespread.core.variables import Variable
-from truespread.inputs.calendars import MONTH
-from truespread.inputs.field import Field, Repair, Stated, file_names
+from truespread.inputs.field import Field, Repair, Stated, described, file_names
 from truespread.inputs.netcdf.joined import NetcdfField, joined, read_parts
 from truespread.inputs.netcdf.lead_dates import YEAR, lacking_start_month
 from truespread.inputs.netcdf.part import Part
@@ -54,8 +53,9 @@ class HindcastField(NetcdfField):
         with ExitStack() as files:
             for start in np.unique(self.issued[own]):
                 records = self.records[own & (self.issued == start)]
-                described = _described(self, records=records, months=self.covered_by(records), starts=self.starts[:0])
-                yield start, _Start(**described, readers=readers, files=files)
+                months = self.covered_by(records)
+                facts = described(self, NetcdfField, records=records, months=months, starts=self.starts[:0])
+                yield start, _Start(**facts, readers=readers, files=files)
 
     def held(self, start: np.datetime64) -> Times:
         return self.covered_by(self.records[self.issued == start])
@@ -84,14 +84,10 @@ def open_hindcasts(
     for number, starts in enumerate(_starts_of_parts(series, stated)):
         own = records.part == number
         issued[own] = np.broadcast_to(starts, series.parts[number].timeline.months.shape)[records.index[own]]
-    described = _described(series, starts=np.unique(issued))
+    facts = described(series, NetcdfField, starts=np.unique(issued))
     if ensemble and not series.models and not is_of_models(series.parts[0].member_dim or "model"):
-        described["models"] = ("ensemble",) * len(series.members)
-    return HindcastField(**described, issued=issued)
-
-
-def _described(series: NetcdfField, **changes: Any) -> dict[str, Any]:
-    return {each.name: getattr(series, each.name) for each in fields(NetcdfField)} | changes
+        facts["models"] = ("ensemble",) * len(series.members)
+    return HindcastField(**facts, issued=issued)
 
 
 def _check_each_start(parts: Sequence[Part], *, of_models: bool) -> None:

@@ -9,7 +9,8 @@ from truespread.core.arrays import Floats, Times
 from truespread.core.errors import Unstated
 from truespread.core.leads import LONGEST, first_year
 from truespread.core.limits import MAX_STEPS
-from truespread.inputs.calendars import MONTH, days_in
+from truespread.core.periods import MONTH
+from truespread.inputs.calendars import days_in
 from truespread.inputs.field import Stated
 from truespread.inputs.netcdf.file import Array, Header, coordinate_values, is_numeric, numbers, text
 from truespread.inputs.netcdf.lead_axes import LeadAxes

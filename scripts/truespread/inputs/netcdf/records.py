@@ -7,7 +7,8 @@ import numpy as np
 
 from truespread.core.arrays import Floats, Indices, Times
 from truespread.core.errors import UserError
-from truespread.inputs.calendars import MONTH, days_in
+from truespread.core.periods import MONTH
+from truespread.inputs.calendars import days_in
 from truespread.inputs.field import Repair, file_names
 from truespread.inputs.netcdf.part import Part
 from truespread.inputs.netcdf.timeline import LONGEST_MONTH, SHORTEST_MONTH

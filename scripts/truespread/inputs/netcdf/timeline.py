@@ -9,7 +9,8 @@ import numpy as np
 
 from truespread.core.arrays import Floats, Indices, Times
 from truespread.core.limits import MAX_MONTHS, MAX_STEPS
-from truespread.inputs.calendars import CALENDARS, MONTH, days_in
+from truespread.core.periods import MONTH
+from truespread.inputs.calendars import CALENDARS, days_in
 from truespread.inputs.field import spans
 from truespread.inputs.netcdf.file import Array, Header, coordinate_values, is_numeric, numbers, text
 

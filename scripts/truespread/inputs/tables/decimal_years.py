@@ -3,8 +3,7 @@
 import numpy as np
 
 from truespread.core.arrays import Floats, Times
-from truespread.core.periods import mid_month
-from truespread.inputs.calendars import MONTH
+from truespread.core.periods import MONTH, mid_month
 from truespread.inputs.tables.sheet import Sheet
 from truespread.inputs.tables.spellings import DECIMAL_YEAR
 

@@ -10,9 +10,8 @@ import numpy as np
 from truespread.core.arrays import Floats, Times
 from truespread.core.errors import UserError, suggestion
 from truespread.core.means import SEASONS, kind_of
-from truespread.core.periods import mid_month
+from truespread.core.periods import MONTH, mid_month
 from truespread.core.variables import KNOWN, Variable
-from truespread.inputs.calendars import MONTH
 from truespread.inputs.tables import names as words
 from truespread.inputs.tables.asides import is_about_values, without_asides, without_row_numbers
 from truespread.inputs.tables.dated_rows import drop_undated_rows, repeats_the_time, time_columns

@@ -11,8 +11,7 @@ import numpy as np
 from truespread.core.arrays import Times
 from truespread.core.errors import UserError
 from truespread.core.means import KINDS, SEASONS, are_of_seasons, kind_of, middle_months, months_in
-from truespread.core.periods import mid_month
-from truespread.inputs.calendars import MONTH
+from truespread.core.periods import MONTH, mid_month
 from truespread.inputs.tables.names import bare_name, tidy
 from truespread.inputs.tables.notes import noted_season
 from truespread.inputs.tables.sheet import Sheet, listed

@@ -9,7 +9,7 @@ from truespread.core.arrays import Floats, Times
 from truespread.core.errors import UserError
 from truespread.core.leads import Lead, first_year, in_order
 from truespread.core.periods import calendar_month
-from truespread.store.blocks import Block
+from truespread.store.blocks import Block, area_of
 from truespread.store.hindcasts import leads_of, starts_of
 from truespread.store.provenance import Provenance
 from truespread.store.reader import Reader
@@ -59,7 +59,7 @@ class Aligned:
 
     def members(self, block: Block, names: Sequence[str], leads: Sequence[Lead]) -> Floats:
         """The values (member, lead, start, cell) of these members at these leads, missing where the files lack them."""
-        starts, cells = self.starts, self.sources[0].space.area[tuple(block.values())].size
+        starts, cells = self.starts, area_of(self.sources[0].space, block).size
         values = np.full((len(names), len(leads), len(starts), cells), np.nan)
         for source, present in zip(self.sources, self.present, strict=True):
             at = np.searchsorted(starts, self._dated(source))

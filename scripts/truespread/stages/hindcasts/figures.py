@@ -12,7 +12,7 @@ from pandas import DataFrame
 from truespread.core.arrays import Floats, Mask, Times
 from truespread.core.files import PathLike, read_json, write_json
 from truespread.core.leads import ALL, Lead, leads_in_words
-from truespread.core.periods import Period
+from truespread.core.periods import MONTH, Period
 from truespread.core.space import Sites
 from truespread.core.variables import variable_named
 from truespread.evaluation.by_lead import LeadScores
@@ -120,9 +120,7 @@ def _around(data: HindcastFile, site: int, start: int) -> tuple[Floats, Times, F
     drift = mean_of_present(errors, axis=-1)[..., 0]
     members = own.members[:, :, start, 0] + drift[[own.models.index(parent) for parent in own.parents]]
     short = np.array([lead.length == schedule.leads[0].length for lead in schedule.leads])
-    begins, ends = (
-        each[short].astype("datetime64[D]") for each in (schedule.first, schedule.last + np.timedelta64(1, "M"))
-    )
+    begins, ends = (each[short].astype("datetime64[D]") for each in (schedule.first, schedule.last + MONTH))
     seen = np.isfinite(values := own.observed[short, :, 0])
     time, at = np.unique((begins + (ends - begins) // 2)[seen], return_index=True)
     before = np.searchsorted(time, schedule.starts[start].astype("datetime64[D]"))
