@@ -1,8 +1,8 @@
 """The chain on data in memory: correction, weights, a calibration, and predictive distributions.
 
 `data` is a dataset with `forecast` (model, time, …), corrected on the learning period, and `observed` (time, …). For a
-test it also has the `uncorrected` members. Observations reach a fit through `lessons` alone. What a split with several
-folds learns is stacked along the split's `dim`.
+test it also has the `uncorrected` members, and for `constrained` the variables of an indicator. Observations reach a
+fit through `lessons` alone. What a split with several folds learns is stacked along the split's `dim`.
 """
 
 from collections.abc import Iterator, Sequence
@@ -17,12 +17,14 @@ from truespread.chain.members import among_present
 from truespread.chain.recipe import Recipe
 from truespread.chain.split import Fixed, Fold, Spans, Split
 from truespread.core.arrays import Indices, Mask
+from truespread.core.errors import UserError
 from truespread.core.periods import shows_seasons
 from truespread.core.stacking import stacked, trimmed
 from truespread.distributions.base import Distribution
-from truespread.methods import entry_named, method_named
+from truespread.methods import NO_WINDOW, entry_named, method_named
 from truespread.methods.base import Training
 from truespread.prepare.correction import climatology_offset, corrected
+from truespread.prepare.indicator import OBSERVED, SIMULATED, own_indicator
 from truespread.weights import UNWEIGHTED
 
 
@@ -32,11 +34,15 @@ def lessons(data: Dataset, recipe: Recipe, split: Split) -> Iterator[tuple[Train
     The folds of a test learn their own correction. A window keeps that of the learning period.
     """
     corrected_on = _learning(data, recipe) if recipe.corrected and split is recipe.window else None
-    for taught, served in split.folds(spans_of(data, recipe)):
-        forecast, observed = data["forecast"], data["observed"].isel(time=taught)
+    for fold in split.folds(spans := spans_of(data, recipe)):
+        forecast, observed, indicator = data["forecast"], data["observed"].isel(time=fold.taught), None
         if recipe.corrected and split == recipe.test:
             forecast = corrected(data["uncorrected"], climatology_offset(data["uncorrected"], observed))
-        yield Training(forecast, observed, corrected_on=corrected_on), served
+        if SIMULATED in data:
+            indicator = data[[SIMULATED, OBSERVED]]
+            if split.dim:
+                indicator = indicator.isel(year=np.isin(data["year"], fold.whole_years(spans)))
+        yield Training(forecast, observed, corrected_on=corrected_on, indicator=indicator), fold.served
 
 
 def learn_weights(data: Dataset, recipe: Recipe, split: Split | None = None) -> Dataset:
@@ -56,6 +62,8 @@ def learn_calibration(
 ) -> Dataset:
     """The method's calibration for each fold of `split`. `weight` and `shared` are those of the same folds."""
     split = split or recipe.split
+    if recipe.window and entry_named(method).indicated:
+        raise UserError("window", NO_WINDOW, "Give a learning period, or choose another method.")
     if (once := seasonal_fold(method, spans_of(data, recipe), recipe)) is not None:
         training = Training(data["forecast"], data["observed"].isel(time=once.taught))
         fit = method_named(method).learn(training, recipe.options(method))
@@ -111,6 +119,8 @@ def tested(
 
 def chained(method: str, data: Dataset, recipe: Recipe) -> Distribution:
     """The result of the whole chain, on `data` that is in order but not yet corrected."""
+    if entry_named(method).indicated and SIMULATED not in data:
+        data = data.assign(own_indicator(data.isel(time=recipe.learning.contains(data["time"].values))))
     if recipe.corrected:
         offset = climatology_offset(data["forecast"], _learning(data, recipe))
         data = data.assign(uncorrected=data["forecast"], forecast=corrected(data["forecast"], offset))

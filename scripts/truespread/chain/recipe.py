@@ -11,6 +11,7 @@ from xarray import DataArray, Dataset
 from truespread.chain.members import model_means, shared_out
 from truespread.chain.split import TESTS, Fixed, Split, Window
 from truespread.core.errors import UserError
+from truespread.core.families import Families
 from truespread.core.periods import Period
 from truespread.methods.base import Options
 from truespread.weights import UNWEIGHTED, weighting_named
@@ -32,6 +33,7 @@ class Recipe:
         validation: "cross" or "past", to give the learning period ranges from fits that have not seen them.
         record_months: How many months each record covers, if they are means: 3 for seasons, 12 for years.
         models: The model of each member that has siblings. Models then count equally, and their members share.
+        families: The models that are not independent, by the name of their family. `constrained` allows for them.
     """
 
     learning: Period
@@ -45,6 +47,7 @@ class Recipe:
     validation: str | None = None
     record_months: int = 1
     models: Mapping[str, str] = field(default_factory=dict)
+    families: Families = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.validation not in (None, *TESTS):
@@ -69,6 +72,7 @@ class Recipe:
             validation=plain.get("validation"),
             record_months=plain.get("record_months", 1),
             models=plain.get("models", {}),
+            families=plain.get("families", {}),
         )
 
     @property
@@ -93,4 +97,6 @@ class Recipe:
     def options(self, method: str) -> Options:
         relearn = None if self.weighting == UNWEIGHTED else lambda f, y: self.weigh(f, y)["weight"]
         settings = self.settings.get(method, {})
-        return Options(self.pool, self.bound, self.corrected, relearn, settings, self.horizon, self.models)
+        return Options(
+            self.pool, self.bound, self.corrected, relearn, settings, self.horizon, self.models, self.families
+        )

@@ -8,7 +8,7 @@ import numpy as np
 
 from truespread.core.arrays import Indices, Mask, Times
 from truespread.core.errors import UserError
-from truespread.core.periods import FEWEST_YEARS, Period, earlier, lag_length, within
+from truespread.core.periods import FEWEST_YEARS, Period, earlier, lag_length, within, year_of
 
 GUARD_YEARS = 2  # that `cross` leaves out on each side, as neighbouring years are alike
 
@@ -44,6 +44,13 @@ class Fold(NamedTuple):
 
     taught: Indices
     served: Indices
+
+    def whole_years(self, spans: Spans) -> Indices:
+        """The years of which it may learn every observation, and in which nothing lies that it is tested on."""
+        barred, tested = spans.verified.copy(), np.setdiff1d(self.served, self.taught)
+        barred[self.taught] = False
+        touched = [spans.time[barred], spans.first[tested], spans.last[tested]]
+        return np.setdiff1d(year_of(spans.time[self.taught]), np.concatenate(list(map(year_of, touched))))
 
 
 class Split(Protocol):
@@ -109,7 +116,7 @@ class Cross:
     dim: ClassVar[str | None] = "fold"
 
     def folds(self, spans: Spans) -> list[Fold]:
-        tested, first, last = _tested(self.learning, spans), _year(spans.first), _year(spans.last)
+        tested, first, last = _tested(self.learning, spans), year_of(spans.first), year_of(spans.last)
         _require_years("cross", self.learning, spans, tested)
         return [
             Fold(
@@ -137,7 +144,7 @@ class Past:
         return folds
 
     def _by_year(self, spans: Spans, tested: Mask, wanted: int) -> Iterator[Fold]:
-        years = _year(spans.time)
+        years = year_of(spans.time)
         for year in np.unique(years[tested]):
             served = np.flatnonzero(tested & (years == year))
             issued = spans.first[served].min()
@@ -166,12 +173,8 @@ def _tested(learning: Period, spans: Spans) -> Mask:
     return inside & np.logical_or.accumulate((inside & spans.verified)[::-1])[::-1]
 
 
-def _year(time: Times) -> Indices:
-    return time.astype("datetime64[Y]").astype(np.intp)
-
-
 def _require_years(test: str, learning: Period, spans: Spans, tested: Mask) -> None:
-    if len(set(_year(spans.time[tested & spans.verified]))) < FEWEST_YEARS[test]:
+    if len(set(year_of(spans.time[tested & spans.verified]))) < FEWEST_YEARS[test]:
         raise _too_short(test, learning)
 
 

@@ -85,6 +85,10 @@ def calendar_month(time: Times) -> Indices:
     return time.astype("datetime64[M]").astype(np.intp) % 12 + 1
 
 
+def year_of(time: Times) -> Indices:
+    return time.astype("datetime64[Y]").astype(np.intp) + 1970
+
+
 def within(periods: Sequence[Period], time: Times) -> Mask:
     return np.logical_or.reduce([np.zeros(time.shape, bool), *(period.contains(time) for period in periods)])
 

@@ -16,6 +16,7 @@ class MethodEntry:
     context: int = 0  # the months of a climate model's run that it should be applied to at once
     seasonal: bool = False  # True: it learns the seasons by itself, so a short window would starve it
     learns: bool = True  # False: it takes the members as they are
+    indicated: bool = False  # True: it is conditioned on one long yearly series, the indicator
 
     def pools(self, asked: bool) -> bool:
         return self.pooling == "always" or (self.pooling == "optional" and asked)
@@ -26,6 +27,7 @@ METHODS = {
     "rmse": MethodEntry("RMSE-corrected"),
     "asymmetric": MethodEntry("asymmetric"),
     "conformal": MethodEntry("conformal", pooling="always", context=60),
+    "constrained": MethodEntry("constrained", weighted=False, pooling="never", context=132, indicated=True),
     "emos": MethodEntry("EMOS"),
     "bma": MethodEntry("BMA", weighted=False),
     "climatology": MethodEntry("climatology", weighted=False, pooling="never", seasonal=True),
@@ -42,6 +44,8 @@ OF_HINDCASTS = {
     **{name: MethodEntry(title, weighted=False, pooling="never") for name, title in BASELINES.items()},
 }
 NO_SPREAD = "there is one member only, and so no spread for {methods} to work on"
+MODELS, CONSTRAINED = "models", "constrained"  # the methods of a change. The first is the members' own quantiles
+NO_WINDOW = "constrained is conditioned on a long record, and a window gives it a short one"
 EVERY_METHOD = OF_HINDCASTS | METHODS
 
 

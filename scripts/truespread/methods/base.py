@@ -9,6 +9,7 @@ import numpy as np
 from xarray import DataArray, Dataset
 
 from truespread.core.arrays import Floats
+from truespread.core.families import Families
 from truespread.core.periods import Period
 from truespread.distributions.base import Distribution
 
@@ -22,6 +23,7 @@ class Options:
     settings: Mapping[str, Any] = field(default_factory=dict)  # the method's own section of the study
     horizon: Period | None = None  # the ranges within it must not depend on forecasts beyond it
     models: Mapping[str, str] = field(default_factory=dict)  # the model of each member that has siblings
+    families: Families = field(default_factory=dict)
 
     def parents(self, forecast: DataArray) -> list[str]:
         """The model of each member."""
@@ -46,6 +48,8 @@ class Training:
 
     `corrected_on` holds the observations that the forecast's climatology was corrected on, where they are not
     `observed`: a window slides on, and the correction does not.
+
+    `indicator` is that of `truespread.prepare.indicator` in the learning years, for a method that asks for it.
     """
 
     forecast: DataArray
@@ -53,6 +57,7 @@ class Training:
     weight: DataArray | None = None
     shared: Dataset | None = None
     corrected_on: DataArray | None = None
+    indicator: Dataset | None = None
 
     @property
     def paired(self) -> DataArray:
