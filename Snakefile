@@ -13,6 +13,7 @@ else:
     include: "workflow/rules/weight.smk"
     include: "workflow/rules/calibrate.smk"
     include: "workflow/rules/verify.smk"
+    include: "workflow/rules/projections.smk"
     include: "workflow/rules/figures.smk"
 
 

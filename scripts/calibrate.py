@@ -5,4 +5,4 @@ from truespread.store.blocks import Tile
 files, params, method = snakemake.input, snakemake.params, snakemake.wildcards.method
 with job():
     for weights, recipe, output in zip(files.weights or [None], params.recipes, snakemake.output, strict=True):
-        write_calibration(files.ensemble, weights, method, recipe, output, Tile(**params.tile))
+        write_calibration(files.ensemble, weights, method, recipe, output, Tile(**params.tile), files.indicator)

@@ -6,5 +6,5 @@ from truespread.study.runs import Run
 files, params = snakemake.input, snakemake.params
 with job():
     sliding = dict(zip((Run(*run) for run in params.runs), files.sliding, strict=False))
-    given = CaseFiles(files.ensemble, files.findings, files.diagnostics, files.fan, sliding)
+    given = CaseFiles(files.ensemble, files.findings, files.diagnostics, files.fan, sliding, files.changes)
     write_case_figures(given, params.title, params.validation and Period.of(params.validation), snakemake.output[0])

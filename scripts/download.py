@@ -9,4 +9,5 @@ from truespread.stages.source_files import Origin
 request = snakemake.params.request
 with job():
     origin, notes = Origin(**request["origin"]), Path(snakemake.log[0]).parents[2] / NOTES
-    write_listing(origin, request["entry"], Period.of(request["span"]), snakemake.config, snakemake.output[0], notes)
+    span, output = Period.of(request["span"]), snakemake.output[0]
+    write_listing(origin, request["entry"], span, snakemake.config, output, notes, request.get("scenarios"))

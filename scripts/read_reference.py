@@ -7,4 +7,4 @@ params = snakemake.params
 with job():
     origin = Origin(**params.origin).listed_in(snakemake.input.listing)
     span, output = Period.of(params.span), snakemake.output[0]
-    write_reference(origin, span, params.method, params.grid, params.areas, output, params.records)
+    write_reference(origin, span, params.method, params.grid, params.areas, output, params.records, asked=params.asked)

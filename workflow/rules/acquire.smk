@@ -13,7 +13,7 @@ rule download:
         benchmark_of("download", "{role}/{name}/{variable}")
     wildcard_constraints:
         role=one_of(["model", "ensemble", "reference"]),
-        name=one_of([*study.models, *study.uninitialised, *study.references]),
+        name=one_of([*study.models, *study.uninitialised, *study.every_reference]),
     localrule: True
     conda:
         "../../envs/download.yaml"

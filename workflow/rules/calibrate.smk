@@ -7,6 +7,7 @@ for twin, weightings in TWINS.items():
         input:
             ensemble=f"{CASE}/ensemble.nc",
             weights=weights_of(weightings),
+            indicator=indicator_of,
         output:
             tiled(of_each(weightings, f"{{method}}/calibration{TILE}.nc")),
         log:

@@ -12,6 +12,7 @@ sys.path.insert(0, str(Path(str(workflow.current_basedir)).parents[1] / "scripts
 
 from truespread.core.caches import leave_home
 from truespread.core.errors import plainly
+from truespread.core.levels import level_name
 from truespread.methods import EVERY_METHOD, METHODS
 from truespread.planning import hooks
 from truespread.planning.submission import require_submittable
@@ -34,10 +35,14 @@ TABLES = {
         "summary": True,
         "coverage": study["validation"] and not study.leads,
         "perfect_model": plan.trials,
+        "changes": study["change"],
+        "change_scores": study["change"],
     }.items()
 }
 VALIDATION = study["validation"] and study.period("validation").ends
-EXPORTED_AT_ONCE = not TILE and all(map(plan.at_sites, plan.cases))
+AT_SITES = all(map(plan.at_sites, plan.cases))
+EXPORTED_AT_ONCE = AT_SITES and not TILE
+SCORES = ["scores", *(f"scores_{level_name(level)}" for level in study.other_levels)]  # the main level's come first
 
 # The parts of a log's name that tell the jobs of a rule apart.
 OF_CASE = "{variable}/{reference}"
@@ -49,7 +54,7 @@ def one_of(names):
 
 
 wildcard_constraints:
-    variable=one_of(study["variables"]),
+    variable=one_of(dict.fromkeys([*study["variables"], *map(study.constraining, study["variables"])])),
     reference=one_of(case.reference for case in plan.possible_cases),
     model=one_of(study.models | study.uninitialised),
     weighting=one_of([*WEIGHTINGS, UNWEIGHTED]),

@@ -64,7 +64,7 @@ rule fan:
         runtime=minutes,
     params:
         runs=lambda w: list(map(list, runs_of(w))),
-        confidence=study["confidence"],
+        confidence=study.confidence,
         code=code_of("fan"),
     script:
         "../../scripts/fan.py"
@@ -77,6 +77,7 @@ rule case_figures:
         findings=FINDINGS,
         diagnostics=f"{CASE}/diagnostics.json" if plan.diagnosed else [],
         fan=branch(lambda w: case_of(w) in plan.fanned, then=f"{CASE}/fan.json", otherwise=[]),
+        changes=[f"{CASE}/changes.{kind}" for kind in ("nc", "json") if study["change"]],
         sliding=calibrations_of if study["window"] else [],
     output:
         report(

@@ -74,7 +74,7 @@ rule calibrate_hindcasts:
     output:
         calibrations=tiled(of_runs(f"calibration{TILE}.nc")),
         ranges=tiled(of_runs(f"ranges{TILE}.nc")),
-        scores=tiled(f"{CASE}/scores{TILE}.nc"),
+        scores=tiled([f"{CASE}/{name}{TILE}.nc" for name in SCORES]),
         tables=of_runs("ranges.csv") if EXPORTED_AT_ONCE else [],
     log:
         log_of("calibrate_hindcasts", OF_CASE + TILE),
@@ -89,7 +89,8 @@ rule calibrate_hindcasts:
     params:
         runs=lambda w: list(map(list, runs_of(w))),
         recipes=lambda w: [plan.recipe(w.variable, run.weighting, run.method, w.reference) for run in RUNS],
-        confidence=study["confidence"],
+        confidence=study.confidence,
+        other_levels=study.other_levels,
         validation=VALIDATION,
         events=lambda w: study.events(w.variable),
         tile=tile_of,
@@ -106,6 +107,7 @@ rule summarise_hindcasts:
     """Gather the scores by lead, and say at which leads the models add anything."""
     input:
         scores=each(plan.cases, "scores.nc"),
+        other_levels=[path for name in SCORES[1:] for path in each(plan.cases, f"{name}.nc")],
         ranges=each(plan.runs, "ranges.nc"),
     output:
         summary=TABLES["summary"],

@@ -11,7 +11,7 @@ if TILE:
         benchmark:
             benchmark_of("merge_tiles", f"{OF_CASE}/{{file}}")
         wildcard_constraints:
-            file=r"scores|\w+/weights|\w+/\w+/(?:calibration|ranges|scores)",
+            file=r"scores\w*|\w+/weights|\w+/\w+/(?:calibration|ranges|scores\w*)",
         conda:
             "../../envs/inputs.yaml"
         threads: 1

@@ -50,6 +50,7 @@ else:
             grid=lambda w: study.references[w.reference].option("grid", w.variable),
             areas=study.aggregate.get("area"),
             records=lambda w: plan.records(case_of(w)),
+            asked=study.of_change_alone,
             code=code_of("read_reference"),
         script:
             "../../scripts/read_reference.py"
@@ -73,6 +74,8 @@ else:
             runtime=minutes,
         params:
             origins=lambda w: [plan.origin(source, w.variable) for source in lot_of(w)],
+            scenarios=study.scenarios,
+            past=study.scenarios and study.past.ends,
             code=code_of("regrid"),
         script:
             "../../scripts/regrid.py"

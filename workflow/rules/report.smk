@@ -14,6 +14,7 @@ rule figures:
 rule manifest:
     """List the address, version, size and checksum of every input."""
     input:
+        each([case for case in plan.cases if plan.constraining(case)], "indicator.nc"),
         each(plan.cases, "ensemble.nc"),
     output:
         MANIFEST,

@@ -11,7 +11,9 @@ for twin, weightings in TWINS.items():
             calibrations=of_each(weightings, "{method}/calibration.nc"),
         output:
             ranges=tiled(of_each(weightings, f"{{method}}/ranges{TILE}.nc")),
-            scores=tiled(of_each(weightings, f"{{method}}/scores{TILE}.nc")) if VALIDATION else [],
+            scores=tiled(
+                [path for name in SCORES if VALIDATION for path in of_each(weightings, f"{{method}}/{name}{TILE}.nc")]
+            ),
             tables=of_each(weightings, "{method}/ranges.csv") if EXPORTED_AT_ONCE else [],
         log:
             log_of("verify", job_of(weightings, "{method}")),
@@ -27,7 +29,8 @@ for twin, weightings in TWINS.items():
             mem_mb=memory,
             runtime=minutes,
         params:
-            confidence=study["confidence"],
+            confidence=study.confidence,
+            other_levels=study.other_levels,
             periods=[period.ends for period in study.ranged],
             validation=VALIDATION,
             tile=tile_of,
@@ -67,6 +70,7 @@ rule perfect_model:
     """Test a method with each member in turn as the truth."""
     input:
         ensemble=f"{CASE}/ensemble.nc",
+        indicator=indicator_of,
     output:
         f"{RUN}/perfect_model.json",
     log:
@@ -82,7 +86,7 @@ rule perfect_model:
     params:
         recipe=recipe_of,
         families=study["families"],
-        confidence=study["confidence"],
+        confidence=study.confidence,
         code=code_of("perfect_model"),
     script:
         "../../scripts/perfect_model.py"
@@ -91,7 +95,9 @@ rule perfect_model:
 rule summarise:
     """Gather all scores, with their bootstrap intervals, and name the method to use."""
     input:
-        results=each(plan.scored, "scores.nc" if VALIDATION else "ranges.nc"),
+        results=[path for name in (SCORES if VALIDATION else ["ranges"]) for path in each(plan.scored, f"{name}.nc")],
+        changes=each(plan.changed, "changes.nc"),
+        about_changes=each(plan.changed, "changes.json"),
         trials=each(plan.trials, "perfect_model.json"),
         others=each([run for run in dict.fromkeys(plan.computed) if run not in plan.scored], "calibration.nc"),
     output:
@@ -110,6 +116,7 @@ rule summarise:
         runtime=minutes,
     params:
         runs={name: list(map(list, getattr(plan, name))) for name in ("runs", "scored", "trials")},
+        changed=list(map(list, plan.changed)),
         left_out=contents(plan)["left_out"],
         code=code_of("summarise"),
     script:

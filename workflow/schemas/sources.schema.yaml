@@ -66,7 +66,11 @@ $defs:
     maxLength: 100
     pattern: ^[A-Za-z0-9][A-Za-z0-9.() -]*$(?!\n)
     description: "one value as ESGF spells it, without wildcards or commas"
-  experiments: {type: array, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/facet"}}
+  experiments:
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items: {$ref: "#/$defs/facet", pattern: '^([A-Za-z0-9]|\{scenario\})([A-Za-z0-9.() -]|\{scenario\})*$(?!\n)'}
   table:
     type: string
     pattern: ^[A-Za-z]*mon[A-Za-z]*$(?!\n)

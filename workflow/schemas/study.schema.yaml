@@ -19,6 +19,32 @@ properties:
     pattern: ^(cross|past)$
     description: "cross, past, or the first and the last year, month or day, such as [1991, 2010]"
   prediction: {$ref: "#/$defs/period"}
+  scenarios:
+    type: array
+    minItems: 1
+    maxItems: 20
+    uniqueItems: true
+    items:
+      type: string
+      pattern: ^[A-Za-z0-9][A-Za-z0-9_.-]{0,59}$(?!\n)
+      description: "a scenario as its files spell it, such as ssp245"
+  change:
+    type: object
+    additionalProperties: false
+    required: [baseline, periods]
+    description: "a baseline and periods, as in {baseline: [1995, 2014], periods: [[2041, 2060], [2081, 2100]]}"
+    properties:
+      baseline: {$ref: "#/$defs/years"}
+      periods:
+        type: array
+        minItems: 1
+        maxItems: 12
+        uniqueItems: true
+        items: {$ref: "#/$defs/years", description: "a list of periods, such as [[2081, 2100]]"}
+      percent:
+        type: [boolean, array]
+        items: {type: string}
+        description: "true, or a list of variables such as [pr]"
   leads:
     type: object
     additionalProperties: false
@@ -44,7 +70,13 @@ properties:
   skip_models: {$ref: "#/$defs/names"}
   weightings: {$ref: "#/$defs/names", minItems: 1}
   methods: {$ref: "#/$defs/names", minItems: 1}
-  confidence: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, description: "a fraction, such as 0.9"}
+  confidence:
+    $ref: "#/$defs/fraction"
+    type: [number, array]
+    minItems: 1
+    maxItems: 5
+    uniqueItems: true
+    items: {$ref: "#/$defs/fraction"}
   figures: {$ref: "#/$defs/names"}
   combinations: {enum: [all, figures]}
   regrid:
@@ -101,6 +133,17 @@ properties:
     additionalProperties: false
     properties:
       stability: {type: number, minimum: 0}
+  constrained:
+    type: object
+    additionalProperties: false
+    properties:
+      variable: {$ref: "#/$defs/name"}
+      reference:
+        type: [string, object]
+        description: "the name of a reference, or a source such as {files: {tas: global.csv}}"
+        if: {type: object}
+        then: {$ref: "#/$defs/dataset"}
+      sites: {$ref: "#/$defs/names", minItems: 1}
   bma:
     type: object
     additionalProperties: false
@@ -124,6 +167,11 @@ $defs:
     maxItems: 2
     items: {type: string}
     description: 'the first and the last year, month or day, such as [1981, 1990] or ["1981-01", "1990-12"]'
+  years:
+    $ref: "#/$defs/period"
+    items: {type: string, pattern: '^\d{4}$(?!\n)', description: a year}
+    description: "the first and the last year, such as [1995, 2014]"
+  fraction: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, description: "a fraction, such as 0.9"}
   area:
     additionalProperties: false
     properties:

@@ -13,7 +13,7 @@ from truespread.archives.cmip_names import CmipRun, File, Starts, lacking, membe
 from truespread.archives.esgf_index import Listing, search, widen
 from truespread.archives.messages import say
 from truespread.archives.settings import Archives, Health
-from truespread.archives.sources import Copy, Pin, Request, Wanted, described, months_of, unpinned
+from truespread.archives.sources import Copy, Lacking, Pin, Request, Wanted, described, months_of, unpinned
 from truespread.archives.transfer import head_of, is_netcdf
 from truespread.core.errors import UserError, abridged
 
@@ -191,7 +191,7 @@ class Unanswered(UserError):
     """The indexes are at fault, and nothing is known about the run."""
 
 
-class Gone(UserError):
+class Gone(Lacking):
     """The indexes have answered, and lack all of the run or some of its months."""
 
 

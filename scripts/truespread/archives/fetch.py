@@ -12,7 +12,7 @@ from truespread.archives.cache import Record
 from truespread.archives.esgf import Gone, Unanswered
 from truespread.archives.messages import megabytes, say
 from truespread.archives.settings import Archives
-from truespread.archives.sources import Copy, Pin, Request, Wanted
+from truespread.archives.sources import Copy, Lacking, Pin, Request, Wanted, pins_of
 from truespread.archives.transfer import HEAD, Oversized, Transfer, WrongBytes, data_in, head_of, is_netcdf, refuse_page
 from truespread.archives.web import Attempts, Exhausted, Failure, Result, first_success
 from truespread.core.errors import UserError
@@ -114,7 +114,14 @@ def _undelivered(file: Wanted, request: Request, error: Exhausted) -> UserError:
     if file.pinned:
         cause = f"{file.name} could not be downloaded as the manifest has it:{sources}"
         return UserError(request, cause, _WITHOUT_MANIFEST)
-    return UserError(request, f"{file.name} could not be downloaded:{sources}", f"Try again later, {request.way_round}")
+    cause, cure = f"{file.name} could not be downloaded:{sources}", f"Try again later, {request.way_round}"
+    return _kind_of(error, request)(request, cause, cure)
+
+
+def _kind_of(error: Exhausted, request: Request) -> type[UserError]:
+    """An address is only a guess at what a server has. What ESGF lists should be there."""
+    not_found = request.kind == "url" and all(failure.status in (404, 410) for failure in error.failures)
+    return Lacking if not_found else UserError
 
 
 @dataclass(frozen=True)
@@ -143,7 +150,7 @@ def _located(file: Wanted, request: Request, archives: Archives) -> Located:
         return Located(file.name, redacted(file.origin), None, cached=False)
     except Exhausted as error:
         cure = f"Try again later, {request.way_round}"
-        raise UserError(request, f"{file.name} was not found:{error}", cure) from None
+        raise _kind_of(error, request)(request, f"{file.name} was not found:{error}", cure) from None
 
 
 def _served(file: Wanted, copy: Copy) -> Located:
@@ -180,6 +187,15 @@ class Survey:
     found: list[Request] = field(default_factory=list)
     failed: list[tuple[Request, UserError]] = field(default_factory=list)
 
+    def excuse_scenarios(self) -> list[Request]:
+        """The scenarios that a model lacks while it has another, which then no longer count as failed."""
+        found = {(request.owner, request.variable) for request in self.found}
+        lacked = [
+            each for each, error in self.failed if isinstance(error, Lacking) and (each.owner, each.variable) in found
+        ]
+        self.failed = [(request, error) for request, error in self.failed if request not in lacked]
+        return lacked
+
     @property
     def gone(self) -> list[Request]:
         return [request for request, error in self.failed if isinstance(error, Gone)]
@@ -191,13 +207,17 @@ class Survey:
         return [error for _, error in self.failed if error not in outages[1:]]
 
 
-def surveyed(requests: Iterable[tuple[Request, Sequence[Any] | None]], archives: Archives) -> Survey:
-    """How requests fare, each with its records in a manifest, if any. Indexes are asked only for what is not held."""
+def surveyed(requests: Iterable[tuple[Request, Sequence[Any] | None]], archives: Archives, first: str = "") -> Survey:
+    """How requests fare, each with its records in a manifest, if any. Indexes are asked only for what is not held.
+
+    `first` is the study's first scenario.
+    """
     survey = Survey()
     for request, pinned in requests:
         try:
-            files_of(request, archives, pinned)
+            files_of(request, archives, pins_of(request, pinned, request.scenario == first))
             survey.found.append(request)
         except UserError as error:
             survey.failed.append((request, error))
+    survey.excuse_scenarios()
     return survey

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
-from truespread.archives.sources import fingerprint
+from truespread.archives.sources import Lacking, fingerprint
 from truespread.core.errors import UserError, suggestion
 from truespread.core.secrets import redacted
 
@@ -110,7 +110,7 @@ class Archives:
     def require_network(self, where: object, needed: str) -> None:
         if self.offline:
             cure = "Run once without `offline`, or point `downloads` at a cache that has it."
-            raise UserError(where, f"the run is offline, and {self.downloads} lacks {needed}", cure)
+            raise Lacking(where, f"the run is offline, and {self.downloads} lacks {needed}", cure)
 
 
 def _wrong(key: str, value: object, wanted: str) -> UserError:

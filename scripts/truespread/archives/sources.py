@@ -29,6 +29,7 @@ class Request:
     entry: dict[str, Any]  # as the study has it, with one of KINDS among its keys
     variable: str
     period: Period
+    scenario: str = ""  # that has been filled into the entry
 
     @property
     def kind(self) -> str:
@@ -42,7 +43,11 @@ class Request:
         return "give it local `files`, or name only other references in `use_references`."
 
     def __str__(self) -> str:
-        return f"{self.owner}, {self.variable}"
+        return f"{self.owner}, {self.variable}" + f", {self.scenario}" * bool(self.scenario)
+
+
+class Lacking(UserError):
+    """The archive, the manifest, or offline the cache, does not have it. One of several scenarios may be so."""
 
 
 def variables_of(entry: dict[str, Any]) -> list[str] | None:
@@ -105,9 +110,18 @@ class Wanted:
         return [replace(self, path=self.path.with_name(name)) for name in self.names] or [self]
 
 
-def unpinned(request: Request, lacking: str) -> UserError:
+def unpinned(request: Request, lacking: str) -> Lacking:
     cure = "Give the manifest of a run with the same sources and periods, or run without `manifest`."
-    return UserError(request, f"the manifest has no file for {lacking}", cure)
+    return Lacking(request, f"the manifest has no file for {lacking}", cure)
+
+
+def pins_of(request: Request, pinned: Sequence[Any] | None, first: bool) -> Sequence[Any] | None:
+    """A manifest's records for one scenario. Those of a study without `scenarios` are of the `first`."""
+    if pinned is None or not request.scenario:
+        return pinned
+    if not (own := [pin for pin in pinned if request.scenario in pin.get("scenarios", [request.scenario] * first)]):
+        raise unpinned(request, "this scenario")
+    return own
 
 
 def fingerprint(content: Any) -> str:

@@ -27,6 +27,8 @@ def main(arguments: Namespace) -> None:
             survey.failed.append((request, error))
     if rows := [[f"  {number}", *row] for number, row in enumerate(census.rows(), 1)]:
         print("\nESGF's indexes", *aligned(rows, left=4), sep="\n")
+    for request in survey.excuse_scenarios():
+        print(f"{request}: not found, and so left out of that scenario")
     print(f"\n{_total(list(dict.fromkeys(found)))}", flush=True)  # two references may share their files
     if errors := explained(survey, plan):
         raise UserErrors(errors)

@@ -13,22 +13,32 @@ from xarray import DataArray, Dataset
 
 from truespread.chain import Recipe, chained
 from truespread.core.arrays import Floats
+from truespread.prepare.indicator import OBSERVED, SIMULATED
 from truespread.scores.block_sums import case_scores
 
 SCORES = ("coverage", "width", "interval_score")
 
 
 def with_member_as_truth(
-    members: DataArray, truth: str, method: str, recipe: Recipe, confidence: float, kin: Collection[str] = ()
+    members: DataArray,
+    truth: str,
+    method: str,
+    recipe: Recipe,
+    confidence: float,
+    kin: Collection[str] = (),
+    indicator: DataArray | None = None,
 ) -> dict[str, Floats]:
     """The scores of every case, as (time, …), when the whole chain is learned anew from uncorrected `members`.
 
-    The truth's `kin` are left out with it.
+    The truth's `kin` are left out with it. `indicator` has each member's, for a method that needs one.
     """
     gone = sorted({truth, *kin})
     observed, forecast = members.sel(model=truth, drop=True), members.drop_sel(model=gone)
     settings = _without({recipe.models.get(name, name) for name in gone}, recipe.settings)
     data = Dataset({"forecast": forecast, "observed": observed}).astype(float).transpose("model", "time", ...)
+    if indicator is not None:
+        own = indicator.sel(model=truth, drop=True).expand_dims("version")
+        data = data.assign({SIMULATED: indicator.drop_sel(model=gone), OBSERVED: own})
     distribution = chained(method, data, replace(recipe, validation=None, settings=settings))
     return case_scores(distribution, data["observed"], confidence)
 

@@ -22,7 +22,11 @@ def require_available(plan: Plan, requests: Sequence[Request]) -> None:
     if runs := sum(request.kind == "esgf" for request in requests):
         say(f"Checking that the files of {runs} series can be had from ESGF, a mirror or the cache.")
     pins = (plan.origins.of(plan.study.source(each.role, each.name), each.variable).pinned for each in requests)
-    survey = surveyed(zip(requests, pins, strict=True), replace(plan.archives, health=Sitting(notes)))
+    survey = surveyed(
+        zip(requests, pins, strict=True),
+        replace(plan.archives, health=Sitting(notes)),
+        "".join(plan.study.scenarios[:1]),
+    )
     if errors := explained(survey, plan):
         raise UserErrors(errors)
 

@@ -79,7 +79,7 @@ def figure_named(name: str, study: Study, extent: Callable[[Case], Extent]) -> F
         title,
         methods,
         study["weightings"],
-        study["confidence"],
+        study.confidence,
         study.aggregate.get("time"),
         entry.latitude,
     )

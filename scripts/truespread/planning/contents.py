@@ -14,11 +14,15 @@ TESTED_BY_START = {
     "cross": {"validation": "of each forecast, by a fit without the years that it covers and two on each side"},
     "past": {"validation": "of each forecast, by a fit to what was observed before its start, once that is 15 starts"},
 }
+NO_SCENARIO = "models, which have none of its scenarios"
 
 
 def contents(plan: Plan) -> dict[str, Any]:
     study = plan.study
-    unused = [name for name in study["references"] or () if name not in study.references]
+    used = {*study.references, *(source.name for case in plan.cases for source, _ in plan.constraining(case)[:1])}
+    unused = [name for name in study["references"] or () if name not in used]
+    models = ((source, variable) for variable in study["variables"] for source in study.models_with(variable))
+    absent = list(dict.fromkeys(pair[0].name for pair in models if plan.origins.lacks_scenarios(*pair)))
     tested = TESTED_BY_START if study.leads else TESTED
     return {
         "title": study["title"] or study.name,
@@ -35,5 +39,5 @@ def contents(plan: Plan) -> dict[str, Any]:
             for case in plan.cases
         ],
         "figures": {name: figure.caption for name, figure in plan.figures.items()},
-        "left_out": {"models": study["skip_models"], "references": unused},
+        "left_out": {"models": study["skip_models"], "references": unused} | ({NO_SCENARIO: absent} if absent else {}),
     }

@@ -53,7 +53,7 @@ def extent_of(case: Case, origins: Origins, archives: Archives | None = None) ->
         cells, latitudes = len(sites), None
     if areas := study.aggregate.get("area"):
         cells, latitudes = count_of(areas), None
-    members = sum(_members(source, case.variable, origins) for source in study.models_with(case.variable))
+    members = sum(_members(source, case.variable, origins) for source in origins.models_with(case.variable))
     return Extent(cells, members, _pairs(case.variable, origins) if study.leads else len(study.span.months), latitudes)
 
 

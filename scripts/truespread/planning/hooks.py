@@ -32,12 +32,13 @@ def planned(config: Mapping[str, Any]) -> Plan:
                 plan.extent(case)
                 plan.records(case)
                 plan.runs_on(case)
+                plan.require_scenarios(case.variable)
             for source, variable in plan.sources():
                 plan.origins.of(source, variable)
         except UserError:
             _require_sound(plan)
             raise
-        drop_dead_listings(plan.folder)
+        drop_dead_listings(plan.folder, offline=plan.archives.offline)
     return plan
 
 
@@ -45,7 +46,7 @@ def start(plan: Plan, downloads: Iterable[Mapping[str, str]]) -> None:
     """`downloads` are the role, name and variable of each that this run needs."""
     with plainly():
         sources = ((plan.study.source(each["role"], each["name"]), each["variable"]) for each in downloads)
-        requests = [request for pair in sources if (request := plan.origins.request(*pair))]
+        requests = [request for pair in sources for request in plan.origins.requests(*pair)]
         _require_sound(plan, requests)
         hold(plan.folder)
         for message in job_errors(plan.folder):

@@ -14,7 +14,7 @@ from truespread.core.errors import UserError
 from truespread.core.means import can_form, coarsest, months_in
 from truespread.core.periods import hull
 from truespread.evaluation.notices import listed
-from truespread.methods import NO_SPREAD, OF_HINDCASTS
+from truespread.methods import CONSTRAINED, NO_SPREAD, OF_HINDCASTS
 from truespread.planning.catalogue import chosen_figures, figure_named
 from truespread.planning.extent import Extent, extent_of, values_in
 from truespread.planning.source_files import Origins
@@ -47,12 +47,13 @@ class Plan:
         return extent_of(case, self.origins, self.archives)
 
     def records(self, case: Case) -> str | None:
-        """The kind of means that all sources are read as, if some source has no months."""
+        """The kind of means that all sources are read as: if some source has no months, or a change needs none."""
         if self.study["table"]:
             return None
-        sources = [source for source, _ in self.sources([case])]
+        sources = [self.study.references[case.reference], *self._models(case.variable)]
         kinds = {source.owner: self.origins.means_of(source, case.variable) for source in sources}
-        kind = coarsest(kinds.values()) and self.study.aggregate.get("time", coarsest(kinds.values()))
+        kind = coarsest(kinds.values()) or ("annual" if self.study.of_change_alone else None)
+        kind = kind and self.study.aggregate.get("time", kind)
         for owner in (owner for owner, own in kinds.items() if not can_form(kind, own)):
             other = next((f"{name} holds" for name, own in kinds.items() if own == kind), "`aggregate` asks for")
             cause = f"{owner} holds {kinds[owner]} means, of which the {kind} means that {other} cannot be formed"
@@ -153,8 +154,15 @@ class Plan:
         return self.featured if self.study["diagnostics"] and self.study["validation"] and not self.study.leads else []
 
     @property
+    def changed(self) -> list[Case]:
+        """The cases that get projected changes."""
+        return self.cases if self.study["change"] else []
+
+    @property
     def fanned(self) -> list[Case]:
         """The cases that get a fan chart: for a prediction, and at sites, where there is no latitude to follow."""
+        if self.study.of_change_alone:  # the fan of its scenarios says it all
+            return []
         return [case for case in self.featured if self.study["prediction"] or self.at_sites(case)]
 
     def at_sites(self, case: Case) -> bool:
@@ -177,8 +185,9 @@ class Plan:
         """
         lots: list[list[Source]] = []
         extent, room = self.extent(case), 0.0
-        for source in self.study.models_with(case.variable):
+        for source in self.origins.models_with(case.variable):
             work = extent.cells * extent.times + values_in(source, case.variable, extent.times)
+            work *= len(self.study.scenarios) or 1
             if work > room or not self.transient:
                 lots, room = [*lots, []], LOT_VALUES
             lots[-1].append(source)
@@ -190,21 +199,44 @@ class Plan:
         if self.study["table"]:
             return
         cases = self.cases if cases is None else cases
-        yield from ((self.study.references[case.reference], case.variable) for case in cases)
+        pairs = [(self.study.references[case.reference], case.variable) for case in cases]
         for variable in dict.fromkeys(case.variable for case in cases):
-            models = [*self.study.models_with(variable), *self.study.uninitialised_with(variable)]
-            yield from ((source, variable) for source in models)
+            pairs += [(source, variable) for source in self._models(variable)]
+        pairs += [pair for case in cases for pair in self.constraining(case)]
+        yield from {(source.owner, variable): (source, variable) for source, variable in pairs}.values()
+
+    def _models(self, variable: str) -> list[Source]:
+        return [*self.origins.models_with(variable), *self.study.uninitialised_with(variable)]
+
+    def constraining(self, case: Case) -> list[tuple[Source, str]]:
+        """The observations and then the models of another series that the study names as a case's constraint."""
+        study = self.study
+        if CONSTRAINED not in study["methods"] or not {"reference", "variable"} & set(study[CONSTRAINED] or ()):
+            return []
+        variable = study.constraining(case.variable)
+        sources = [study.constraining_reference(variable, case.reference), *self.origins.models_with(variable)]
+        return [(source, variable) for source in sources if source]
+
+    def require_scenarios(self, variable: str) -> None:
+        """Raises if no model has some scenario, as its name is then likely to be wrong."""
+        sources = self.study.models_with(variable)
+        for scenario in self.study.scenarios:
+            if not any(scenario in self.origins.scenarios_of(source, variable) for source in sources):
+                pattern = next(
+                    path for path, found in sources[0].under(scenario).matches(variable).items() if not found
+                )
+                cure = "Correct the path, or take the scenario out of `scenarios`."
+                raise UserError(pattern, f"there is no such file, and no model has {variable} under {scenario}", cure)
 
     @property
     def requests(self) -> list[Request]:
-        return [request for pair in self.sources() if (request := self.origins.request(*pair))]
+        return [request for pair in self.sources() for request in self.origins.requests(*pair)]
 
     @property
     def keyless_references(self) -> list[str]:
         """The references in use, with a spare one of the study's for each that needs a key. Empty if none is spare."""
         study = self.study
-        every = (Source("reference", name, one, study.path.parent) for name, one in (study["references"] or {}).items())
-        unused = [one for one in every if one.name not in study.references]
+        unused = [study.every_reference[name] for name in study["references"] or () if name not in study.references]
         spare = [one.name for one in unused if one.kind != "cds" and any(map(one.offers, study["variables"]))]
         if not spare:
             return []
@@ -240,7 +272,9 @@ class Plan:
             "corrected": study["bias_correction"] == "climatology",
             "settings": {name: study[name] for name in (weighting, method) if name and study[name]},
             "horizon": validation and hull([study.learning, validation]).ends,
-        } | ({"validation": study.test, "record_months": months_in(means)} if study.test else {})
+            **({"validation": study.test, "record_months": months_in(means)} if study.test else {}),
+            **({"families": study["families"]} if method == CONSTRAINED and study["families"] else {}),
+        }
 
     def origin(self, source: Source | None, variable: str) -> Plain:
         """The `Origin` of a model or reference, or with None of the table, in plain values."""

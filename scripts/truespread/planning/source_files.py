@@ -10,7 +10,7 @@ from truespread.archives.sources import Request
 from truespread.core.errors import UserError
 from truespread.core.files import read_json
 from truespread.inputs.field import Field
-from truespread.stages.source_files import Origin
+from truespread.stages.source_files import Origin, with_scenarios
 from truespread.study.model import TABLE, Study
 from truespread.study.sources import REMOTE, Source, stamp
 
@@ -22,6 +22,7 @@ class Origins:
     study: Study
     manifest: Path | None = None  # of an earlier run, whose files this one must have
     _glances: dict[tuple[str, str], Field | None] = field(default_factory=dict)
+    _scenarios: dict[tuple[str, str], list[str]] = field(default_factory=dict)
 
     def of(self, source: Source, variable: str) -> Origin:
         """Files that have yet to be downloaded or generated are left out."""
@@ -29,8 +30,8 @@ class Origins:
             source.role,
             source.name,
             variable,
-            files=_stamped(source.matches(variable), source.owner),
-            required=[period.ends for period in self.study.required(source)],
+            files=self._files(source, variable),
+            required=[period.ends for period in self.study.required(source, variable)],
             name_in_file=source.option("variable", variable),
             units=source.option("units", variable),
             members=source.entry.get("members"),
@@ -39,6 +40,30 @@ class Origins:
             pinned=self._pinned(source.role, source.name, variable),
             stated=self.study.stated(source, variable),
             sites=source.entry.get("sites"),
+        )
+
+    def scenarios_of(self, source: Source, variable: str) -> list[str]:
+        """The study's scenarios for which every path of a local model matches. Of an archive's, all are assumed."""
+        if (key := (source.owner, variable)) not in self._scenarios:
+            every = self.study.scenarios
+            self._scenarios[key] = [name for name in every if all(source.under(name).matches(variable).values())]
+        return self._scenarios[key]
+
+    def lacks_scenarios(self, source: Source, variable: str) -> bool:
+        """Whether a model has its past alone. Without even that, a path is wrong."""
+        if source.role != "model" or not source.template or self.scenarios_of(source, variable):
+            return False
+        return any(source.matches(variable).values())
+
+    def models_with(self, variable: str) -> list[Source]:
+        """The models that are read."""
+        return [source for source in self.study.models_with(variable) if not self.lacks_scenarios(source, variable)]
+
+    def _files(self, source: Source, variable: str) -> list[dict[str, Any]]:
+        if not source.template or not (scenarios := self.scenarios_of(source, variable)):
+            return _stamped(source.matches(variable), source.owner)
+        return with_scenarios(
+            {name: _stamped(source.under(name).matches(variable), source.owner) for name in scenarios}
         )
 
     def glance(self, source: Source, variable: str) -> Field | None:
@@ -77,7 +102,14 @@ class Origins:
         if source.kind not in REMOTE:
             return None
         role: Any = "reference" if source.role == "reference" else "model"
-        return Request(source.owner, source.name, role, source.entry, variable, self.study.span_of(source))
+        return Request(source.owner, source.name, role, source.entry, variable, self.study.span_of(source, variable))
+
+    def requests(self, source: Source, variable: str) -> list[Request]:
+        """The same, once for each scenario."""
+        if not (request := self.request(source, variable)):
+            return []
+        scenarios = self.study.scenarios if source.template else []
+        return [replace(request, entry=source.under(name).entry, scenario=name) for name in scenarios] or [request]
 
     def _pinned(self, role: str, name: str, variable: str) -> list[dict[str, Any]] | None:
         if self.manifest is None:
@@ -93,7 +125,7 @@ class Origins:
         try:
             return {
                 (source["role"], source["name"], source["variable"]): [
-                    {key: file[key] for key in keys} for file in source["files"]
+                    {key: file[key] for key in (*keys, *{"scenarios"} & set(file))} for file in source["files"]
                 ]
                 for source in read_json(str(self.manifest))["sources"]
             }

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from truespread.core.leads import ALL
+from truespread.evaluation.changes import answer, trust
 from truespread.evaluation.notices import notices
 
 NAMES = ("variable", "reference", "weighting", "method")
@@ -28,6 +29,8 @@ def closing_lines(findings: Mapping[str, Any]) -> Iterator[str]:
         yield f"{rows[0]['confidence'] * 100:g}% ranges {scope}{label}; skill is against {rival}"
         cells = [[*(row[name] for name in NAMES), *(f"{row[name]:.3f}" for name in SCORES)] for row in rows]
         yield from aligned([[*NAMES, *SCORES[:-1], "skill"], *cells], len(NAMES))
+    for each in findings.get("changes", ()):
+        yield f"{each['variable']} against {each['reference']}: {answer(each)} {trust(each)}"
     for each in findings["advice"]:
         yield f"{each['variable']} against {each['reference']}: {each['headline']} {each.get('value', '')}".rstrip()
     yield from warning_lines(findings)

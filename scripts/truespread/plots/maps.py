@@ -42,6 +42,7 @@ def map_panels(
     titles: Sequence[Sequence[str]],
     label: str,
     colours: str | None = None,
+    diverging: str = DIVERGING,
 ) -> Drawing:
     """The figure of `values`, which have the dimensions `row`, `column` and those of `space`.
 
@@ -50,7 +51,7 @@ def map_panels(
     ordered = values if isinstance(values, np.ndarray) else values.transpose("row", "column", *space.dims).values
     rows, columns = ordered.shape[:2]
     fields = np.asarray(ordered, dtype=np.float64).reshape(rows * columns, space.area.size)
-    scale = sequential_scale(fields, colours) if colours else colour_scale(fields)
+    scale = sequential_scale(fields, colours) if colours else colour_scale(fields, diverging)
     if isinstance(space, Zones):
         page, notes = zonal_curves(fields, space, columns, label, signed=not colours), None
     else:
@@ -84,12 +85,12 @@ def _coloured(
     return page, notes
 
 
-def colour_scale(fields: Floats) -> ScalarMappable:
+def colour_scale(fields: Floats, colours: str = DIVERGING) -> ScalarMappable:
     """Symmetric about zero, up to a round number that a few outliers do not move."""
     sizes = np.abs(fields[np.isfinite(fields)])
     reach = (np.quantile(sizes, UNSATURATED) or sizes.max()) if sizes.any() else 1.0
     limit = MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]).tick_values(0, reach)[-1]
-    shades = mpl.colormaps[DIVERGING].resampled(SHADES).with_extremes(bad=MISSING)
+    shades = mpl.colormaps[colours].resampled(SHADES).with_extremes(bad=MISSING)
     return ScalarMappable(Normalize(-limit, limit), shades)
 
 

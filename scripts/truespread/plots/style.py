@@ -1,5 +1,6 @@
 """What all figures share: type, colours, panel letters, and users' text that stays text."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from string import ascii_lowercase
 from typing import Any
@@ -14,6 +15,7 @@ from matplotlib.ticker import FixedLocator
 from numpy.typing import NDArray
 from pandas import DataFrame
 
+from truespread.core.variables import variable_named
 from truespread.plots.fonts import font_families
 from truespread.study.figures import percent, unit_label
 
@@ -48,6 +50,14 @@ mpl.rcParams.update(
 class Drawing:
     figure: Figure
     numbers: DataFrame  # all that the figure plots
+
+
+Drawn = Iterator[tuple[str, Drawing, str]]  # name, drawing and caption
+
+
+def diverging(variable: str) -> str:
+    """The colours of a variable's departures: rain's run from brown to green, and all others from blue to red."""
+    return "BrBG" if variable_named(variable).bound == 0 else DIVERGING
 
 
 def panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figure, NDArray[Any]]:

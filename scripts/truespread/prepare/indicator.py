@@ -4,7 +4,7 @@ It is a dataset of `indicator` (model, year) and `observed_indicator` (version, 
 ensemble have several versions.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection
 
 import numpy as np
 from xarray import Dataset
@@ -49,7 +49,7 @@ def yearly_means(series: Floats, time: Times) -> tuple[Indices, Floats]:
     return years, np.array([series[:, year == each].mean(axis=1) for each in years]).reshape(-1, len(series)).T
 
 
-def indicator_of(members: Sequence[str], time: Times, series: Floats) -> Dataset:
+def indicator_of(members: Collection[str], time: Times, series: Floats) -> Dataset:
     """The indicator of `series` (series, time): first those of the members, and then the observed versions."""
     years, means = yearly_means(series, time)
     if not len(years):  # a file cannot hold an empty axis
@@ -58,7 +58,7 @@ def indicator_of(members: Sequence[str], time: Times, series: Floats) -> Dataset
         SIMULATED: (("model", "year"), means[: len(members)], {"long_name": "the member's constraining series"}),
         OBSERVED: (("version", "year"), means[len(members) :], {"long_name": "the observed constraining series"}),
     }
-    return Dataset(variables, {"model": members, "year": years})
+    return Dataset(variables, {"model": np.array(members), "year": years})
 
 
 def own_indicator(data: Dataset) -> Dataset:

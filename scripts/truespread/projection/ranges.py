@@ -32,14 +32,10 @@ def probabilities_of(levels: list[float]) -> Floats:
 
 
 def limits_of(quantiles: Floats) -> dict[str, Floats]:
-    """`lower`, `centre` and `upper` (level, …), from the quantiles at `probabilities_of` the levels."""
-    middle = len(quantiles) // 2
-    upper = quantiles[middle + 1 :]
-    return {
-        "lower": quantiles[:middle][::-1],
-        "centre": np.broadcast_to(quantiles[middle], upper.shape),
-        "upper": upper,
-    }
+    """`lower`, `centre` and `upper` (…, level, place), from quantiles (…, probability, place) of `probabilities_of`."""
+    count = quantiles.shape[-2] // 2
+    lower, centre, upper = np.split(quantiles, [count, count + 1], axis=-2)
+    return {"lower": lower[..., ::-1, :], "centre": centre.repeat(count, axis=-2), "upper": upper}
 
 
 def member_quantiles(changes: Floats, kinship: Kinship, probabilities: Floats) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import stdtrit
 from xarray import Dataset
 
-from truespread.core.arrays import Floats
+from truespread.core.arrays import Floats, Mask
 from truespread.methods import MODELS
 from truespread.methods.constrained.kinship import Kinship
 from truespread.methods.constrained.trends import Trends
@@ -36,8 +36,8 @@ class FamilyTrial:
         self.projector = replace(projector, probabilities=np.concatenate([probabilities_of(levels), STEPS]))
         self.families = [self.kinship.family == family for family in np.unique(self.kinship.family)]
         self.trends = [_trends(indicator, self.kinship, ~own) for own in self.families]
-        self.area = np.zeros((len(self.kinship.model), *shape))
-        self.sums = np.zeros((len(methods), len(SCORES), len(levels), *self.area.shape))
+        self.area = np.zeros((*shape, len(self.kinship.model)))
+        self.sums = np.zeros((*shape, len(methods), len(SCORES), len(levels), len(self.kinship.model)))
 
     def add(self, at: tuple[int, ...], changes: Floats, area: Floats) -> None:
         """Takes in `changes` (member, place), which belong `at` this position of the shape."""
@@ -49,16 +49,17 @@ class FamilyTrial:
             given = changes[~own], Trends(trends[~own], 0.0), trends[own]
             scores = np.array([self._scores(others.following(each, *given), changes[own]) for each in self.methods])
             weight = shares[own] * np.isfinite(scores[:, SCORES.index("crps"), 0]).all(axis=0)
-            self.area[own, *at] += weight.sum(axis=-1)
-            self.sums[:, :, :, own, *at] += np.einsum("msltp,tp->mslt", np.nan_to_num(scores, copy=False), weight)
+            self.area[at][own] += weight.sum(axis=-1)
+            self.sums[at][..., own] += np.einsum("msltp,tp->mslt", np.nan_to_num(scores, copy=False), weight)
 
     def rows(self, at: tuple[int, ...]) -> Iterator[dict[str, Any]]:
         """One for each method and level. Skill is the gain over the models' own range; intervals are 95% ones."""
-        tested = self.area[:, *at] > 0
+        sums, area = self.sums[at], self.area[at]
+        tested = area > 0
         families = np.array([own for own in self.families if (own & tested).any()])
         if not len(families):
             return
-        sums, area = self.sums[..., *at] @ families.T, families @ self.area[:, *at]
+        sums, area = sums @ families.T, families @ area
         counts = {"models": len(set(self.kinship.model[tested])), "families": len(families)}
         for number, method in enumerate(self.methods):
             for index, level in enumerate(self.levels[:, 0].tolist()):
@@ -85,7 +86,7 @@ class FamilyTrial:
         return np.array(np.broadcast_arrays(*scores)).swapaxes(1, 2)
 
 
-def _trends(indicator: Dataset | None, kinship: Kinship, teachers: Any) -> Floats:
+def _trends(indicator: Dataset | None, kinship: Kinship, teachers: Mask) -> Floats:
     return np.zeros(len(teachers)) if indicator is None else Trends.of(indicator, kinship, teachers).simulated
 
 

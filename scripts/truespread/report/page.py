@@ -17,6 +17,7 @@ from PIL import Image
 from truespread import __version__
 from truespread.core.files import PathLike, read_json, write_text
 from truespread.diagnostics.tables import tables
+from truespread.evaluation import changes
 from truespread.evaluation.claims import tested_claims
 from truespread.evaluation.judgement import MATERIAL, TOLERANCE, Trial
 from truespread.evaluation.notices import notices
@@ -27,6 +28,7 @@ from truespread.store.software import versions_by_rule
 from truespread.study.figures import percent, unit_label
 from truespread.study.runs import Case
 
+OF_CHANGES = ("scenarios", "change", "constraint")
 PACKAGES = ("snakemake", "numpy", "xarray", "netCDF4", "numba", "scipy", "pandas", "matplotlib", "cartopy")
 
 
@@ -56,6 +58,8 @@ def write_report(
         "units": unit_label,
         "resolving": resolving,
         "chance": chance,
+        "change_tone": changes.tone,
+        **{words.__name__: words for words in (changes.answer, changes.constraint_words, changes.trust)},
     }
     by_lead = "lead" in found["summary"][0]
     page = pages.get_template("hindcasts.html" if by_lead else "report.html").render(
@@ -112,6 +116,7 @@ def _results(case: Case, planned: Mapping[str, Any], found: Mapping[str, Any], f
     advice = next(each for each in found["advice"] if run_of(each).case == case)
     figures = folder / "figures" / case.folder
     captions = read_json(figures / "captions.json") if planned["featured"] else {}
+    pictures = {name: (figures / f"{name}.png", caption) for name, caption in captions.items()}
     *by_lead, best = (row for row in rows if run_of(row) == run_of(advice))
     return {
         "rows": rows,
@@ -119,7 +124,11 @@ def _results(case: Case, planned: Mapping[str, Any], found: Mapping[str, Any], f
         "best": best,
         "by_lead": by_lead,
         "contained": _contained(best, found) if best["coverage"] is not None and not by_lead else None,
-        "figures": {name: (figures / f"{name}.png", caption) for name, caption in captions.items()},
+        "figures": {name: picture for name, picture in pictures.items() if not name.startswith(OF_CHANGES)},
+        "change_figures": {name: picture for name, picture in pictures.items() if name.startswith(OF_CHANGES)},
+        "change": next(
+            (each for each in found.get("changes", ()) if Case(each["variable"], each["reference"]) == case), None
+        ),
         "tables": tables(read_json(folder / case.folder / "diagnostics.json")) if planned["diagnosed"] else {},
     }
 

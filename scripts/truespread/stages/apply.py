@@ -10,6 +10,7 @@ import numpy as np
 from truespread.core.arrays import Floats
 from truespread.core.console import progress
 from truespread.core.errors import UserError
+from truespread.core.means import months_in
 from truespread.core.space import Sites
 from truespread.evaluation.notices import listed
 from truespread.methods import METHODS
@@ -73,7 +74,8 @@ def _write_series(
         if not present.all():
             cause = f"there is no value at all of {', '.join(members[~present])}"
             raise UserError("the forecast", cause, "Give every member, or calibrate anew with `skip_models`.")
-        doubts = _doubts(stored, centre, space.area, len(average.source), _checksums(*sources) <= _checksums(stored))
+        months = len(average.source) * months_in(settings.get("records"))
+        doubts = _doubts(stored, centre, space.area, months, _checksums(*sources) <= _checksums(stored))
         out.provenance = provenance.with_settings(confidence=confidence).with_warnings(doubts)
 
 

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,10 +17,12 @@ from truespread.core.files import PathLike
 from truespread.core.periods import shows_seasons, within
 from truespread.core.variables import variable_named
 from truespread.methods import METHODS
+from truespread.prepare.indicator import indicator_of
 from truespread.store.blocks import WHOLE, Selection, Tile, whole
 from truespread.store.calibration import FORMAT_VERSION, OF_FOLDS, OFFSET, WEIGHT, of_folds
 from truespread.store.ensemble import EnsembleFile
-from truespread.store.provenance import StageSettings
+from truespread.store.indicator import case_means, read_indicator
+from truespread.store.provenance import Provenance, StageSettings
 from truespread.store.reader import CELL, Reader
 from truespread.store.sampling import pooling_sample
 from truespread.store.writer import writing
@@ -34,9 +37,12 @@ def write_calibration(
     settings: dict[str, Any],
     output: PathLike,
     tile: Tile = WHOLE,
+    indicator: PathLike | None = None,
 ) -> None:
+    """A method that needs an `indicator` takes the mean over all places, unless it is given one."""
     with EnsembleFile(ensemble) as file, warnings.catch_warnings(record=True) as caught:
         recipe = Recipe.of(settings := file.provenance.completed(settings))
+        series, provenance = _indicator(file, indicator, recipe) if METHODS[method].indicated else ({}, file.provenance)
 
         def given(block: Selection) -> Dataset:
             """What the method is learned with."""
@@ -50,11 +56,11 @@ def write_calibration(
         def learned(block: Selection, found: Dataset, shared: Dataset | None = None, kind: str = "") -> Dataset:
             weight = found[kind + WEIGHT].drop_attrs() if weights else None
             split = recipe.test if kind else recipe.split
-            data = file.learning_data(block, recipe)
+            data = file.learning_data(block, recipe).assign(series)
             require_within_bound(data["observed"].values, recipe.bound, file.settings)
             return learn_calibration(method, data, weight, recipe, shared, split)
 
-        provenance = file.provenance.with_settings(recipe=settings, method=method)
+        provenance = provenance.with_settings(recipe=settings, method=method)
         with writing(output, f"Calibration: {METHODS[method].title}", file.space, provenance) as out:
             out.file.format_version = np.int32(FORMAT_VERSION)
             out.coordinate("model", file.coordinate("model"))
@@ -72,6 +78,16 @@ def write_calibration(
             notes = [*(str(warning.message) for warning in caught), *_doubts(method, file.spans(recipe), recipe)]
             name = f"{file.settings['variable']} against {file.settings['reference']}, {method}"
             out.provenance = provenance.with_warnings(f"{name}: {note}" for note in notes)
+
+
+def _indicator(file: Reader, path: PathLike | None, recipe: Recipe) -> tuple[Dataset, Provenance]:
+    """The indicator, and the case's provenance with the indicator's warnings and repairs."""
+    if not path:
+        return indicator_of(file.coordinate("model"), *case_means(file, recipe.learning)[:2]), file.provenance
+    with Reader(path) as stored:
+        return read_indicator(path), Provenance.joined(
+            [file.provenance, replace(stored.provenance, settings={}, sources=[])]
+        )
 
 
 def require_within_bound(observed: Floats, bound: float, settings: StageSettings) -> None:

@@ -1,6 +1,6 @@
 """Draw the figures that a case has besides the paper's."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,14 +18,13 @@ from truespread.evaluation.recommendation import run_of
 from truespread.plots import evidence, series
 from truespread.plots.diagnostics import DIAGNOSTIC_FIGURES
 from truespread.plots.saving import save
-from truespread.plots.style import Drawing, quantity
+from truespread.plots.style import Drawn, quantity
+from truespread.stages.projections.figures import change_figures
 from truespread.store.reader import Reader
 from truespread.store.sampling import sample_of
 from truespread.study.figures import percent, subject
 from truespread.study.runs import Case, Run
 from truespread.weights import WEIGHTINGS
-
-Drawn = Iterator[tuple[str, Drawing, str]]  # name, drawing and caption
 
 LEAD_COLUMNS = ("lead", "step", "horizon")  # a table's site column that is named so holds lead times
 
@@ -37,6 +36,7 @@ class CaseFiles:
     diagnostics: PathLike | None
     fan: PathLike | None
     sliding: Mapping[Run, PathLike]  # the calibrations of a study with a window
+    changes: Sequence[PathLike] = ()  # changes.nc and changes.json
 
 
 def write_case_figures(files: CaseFiles, reference_title: str, validation: Period | None, folder: PathLike) -> None:
@@ -49,6 +49,10 @@ def write_case_figures(files: CaseFiles, reference_title: str, validation: Perio
             confidence=confidence, validation=validation.ends if validation else None
         )
         title = subject(case.variable, data.settings["time_means"], reference_title)
+        of_changes = subject(case.variable, data.settings["time_means"] or "annual", reference_title)
+        for name, drawing, caption in change_figures(*files.changes) if files.changes else ():
+            save(drawing, of_changes, provenance.with_settings(baseline=None), Path(folder, f"{name}.png"))
+            captions[name] = caption
         for drawn in (
             _fan(files.fan, data),
             _evidence(coverage, trials, confidence, data.settings["units"]),

@@ -87,6 +87,8 @@ def write_ensemble(
             raise _nothing_to_learn(case, screen.absent, bool(truth.settings.get("areas")))
         about = {"long_name": "1 where some place has an observation and a forecast", "units": "1"}
         out.put("verified", ["time"], screen.verified.astype(float), about, {})
+        for scenario in provenance.settings.get("scenarios", [])[:1]:  # to lack it is no gap
+            screen.present[~np.isin(names, provenance.members_under(scenario))] = screen.present.any(axis=0)
         doubts = screened(screen, truth, sources, as_anomalies=mixed)
         notes = [doubt.text for doubt in doubts]
         notes += _overfitted(time[learned], validated=bool(validation)) if correction == "climatology" else []

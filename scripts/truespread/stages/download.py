@@ -1,16 +1,18 @@
 """Download a source, and list its files."""
 
-from collections.abc import Mapping
+import logging
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from truespread.archives.fetch import fetch
 from truespread.archives.settings import Archives, Health
-from truespread.archives.sources import Request
-from truespread.core.files import PathLike, write_json
+from truespread.archives.sources import Lacking, Request, pins_of
+from truespread.core.files import PathLike, write_json, write_text
 from truespread.core.periods import Period
-from truespread.stages.source_files import Origin
+from truespread.stages.source_files import OFFLINE, Origin, with_scenarios
+from truespread.store.provenance import Record
 
 
 def write_listing(
@@ -20,13 +22,39 @@ def write_listing(
     config: Mapping[str, Any],
     output: PathLike,
     notes: Path | None = None,
+    scenarios: Mapping[str, dict[str, Any]] | None = None,
 ) -> None:
     """The headers are checked at once, so that a gap shows before any other download has to finish.
 
-    `notes` is the folder in which the jobs of a run tell each other of servers that do not answer.
+    `notes` is the folder in which the jobs of a run tell each other of servers that do not answer. `scenarios`
+    has the entry of each, for a model of a study with several.
     """
     role: Any = "reference" if origin.role == "reference" else "model"
     request = Request(origin.owner, origin.name, role, entry, origin.variable, span)
-    files = fetch(request, replace(Archives.from_config(config), health=Health(notes)), origin.pinned)
-    replace(origin, files=files).open()
-    write_json(output, files)
+    archives = replace(Archives.from_config(config), health=Health(notes))
+    if scenarios:
+        found = _by_scenario(
+            [replace(request, entry=own, scenario=name) for name, own in scenarios.items()], origin, archives
+        )
+        origin = replace(origin, files=with_scenarios(found))
+        if archives.offline and len(found) < len(scenarios):
+            write_text(Path(output).with_suffix(OFFLINE), "")
+    else:
+        origin = replace(origin, files=fetch(request, archives, origin.pinned))
+    for each in origin.branches().values():
+        each.open()
+    write_json(output, origin.files)
+
+
+def _by_scenario(requests: Sequence[Request], origin: Origin, archives: Archives) -> dict[str, list[Record]]:
+    """The files of each scenario that can be had. The cache holds those that they share, after the first."""
+    found, lacked = {}, []
+    for request in requests:
+        try:
+            found[request.scenario] = fetch(request, archives, pins_of(request, origin.pinned, request is requests[0]))
+        except Lacking as error:
+            logging.info(error)
+            lacked.append(error)
+    if not found:
+        raise lacked[0]
+    return found

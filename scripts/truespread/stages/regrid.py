@@ -1,7 +1,9 @@
 """Read a reference or a model, and put it on the grid, sites or areas that the reference is analysed on."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
@@ -22,6 +24,43 @@ from truespread.store.provenance import Provenance, StageSettings, attributes_of
 from truespread.store.reader import Reader
 from truespread.store.writer import writing
 
+AVERAGED = "averaged in time"
+
+
+@dataclass(frozen=True)
+class Target:
+    """The places and records that a case's sources are read onto."""
+
+    space: Space
+    settings: StageSettings
+
+    @classmethod
+    def of(cls, reference: PathLike) -> Self:
+        """`reference` is any file that was made from the reference."""
+        with Reader(reference) as file:
+            return cls(file.space, file.settings)
+
+    @cached_property
+    def _means(self) -> AreaMeans | None:
+        return AreaMeans.of(areas) if (areas := self.settings.get("areas")) else None
+
+    @property
+    def attributes(self) -> dict[str, str]:
+        """Those of a member's values."""
+        return attributes_of(self.settings | {"baseline": None})
+
+    def records(self, period: Period | None = None) -> Times:
+        """The months (record, month) of a period; by default of all that the case spans."""
+        return records_in(period or Period.of(self.settings["span"]), self.settings.get("records"))
+
+    def read(self, origin: Origin, field: Field, records: Times, member: str | None) -> Iterator[tuple[slice, Floats]]:
+        native, kind = self._means.source if self._means else self.space, self.settings.get("records")
+        if len(records):
+            yield from on_target(origin, field, records, kind, native, self.settings["regrid"], self._means, member)
+
+    def repairs(self, field: Field) -> list[Repair]:
+        return [repair for repair in field.repairs if repair.name != AVERAGED or not self.settings.get("asked_means")]
+
 
 def write_reference(
     origin: Origin,
@@ -31,11 +70,14 @@ def write_reference(
     areas: Any,
     output: PathLike,
     records: str | None = None,
+    *,
+    asked: bool = False,
 ) -> None:
     """Writes the observations: on a regular grid of that `spacing` or their own, or over the study's `areas`.
 
-    They are monthly, unless some source of the study has no months. Then all are read as this kind of `records`.
-    Observations that need cover no period, as those of a hindcast set, are written up to their end.
+    They are monthly, unless some source of the study has no months, or the study has `asked` for no more. Then all are
+    read as this kind of `records`. Observations that need cover no period, as those of a hindcast set, are written up
+    to their end.
     """
     field = origin.open()
     origin.start_checksums()
@@ -47,13 +89,15 @@ def write_reference(
     settings = StageSettings(variable=origin.variable, reference=origin.name, units=field.units, span=span.ends)
     settings |= {"regrid": method, "areas": means.plain() if means else None}
     settings |= {"records": records} if records else {}
+    settings |= {"asked_means": True} if asked else {}
     settings |= {"baseline": field.baseline} if field.baseline else {}
     provenance, months = Provenance(settings).with_warnings(warnings), records_in(span, records)
     with writing(output, origin.name, means.space if means else space, provenance, by_time=True) as out:
         out.coordinate("time", stamps_of(months))
         for batch, values in on_target(origin, field, months, records, space, method, means):
             out.put("observed", ("time", *out.space.dims), values, attributes_of(settings), {"time": batch})
-        out.provenance = Provenance.joined([provenance, origin.provenance(field.describe(), field.repairs)])
+        repairs = Target(space, settings).repairs(field)
+        out.provenance = Provenance.joined([provenance, origin.provenance(field.describe(), repairs)])
 
 
 def write_members(
@@ -63,11 +107,9 @@ def write_members(
 
     By default the records are its own; with `months`, those that lie within them.
     """
-    with Reader(reference) as target:
-        space, settings = target.space, target.settings
-    means, kind = AreaMeans.of(settings["areas"]) if settings["areas"] else None, settings.get("records")
-    native, attributes = means.source if means else space, attributes_of(settings | {"baseline": None})
-    records = records_in(Period.of(settings["span"]), kind) if months is None else records_within(months, kind)
+    target = Target.of(reference)
+    space, settings = target.space, target.settings
+    records = target.records() if months is None else records_within(months, settings.get("records"))
     opened = ((each, each.open(settings["units"])) for each in ([origin] if isinstance(origin, Origin) else origin))
     sources = [(each, field, each.members_of(field)) for each, field in opened]
     members = [(each, field, member) for each, field, own in sources for member in own]
@@ -76,11 +118,11 @@ def write_members(
         out.coordinate("time", stamps_of(records))
         for index, (each, field, member) in enumerate(progress(members, output)):
             each.start_checksums()
-            for batch, values in on_target(each, field, records, kind, native, settings["regrid"], means, member.label):
+            for batch, values in target.read(each, field, records, member.label):
                 place = {"model": slice(index, index + 1), "time": batch}
-                out.put("forecast", ("model", "time", *space.dims), values[None], attributes, place)
+                out.put("forecast", ("model", "time", *space.dims), values[None], target.attributes, place)
         out.provenance = Provenance.joined(
-            each.provenance(field.describe(), field.repairs, own) for each, field, own in sources
+            each.provenance(field.describe(), target.repairs(field), own) for each, field, own in sources
         )
 
 
@@ -106,7 +148,7 @@ def on_target(
     require_fit(origin, field.space, space, method)
     if kind != field.means:
         detail = f"to {kind} means, as not every source has months"
-        if (repair := Repair("averaged in time", file_names(field.paths), detail, warning=True)) not in field.repairs:
+        if (repair := Repair(AVERAGED, file_names(field.paths), detail, warning=True)) not in field.repairs:
             field.repairs.append(repair)
     for batch, values in read_records(field, records, space, method, member):
         yield batch, means(values) if means else values

@@ -1,7 +1,7 @@
 """Where one variable of a model or reference comes from, in the plain values that a rule passes to a job."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
@@ -20,7 +20,18 @@ from truespread.inputs.field import Field, Repair, Stated, file_names, spans
 from truespread.inputs.views import at_sites, mean_of_members
 from truespread.store.provenance import Provenance, Record
 
+OFFLINE = ".offline"  # ends the name of a mark beside a listing that lacks scenarios because the run was offline
+
 log = logging.getLogger(__name__)
+
+
+def with_scenarios(files: Mapping[str, Sequence[Record]]) -> list[Record]:
+    """The files of all scenarios, each once, with the `scenarios` that it belongs to."""
+    found: dict[str, Record] = {}
+    for scenario, own in files.items():
+        for file in own:
+            found.setdefault(file["path"], file | {"scenarios": []})["scenarios"].append(scenario)
+    return list(found.values())
 
 
 class Member(NamedTuple):
@@ -34,7 +45,7 @@ class Origin:
     role: str  # "model", "reference", "ensemble" for files that hold all members, or "table"
     name: str
     variable: str
-    files: list[Record] = field(default_factory=list)  # each with its `path`
+    files: list[Record] = field(default_factory=list)  # each with its `path`, and with any `scenarios`
     required: list[list[str]] = field(default_factory=list)  # the periods that the files must cover
     name_in_file: str | None = None
     units: str | None = None
@@ -65,10 +76,22 @@ class Origin:
         """With the files that a download or the generator has listed."""
         return replace(self, files=read_json(listing)) if listing else self
 
-    def open(self, units: str | None = None) -> Field:
-        """`units` are those of the reference, to which a variable that is not known by name is converted."""
+    def branches(self) -> dict[str, Self]:
+        """The source under each scenario that it has. Without scenarios there is one, which has no name."""
+        names = dict.fromkeys(name for file in self.files for name in file.get("scenarios", [""])) or [""]
+        plain = [
+            ({key: file[key] for key in file if key != "scenarios"}, file.get("scenarios", [""])) for file in self.files
+        ]
+        return {name: replace(self, files=[file for file, own in plain if name in own]) for name in names}
+
+    def open(self, units: str | None = None, *, versions: bool = False) -> Field:
+        """The field; of several scenarios, that of the first.
+
+        `units` are those of the reference, to which a variable that is not known by name is converted. Observations
+        that come as an ensemble are averaged, unless their `versions` are asked for.
+        """
         found = open_field(
-            self.paths,
+            next(iter(self.branches().values())).paths,
             variable_named(self.variable, units),
             owner=self.owner,
             name_in_file=self.name_in_file,
@@ -82,7 +105,7 @@ class Origin:
             cause = f"it holds anomalies, and ranges of {self.variable} itself have a lower bound"
             raise UserError(self.where, cause, "State their `baseline:` beside it in the study.")
         found = at_sites(found, self.sites) if self.sites else found
-        return mean_of_members(found) if self.role == "reference" and found.members else found
+        return mean_of_members(found) if self.role == "reference" and found.members and not versions else found
 
     def _is_bounded_and_unseen(self) -> bool:
         """Whether a run was planned with a bound, before these observations had been downloaded."""
@@ -126,6 +149,20 @@ class Origin:
         members = [name for name in self.members or available if name not in self.skipped]
         if len(members) < 2:
             raise UserError(self.where, "fewer than two members are left", "A range needs two members or more.")
+        return members
+
+    def members_by_scenario(self, fields: Mapping[str, Field]) -> dict[str, list[Member]]:
+        """The members that the study takes from the field of each scenario. One that it names may be in only some."""
+        known = {scenario: {*found.members, *found.models} for scenario, found in fields.items()}
+        if every := sorted(set().union(*known.values())):
+            self._require_known(every)
+        members = {}
+        for scenario, origin in self.branches().items():
+            asked, skipped = (
+                [name for name in names or () if name in known[scenario]] for names in (self.members, self.skipped)
+            )
+            if asked or not self.members or not known[scenario]:
+                members[scenario] = replace(origin, members=asked, skipped=skipped).members_of(fields[scenario])
         return members
 
     def _require_known(self, available: Sequence[str]) -> None:
@@ -184,3 +221,11 @@ class Origin:
         if file.get("sha256", found["sha256"]) != found["sha256"]:
             raise UserError(path, "it has changed since it was obtained", "Delete it, and run again.")
         return {"address": None, "version": None, **found} | {key: file[key] for key in file if key != "stamp"}
+
+
+def listed_origins(plain: Sequence[Record], listings: Sequence[PathLike]) -> list[Origin]:
+    """Origins from a rule's plain values. Each that has no files yet takes the next of the `listings`."""
+    pending = iter(listings)
+    return [
+        origin if origin.files else origin.listed_in(next(pending)) for origin in (Origin(**each) for each in plain)
+    ]

@@ -8,11 +8,12 @@ from truespread import __version__
 from truespread.core.files import PathLike, read_json, write_json
 from truespread.evaluation.recommendation import advice, gap_words
 from truespread.evaluation.summary import HEADLINE, Row, coverage_rows, curves, gaps, summary_rows
+from truespread.store.changes import change_rows, score_rows
 from truespread.store.provenance import Provenance
 from truespread.store.reader import Reader
 from truespread.store.scores import Scores
 from truespread.store.spreadsheet import write_csv
-from truespread.study.runs import Run
+from truespread.study.runs import Case, Run
 
 
 def write_summary(
@@ -23,21 +24,17 @@ def write_summary(
     findings: PathLike,
     others: Sequence[PathLike] = (),
     left_out: Mapping[str, Sequence[str]] | None = None,
+    other_levels: Sequence[Mapping[Run, PathLike]] = (),
+    changes: Mapping[Case, tuple[PathLike, PathLike]] | None = None,
 ) -> None:
     """`results` are the scores of `runs` and of their baselines or, with no validation period, their ranges.
 
     `trials` are their perfect-model tests. `findings` gets every table in `tables`, and what else the report needs.
     Among that are the warnings of `others`, the files of runs that only a figure shows, and the names that are
-    `left_out`, by their kind.
+    `left_out`, by their kind. `other_levels` are like `results`, at further confidence levels, and add rows to
+    summary.csv alone. `changes` has the changes.nc and changes.json of each case.
     """
-    found: dict[str, Any] = {"summary": [], "coverage": [], "curves": [], "perfect_model": [], "gaps": []}
-    provenances = []
-    for case in dict.fromkeys(run.case for run in runs):
-        with ExitStack() as stack:
-            files = {run: stack.enter_context(Scores(path)) for run, path in results.items() if run.case == case}
-            listed = {run: files[run] for run in runs if run.case == case}
-            provenances += [file.provenance for file in files.values()]
-            _add_case(found, listed, files.get(case.baseline))
+    found, provenances = _gathered(runs, results)
     for path in others:
         with Reader(path) as file:
             provenances.append(file.provenance)
@@ -49,8 +46,18 @@ def write_summary(
         for year in read_json(path):
             warnings += year.pop("warnings", [])
             found["perfect_model"].append(run._asdict() | year)
+    rows = {name: list(found.get(name, ())) for name in tables}
+    for more, _ in (_gathered(runs, each) for each in other_levels):
+        rows["summary"] += more["summary"]
+    found["changes"] = []
+    for case, (ranges, about) in (changes or {}).items():
+        own = case._asdict() | read_json(about)
+        rows["changes"] += change_rows(ranges, own)
+        rows["change_scores"] += score_rows(own)
+        warnings += own.pop("warnings")
+        found["changes"].append({key: value for key, value in own.items() if key != "fans"})
     for name, path in tables.items():
-        write_csv(path, (row | {"data": provenance.kind_of_data, "version": __version__} for row in found[name]))
+        write_csv(path, (row | {"data": provenance.kind_of_data, "version": __version__} for row in rows[name]))
     found["advice"] = [advice(case, found) for case in dict.fromkeys(run.case for run in runs)]
     found |= {
         "warnings": list(dict.fromkeys(warnings)),
@@ -58,6 +65,18 @@ def write_summary(
         "left_out": left_out or {},
     }
     write_json(findings, found | {"data": provenance.kind_of_data})
+
+
+def _gathered(runs: Sequence[Run], results: Mapping[Run, PathLike]) -> tuple[dict[str, Any], list[Provenance]]:
+    found: dict[str, Any] = {"summary": [], "coverage": [], "curves": [], "perfect_model": [], "gaps": []}
+    provenances = []
+    for case in dict.fromkeys(run.case for run in runs):
+        with ExitStack() as stack:
+            files = {run: stack.enter_context(Scores(path)) for run, path in results.items() if run.case == case}
+            listed = {run: files[run] for run in runs if run.case == case}
+            provenances += [file.provenance for file in files.values()]
+            _add_case(found, listed, files.get(case.baseline))
+    return found, provenances
 
 
 def _on_case(row: Row, text: str) -> str:

@@ -13,6 +13,7 @@ from truespread.core.periods import Period, within
 from truespread.core.stacking import trimmed
 from truespread.distributions.base import Distribution
 from truespread.methods import METHODS
+from truespread.prepare.indicator import OBSERVED, SIMULATED
 from truespread.store.blocks import Selection
 from truespread.store.ensemble import EnsembleFile
 from truespread.store.provenance import Record
@@ -75,6 +76,7 @@ class Calibration(Reader):
             folds = self.read(block, [name for name in self.names if name.startswith(OF_FOLDS)])
             folds = folds.rename({name: str(name).removeprefix(OF_FOLDS) for name in (*folds, *folds.dims)})
             shared = folds.drop_vars(WEIGHT, errors="ignore") if METHODS[method].pools(recipe.pool) else None
+            data = data.assign(self.read({}, [SIMULATED, OBSERVED])) if METHODS[method].indicated else data
             distribution = tested(method, data, distribution, folds.get(WEIGHT), recipe, shared)
         distribution = during(periods, distribution)
         return distribution, data["observed"].sel(time=distribution.centre["time"])

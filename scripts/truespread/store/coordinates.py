@@ -26,6 +26,8 @@ _ATTRIBUTES = {
     "i": {"long_name": "column of the mesh", "units": "1"},
     "cell": {"long_name": "cell of the mesh", "units": "1"},
     "month": {"long_name": "calendar month", "units": "1"},
+    "year": {"long_name": "calendar year", "units": "1"},
+    "confidence": {"long_name": "confidence level", "units": "1"},
     "level": {"long_name": "confidence level", "units": "1"},
 }
 OF_SPACE = ("lat", "lon", "lat_bnds", "lon_bnds", "site")

@@ -1,12 +1,14 @@
 """Writing values along `start` and `lead`."""
 
 from collections.abc import Mapping, Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from truespread.core.arrays import Floats, Times
 from truespread.core.leads import Lead
+from truespread.core.levels import limit_name
 from truespread.distributions.base import range_attributes
 from truespread.hindcast.data import Schedule
 from truespread.hindcast.outlook import Outlook
@@ -34,10 +36,20 @@ def put_cases(out: Writer, name: str, values: Floats, attributes: Mapping[str, A
     out.put(name, (*dims, *PAIR, *out.space.dims), stored.reshape(*stored.shape[:-1], *shape), attributes, block)
 
 
-def put_ranges(out: Writer, outlook: Outlook, probabilities: Mapping[str, Floats], block: Block) -> None:
+def put_ranges(
+    out: Writer,
+    outlook: Outlook,
+    probabilities: Mapping[str, Floats],
+    block: Block,
+    others: Mapping[float, Outlook] | None = None,
+) -> None:
+    """`others` are the outlooks at further confidence levels."""
     settings = out.provenance.settings
     for name, attributes in range_attributes(attributes_of(settings), settings["confidence"]).items():
         put_cases(out, name, getattr(outlook, name), attributes, block)
+    for (level, other), side in product((others or {}).items(), ("lower", "upper")):
+        attributes = range_attributes(attributes_of(settings), level)[side]
+        put_cases(out, limit_name(side, level, settings["confidence"]), getattr(other, side), attributes, block)
     out.coordinate("event", np.array(list(probabilities)))
     about = {"long_name": "probability of the event", "units": "1"}
     put_cases(out, "probability", np.stack(list(probabilities.values())), about, block, "event")

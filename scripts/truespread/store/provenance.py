@@ -28,7 +28,11 @@ class StageSettings(TypedDict, total=False):
     table: Record  # the study's description of its table
     records: str | None  # the kind of means that were formed as the files were read, because some source has no months
     baseline: str | None  # the years that the observations are anomalies from, or "unknown"
+    asked_means: bool  # whether those means are what the study asks for, so that forming them needs no warning
     step: Any  # between a table's dates
+    scenarios: list[str]  # all of the study's. A file is of the first, unless it names its `scenario`
+    scenario: str
+    sites: list[str]  # that an indicator is the mean of
     learning: list[str]
     bias_correction: str
     time_means: str | None
@@ -37,6 +41,7 @@ class StageSettings(TypedDict, total=False):
     recipe: Record  # as `Recipe.of` takes it
     method: str
     confidence: float
+    other_levels: list[float]  # of a study with several
     validation: list[str] | None
     lead_unit: str  # of a hindcast set: "years" or "months"
     start_months: dict[str, list[int]]  # the calendar months in which each of its models starts
@@ -81,6 +86,9 @@ class Provenance:
     def models(self) -> dict[str, str]:
         """The model of each member that is not a model by itself."""
         return {name: model for source in self.sources for name, model, _ in source.get("members", ())}
+
+    def members_under(self, scenario: str) -> list[str]:
+        return [name for source in self.sources for name in source.get("scenarios", {}).get(scenario, ())]
 
     def completed(self, recipe: Record) -> Record:
         """A plain recipe, with what the data tell: the members' models, and that anomalies have no bound."""

@@ -4,7 +4,7 @@ import os
 import re
 import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import combinations
 
 from truespread.core.errors import UserError, suggestion
@@ -15,13 +15,13 @@ from truespread.core.periods import FEWEST_YEARS, Period
 from truespread.methods import EVERY_METHOD
 from truespread.study.hindcasts import hindcast_faults
 from truespread.study.model import PERIODS, TABLE, Study
+from truespread.study.projections import Faults, projection_faults
 from truespread.study.schema import study_schema
 from truespread.weights import WEIGHTINGS
 
-Faults = Iterator[tuple[str, str]]
-
 OWN_FOLDERS = ("figures", "inputs", "logs")  # beside those of the variables
-OWN_FILES = ("summary.csv", "coverage.csv", "perfect_model.csv", "findings.json", "manifest.json", "report.html")
+OWN_FILES: tuple[str, ...] = ("summary.csv", "coverage.csv", "perfect_model.csv", "changes.csv", "change_scores.csv")
+OWN_FILES += ("findings.json", "manifest.json", "report.html")
 
 _NAME_BYTES = 255  # of a file, on the usual file systems
 _PATH_VARIABLE = re.compile(r"<[a-z][a-z0-9_]*>")  # as Snakemake finds them
@@ -29,7 +29,7 @@ _PERIODIC = re.compile(r"(.+)\1{19}$")  # likewise
 
 
 def inconsistencies(study: Study) -> list[UserError]:
-    checks = (_periods, _data, _names, _file_names, _options, hindcast_faults)
+    checks = (_periods, _data, _names, _file_names, _options, hindcast_faults, projection_faults)
     return [UserError(study.path, cause, cure) for check in checks for cause, cure in check(study)]
 
 
@@ -67,7 +67,7 @@ def _periods(study: Study) -> Faults:
         yield f"a window and `validation: {study.test}` are two different tests", "Remove `window`, or give a period."
     if not study["learning"] and not (study["window"] and study["table"]):
         yield "there is no learning period", "Add one, such as `learning: [1981, 1990]`."
-    if not study["validation"] and not study["prediction"]:
+    if not study["validation"] and not study["prediction"] and not study["change"]:
         yield (
             "there is no validation or prediction period",
             "Add `validation: cross`, or a period: `[1991, 2010]`.",
@@ -177,7 +177,7 @@ def _options(study: Study) -> Faults:
         yield "aggregate names two kinds of time mean", "Keep one, or use `seasonal` for all four seasons."
     if study["aggregate"] and study["table"]:
         yield "aggregate works on monthly files, not on a table", "Form the means in the table itself."
-    periods_fit = not any(_periods(study))
+    periods_fit = not any(_periods(study)) and not any(projection_faults(study))
     if study["perfect_model"] and periods_fit and study.span.stop <= study.learning.stop:
         yield "perfect_model scores what follows the learning period", "Add a later `validation` or `prediction`."
     if study["window"] and study["perfect_model"]:

@@ -7,10 +7,11 @@ from typing import Any
 
 from truespread.core.errors import UserError, UserErrors, suggestion
 from truespread.core.layout import CONFIG, STUDIES
+from truespread.methods import CONSTRAINED
 from truespread.study.consistency import inconsistencies
 from truespread.study.hindcasts import HINDCAST_DEFAULTS
-from truespread.study.model import Study
-from truespread.study.ready import spelt_out
+from truespread.study.model import OF_CONSTRAINT, Study
+from truespread.study.ready import is_ready, spelt_out
 from truespread.study.schema import faults, study_schema, typed
 from truespread.study.yamlfile import read_yaml
 
@@ -46,12 +47,31 @@ def load_study(config: Mapping[str, Any]) -> Study:
         raise UserErrors(UserError(f"{path}, line {number}", *fault) for number, fault in blanks.items())
     if "references" in content:
         content = content | {"references": spelt_out(content["references"], path)}
-    defaults = config["defaults"] | (HINDCAST_DEFAULTS if "leads" in {*content, *overrides} else {})
+    if isinstance(named := content.get(CONSTRAINED), dict) and "reference" in named:
+        content = content | {CONSTRAINED: named | {"reference": _constraint(named["reference"], content, path)}}
+    defaults = _defaults(config["defaults"], {key for key, value in (content | overrides).items() if value})
     settings = typed({**defaults, **content, **overrides}, schema)
     study = Study(path, settings)
     if errors := list(faults(settings, path)) or inconsistencies(study):
         raise UserErrors(errors)
     return study
+
+
+def _defaults(usual: dict[str, Any], keys: set[str]) -> dict[str, Any]:
+    """Those of a study with these keys."""
+    if "leads" in keys:
+        return usual | HINDCAST_DEFAULTS
+    if "change" not in keys:
+        return usual
+    others = typed(usual, study_schema())["methods"] if keys & {"validation", "prediction"} else []
+    return usual | {"methods": list(dict.fromkeys([*others, CONSTRAINED]))}
+
+
+def _constraint(reference: Any, content: dict[str, Any], path: Path) -> Any:
+    """`constrained.reference`, spelt out if it is a ready one."""
+    if isinstance(reference, str) and (reference in (content.get("references") or ()) or not is_ready(reference)):
+        return reference
+    return spelt_out({OF_CONSTRAINT: reference}, path)[OF_CONSTRAINT]
 
 
 def blank_lines(text: str) -> dict[int, tuple[str, str]]:

@@ -17,6 +17,7 @@ from truespread.study.sources import Source, matching
 
 TABLE = "table"  # the reference's name in a study that reads a table
 OF_STARTS = ("start_month", "lead_units", "lead_shift")  # the keys of a source that date its starts and leads
+OF_CONSTRAINT = "constrained.reference"  # the name of observations that serve as the constraint alone
 PERIODS = ("learning", "validation", "prediction")
 
 
@@ -64,7 +65,49 @@ class Study:
     @property
     def later(self) -> list[Period]:
         """The periods that get ranges."""
-        return [period for key in ("validation", "prediction") if (period := self.period(key))]
+        return [period for period in (self.period("validation"), self.future) if period]
+
+    @property
+    def future(self) -> Period | None:
+        """The prediction. A study that asks for nothing but changes predicts the years up to its last period."""
+        if not self.of_change_alone:
+            return self.period("prediction")
+        return Period(str(self.learning.stop.astype("datetime64[M]")), hull(self.compared[1:]).last)
+
+    @property
+    def of_change_alone(self) -> bool:
+        return bool(self["change"] and not self["validation"] and not self["prediction"])
+
+    @property
+    def compared(self) -> list[Period]:
+        """The baseline of `change`, and then its periods."""
+        return (
+            [Period.of(ends) for ends in (self["change"]["baseline"], *self["change"]["periods"])]
+            if self["change"]
+            else []
+        )
+
+    def in_percent(self, variable: str) -> bool:
+        chosen = (self["change"] or {}).get("percent", False)
+        return variable in chosen if isinstance(chosen, list) else chosen and self.bound(variable) == 0
+
+    @property
+    def scenarios(self) -> list[str]:
+        return self["scenarios"] or []
+
+    @property
+    def levels(self) -> list[float]:
+        """Every confidence, in ascending order."""
+        return sorted(self["confidence"]) if isinstance(self["confidence"], list) else [self["confidence"]]
+
+    @property
+    def confidence(self) -> float:
+        """The level that is judged and drawn: of several, the nearest to 0.9."""
+        return min(self.levels, key=lambda level: abs(level - 0.9))
+
+    @property
+    def other_levels(self) -> list[float]:
+        return [level for level in self.levels if level != self.confidence]
 
     @property
     def learning(self) -> Period:
@@ -76,7 +119,13 @@ class Study:
 
     @property
     def span(self) -> Period:
-        return hull([self.learning, *self.later])
+        """All that is read."""
+        return hull([self.learning, *self.later, *self.compared])
+
+    @property
+    def past(self) -> Period:
+        """The years that have observations, and that all scenarios share."""
+        return hull([self.learning, self.period("validation") or self.learning])
 
     @property
     def observed_span(self) -> Period:
@@ -86,8 +135,8 @@ class Study:
         longest = max((lead.length * lead.step for lead in self.leads.listed or ()), default=0)
         return Period(str(max(self.span.months[0] - longest - 24, np.datetime64("0001-01"))), self.span.last)
 
-    def span_of(self, source: Source) -> Period:
-        return hull(self.required(source) or [self.span])
+    def span_of(self, source: Source, variable: str | None = None) -> Period:
+        return hull(self.required(source, variable) or [self.span])
 
     @cached_property
     def leads(self) -> Leads | None:
@@ -97,32 +146,57 @@ class Study:
     @property
     def ranged(self) -> list[Period]:
         """The periods that ranges.nc holds: those that get ranges, and all after the learning period up to them."""
+        span = hull([self.learning, *self.later])
         if not self["learning"] or self.test:
-            return [self.span] if self.test else self.later
+            return [span] if self.test else self.later
         before = [period for period in self.later if period.start < self.learning.start]
-        after = [Period(str(self.learning.stop), self.span.last)] if len(before) < len(self.later) else []
+        after = [Period(str(self.learning.stop), span.last)] if len(before) < len(self.later) else []
         return before + after
 
-    def required(self, source: Source) -> list[Period]:
-        """What a source must cover. A reference need not cover the prediction, and a hindcast set may be ragged."""
+    def required(self, source: Source, variable: str | None = None) -> list[Period]:
+        """What a source must cover. A reference need not cover the future, and a hindcast set may be ragged."""
         if self["leads"]:
             return []
-        return [period for key, period in self.periods.items() if (source.role, key) != ("reference", "prediction")]
+        if variable and self.only_constrains(source, variable):
+            return [self.learning]
+        if source.role == "reference":
+            return [period for key, period in self.periods.items() if key != "prediction"]
+        return [*self.periods.values(), *self.compared]
+
+    def only_constrains(self, source: Source, variable: str) -> bool:
+        return variable not in self["variables"] or (source.role == "reference" and source.name not in self.references)
+
+    def constraining(self, variable: str) -> str:
+        """The variable that this one is constrained by."""
+        return (self["constrained"] or {}).get("variable", variable)
+
+    def constraining_reference(self, variable: str, own: str) -> Source | None:
+        """The observations of a constraining variable: those that are named, a case's `own`, or the first that fit."""
+        named = (self["constrained"] or {}).get("reference")
+        names = [OF_CONSTRAINT if isinstance(named, dict) else named] if named else [own, *self.every_reference]
+        sources = (self.every_reference[name] for name in names if name in self.every_reference)
+        return next((source for source in sources if source.offers(variable)), None)
+
+    @cached_property
+    def every_reference(self) -> dict[str, Source]:
+        """Also those that are not in use, and that of the constraint."""
+        named = (self["constrained"] or {}).get("reference")
+        entries = (self["references"] or {}) | ({OF_CONSTRAINT: named} if isinstance(named, dict) else {})
+        return {name: Source("reference", name, entry, self.path.parent) for name, entry in entries.items()}
 
     @cached_property
     def references(self) -> dict[str, Source]:
         entries = self["references"] or {}
-        return {
-            name: Source("reference", name, entries[name], self.path.parent)
-            for name in self["use_references"] or entries
-            if name in entries
-        }
+        return {name: self.every_reference[name] for name in self["use_references"] or entries if name in entries}
 
     @cached_property
     def models(self) -> dict[str, Source]:
+        """Under the first scenario, if the study has any."""
         if self["ensemble"]:
-            return {"ensemble": Source("ensemble", "ensemble", self._with_starts(self["ensemble"]), self.path.parent)}
-        return self._of_models({name: self._with_starts(entry) for name, entry in (self["models"] or {}).items()})
+            found = {"ensemble": Source("ensemble", "ensemble", self._with_starts(self["ensemble"]), self.path.parent)}
+        else:
+            found = self._of_models({name: self._with_starts(entry) for name, entry in (self["models"] or {}).items()})
+        return {name: source.under(self.scenarios[0]) for name, source in found.items()} if self.scenarios else found
 
     @cached_property
     def uninitialised(self) -> dict[str, Source]:
@@ -143,7 +217,7 @@ class Study:
         return entry
 
     def source(self, role: str, name: str) -> Source:
-        return (self.references if role == "reference" else self.models | self.uninitialised)[name]
+        return (self.every_reference if role == "reference" else self.models | self.uninitialised)[name]
 
     def uninitialised_with(self, variable: str) -> list[Source]:
         return [source for source in self.uninitialised.values() if source.offers(variable)]

@@ -18,6 +18,10 @@ def ready_references() -> dict[str, dict[str, Any]]:
     return read_yaml(REFERENCES)
 
 
+def is_ready(name: str) -> bool:
+    return name.lower() in ready_references()
+
+
 def spelt_out(references: Any, study: Path) -> Any:
     """A study's `references`, with the full entry for each ready one. All else is left for the schema to judge."""
     if _is_name(references):

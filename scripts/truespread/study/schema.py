@@ -66,10 +66,11 @@ def typed(value: Any, schema: Schema) -> Any:
         return typed([part.strip() for part in text.split(",") if part.strip()], schema)
     if "string" in kinds:
         return value if kinds & {"number", "integer"} and not isinstance(value, bool) else text
-    if "boolean" in kinds:
-        return _BOOLEANS.get(text.lower(), value)
-    number = _number(text, schema) if kinds & {"number", "integer"} else None
-    return value if number is None else number
+    found: object = _BOOLEANS.get(text.lower()) if "boolean" in kinds else None
+    found = _number(text, schema) if kinds & {"number", "integer"} else found
+    if found is None and "array" in kinds and ("," in text or "boolean" in kinds):
+        return typed(value, schema | {"type": "array"})
+    return value if found is None else found
 
 
 def faults(settings: dict[str, Any], path: Path) -> Iterator[UserError]:

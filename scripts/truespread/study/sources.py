@@ -2,14 +2,15 @@
 
 import glob
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from truespread.archives.sources import variables_of
 from truespread.core.files import files_of, is_zarr
 
 REMOTE = ("esgf", "url", "cds")
+SCENARIO = "{scenario}"
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,16 @@ class Source:
     name: str
     entry: dict[str, Any]
     folder: Path  # of the study file, to which its paths are relative
+    template: dict[str, Any] | None = None  # the entry as the study has it, if a scenario has been filled in
+
+    def under(self, scenario: str) -> Self:
+        """The source with this scenario in its paths, addresses or facets."""
+        template = self.template or self.entry
+        return replace(self, entry=template | {self.kind: _filled(template[self.kind], scenario)}, template=template)
+
+    @property
+    def names_scenario(self) -> bool:
+        return SCENARIO in str((self.template or self.entry)[self.kind])
 
     @property
     def owner(self) -> str:
@@ -44,6 +55,14 @@ class Source:
         """For each path or glob under `files`, the files that it matches."""
         patterns = self.option("files", variable) or []
         return dict(matching(p, self.folder) for p in ([patterns] if isinstance(patterns, str) else patterns))
+
+
+def _filled(value: Any, scenario: str) -> Any:
+    if isinstance(value, dict):
+        return {key: _filled(item, scenario) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_filled(item, scenario) for item in value]
+    return value.replace(SCENARIO, scenario) if isinstance(value, str) else value
 
 
 def matching(pattern: str, folder: Path) -> tuple[str, list[str]]:

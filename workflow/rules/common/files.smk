@@ -29,6 +29,8 @@ def study_outputs():
         *each(plan.runs, "calibration.nc"),
         *each(plan.runs, "ranges.nc"),
         *each([run for run in plan.runs if plan.at_sites(run.case)], "ranges.csv"),
+        *(path for name in study.scenarios if study.future for path in each(plan.runs, f"scenarios/{name}.nc")),
+        *each(plan.changed, "changes.nc"),
         *each(plan.diagnosed, "diagnostics.csv"),
         *figure_outputs(),
         *([f"{OUT}/report.html"] if study["figures"] else []),
@@ -47,6 +49,10 @@ def runs_of(wildcards):
 
 def calibrations_of(wildcards):
     return each(runs_of(wildcards), "calibration.nc")
+
+
+def indicator_of(wildcards):
+    return each([case_of(wildcards)], "indicator.nc")[0] if METHODS[wildcards.method].indicated else []
 
 
 def listing_of(source, variable):

@@ -5,11 +5,12 @@ from truespread.planning.fingerprint import fingerprint
 
 def request_of(wildcards):
     source = study.source(wildcards.role, wildcards.name)
+    scenarios = {name: {source.kind: source.under(name).entry[source.kind]} for name in study.scenarios}
     return {
         "origin": plan.origin(source, wildcards.variable),
         "entry": {source.kind: source.entry[source.kind]},
-        "span": study.span_of(source).ends,
-    }
+        "span": study.span_of(source, wildcards.variable).ends,
+    } | ({"scenarios": scenarios} if source.template else {})
 
 
 def recipe_of(wildcards):

@@ -35,4 +35,6 @@ def minutes(wildcards, attempt, rulename):
     elif rulename.startswith(("weigh", "calibrate", "verify")):  # once for each weighting, and for each fold of a test
         folds = len(study.learning.months) // 12 if study.test else 1
         values, work = values * folds * (1 if wildcards.get("weighting") else len(SHARED)), work_of(wildcards)
+    if rulename in ("regrid", "predict_scenarios", "project"):
+        values *= len(study.scenarios) or 1
     return needs.minutes(values, work, attempt)

@@ -1,6 +1,6 @@
 """How much each member counts, where models are related and have unequal numbers of members."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Self
 
@@ -20,7 +20,7 @@ class Kinship:
     family: Indices
 
     @classmethod
-    def of(cls, members: Sequence[str], models: Mapping[str, str], families: Families) -> Self:
+    def of(cls, members: Iterable[str], models: Mapping[str, str], families: Families) -> Self:
         """`models` gives the model of each member that is not a model by itself."""
         parents = [models.get(member, member) for member in map(str, members)]
         return cls(np.array(family_numbers(parents, {})), np.array(family_numbers(parents, families)))
@@ -30,7 +30,7 @@ class Kinship:
 
     def shares(self, present: Mask) -> Floats:
         """Each member's share of its model, among those that are `present` (member, case)."""
-        return present / _summed(present * 1.0, self.model).clip(min=1)
+        return present / _summed(present.astype(float), self.model).clip(min=1)
 
     def weights(self, present: Mask) -> Floats:
         """The members' weights (member, case). They add up to the number of independent models that they are worth."""
@@ -41,8 +41,8 @@ class Kinship:
 def presence(values: Floats) -> tuple[Mask, Mask]:
     """Which of `values` (member, case) are there, as one column if all cases agree; and the cases that have any."""
     present = np.isfinite(values)
-    members, cases = present.any(axis=1, keepdims=True), present.any(axis=0)
-    return members if present.sum() == members.sum() * cases.sum() else present, cases
+    members, cases = np.any(present, axis=1, keepdims=True), np.asarray(present.any(axis=0))
+    return np.asarray(members) if present.sum() == members.sum() * cases.sum() else present, cases
 
 
 def _summed(values: Floats, group: Indices) -> Floats:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from truespread.core.arrays import Floats, Mask, Times
+from truespread.core.arrays import Floats, Indices, Mask, Times
 from truespread.core.periods import calendar_month, shows_seasons, year_of
 from truespread.methods.constrained.kinship import Kinship, presence
 from truespread.methods.constrained.regression import Prediction, Regression, weighted
@@ -86,7 +86,7 @@ def _running_mean(values: Floats, near: Mask) -> Floats:
     )
 
 
-def _noise(series: Floats, time: Times, month: Floats) -> Floats:
+def _noise(series: Floats, time: Times, month: Indices) -> Floats:
     """Each series less its mean in each `month`, and less a line in time."""
     present = np.isfinite(series)
     years = np.where(present, ((time - time[0]) / np.timedelta64(365, "D"))[:, None], 0.0)

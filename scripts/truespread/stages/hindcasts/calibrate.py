@@ -46,8 +46,13 @@ def write_calibrated(
     events: Mapping[str, Record],
     scores: PathLike,
     tile: Tile = WHOLE,
+    others: Mapping[float, PathLike] | None = None,
 ) -> None:
-    """One job does all runs of a case, as each is scored on the cases that it shares with the baselines."""
+    """One job does all runs of a case, as each is scored on the cases that it shares with the baselines.
+
+    `others` are further confidence levels, each with the file for its scores.
+    """
+    others = others or {}
     with ExitStack() as stack:
         file = stack.enter_context(HindcastFile(ensemble))
         plain = {task.run: file.provenance.completed(task.recipe) for task in tasks}
@@ -58,25 +63,32 @@ def write_calibrated(
         baselines = [case.run(UNWEIGHTED, name) for name in BASELINES if name != "uninitialised" or name in file.names]
         recipes = dict.fromkeys(baselines, simple) | recipes
         provenance = file.provenance.with_settings(confidence=confidence, validation=validation.ends, events=events)
-        outputs = {task.run: _opened(stack, file, task, provenance, plain[task.run]) for task in tasks}
-        out = stack.enter_context(writing(scores, "Scores", file.space, provenance))
-        write_pairs(out, file.schedule.starts, file.schedule.leads)
-        out.coordinate("run", np.array([f"{run.weighting}/{run.method}" for run in recipes]))
-        out.coordinate("rival", np.array(["itself", *(run.method for run in baselines)]))
-        for block in progress(file.blocks(len(recipes), tile), scores):
+        of_ranges = provenance.with_settings(other_levels=list(others)) if others else provenance
+        outputs = {task.run: _opened(stack, file, task, of_ranges, plain[task.run]) for task in tasks}
+        scored = {}
+        for level, path in {confidence: scores, **others}.items():
+            out = stack.enter_context(writing(path, "Scores", file.space, provenance.with_settings(confidence=level)))
+            write_pairs(out, file.schedule.starts, file.schedule.leads)
+            out.coordinate("run", np.array([f"{run.weighting}/{run.method}" for run in recipes]))
+            out.coordinate("rival", np.array(["itself", *(run.method for run in baselines)]))
+            scored[level] = out
+        for block in progress(file.blocks(len(recipes) * len(scored), tile), scores):
             data = file.data(block)
             require_within_bound(data.observed, simple.bound, file.settings)
             thresholds, limits = terciles.tested(data, simple)
-            tally = Tally(data, limits, validation, confidence, simple.bound)
+            tallies = {level: Tally(data, limits, validation, level, simple.bound) for level in scored}
             for run, recipe in recipes.items():
                 fit, distributions = tested(run.method, data, recipe)
-                outlook = Outlook.of(distributions, data, limits, confidence)
-                tally.add(outlook, distributions, is_baseline=run in baselines)
+                outlooks = {level: Outlook.of(distributions, data, limits, level) for level in scored}
+                for level, tally in tallies.items():
+                    tally.add(outlooks[level], distributions, is_baseline=run in baselines)
                 if run in outputs:
                     calibration, ranges = outputs[run]
                     calibration.write(fit.merge(thresholds), block)
-                    put_ranges(ranges, outlook, probabilities(outlook, distributions, data, events), block)
-            _put_scores(out, tally, block)
+                    outlook = outlooks.pop(confidence)
+                    put_ranges(ranges, outlook, probabilities(outlook, distributions, data, events), block, outlooks)
+            for level, tally in tallies.items():
+                _put_scores(scored[level], tally, block)
 
 
 def _opened(

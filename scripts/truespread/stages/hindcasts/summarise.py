@@ -30,8 +30,12 @@ def write_lead_summary(
     findings: PathLike,
     left_out: Mapping[str, Sequence[str]],
     spreadless: Sequence[str] = (),
+    other_levels: Sequence[PathLike] = (),
 ) -> None:
-    """`scores` has a file for each case, and `ranges` one for each run that the study lists."""
+    """`scores` has a file for each case, and `ranges` one for each run that the study lists.
+
+    The scores at `other_levels` of confidence add rows to `summary` alone.
+    """
     table, advice, provenances, warnings = [], [], [], []
     if spreadless:
         warnings.append(f"Some methods are left out: {NO_SPREAD.format(methods=listed(spreadless))}.")
@@ -48,7 +52,11 @@ def write_lead_summary(
         advice.append(best | {"newest": _newest(ranges[run_of(best)])})
         table += rows
     provenance = Provenance.joined(provenances)
-    write_csv(summary, (row | {"data": provenance.kind_of_data, "version": __version__} for row in table))
+    every = list(table)
+    for path in other_levels:
+        with LeadScores(path) as file:
+            every += file.rows()
+    write_csv(summary, (row | {"data": provenance.kind_of_data, "version": __version__} for row in every))
     found = {"summary": table, "advice": advice, "warnings": provenance.warnings + warnings, "left_out": left_out}
     repairs = [repair for repair in provenance.repairs if repair["warning"]]
     write_json(findings, found | {"repairs": repairs, "data": provenance.kind_of_data})

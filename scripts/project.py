@@ -1,0 +1,10 @@
+from job import job, snakemake
+from truespread.core.periods import Period
+from truespread.stages.projections.changes import Asked, write_changes
+
+files, params, output = snakemake.input, snakemake.params, snakemake.output
+with job():
+    learning, baseline, *periods = map(Period.of, params.periods)
+    asked = Asked(baseline, periods, learning, params.levels, params.percent, params.families, params.known_families)
+    ensembles = dict(zip(params.scenarios, files.ensembles, strict=True))
+    write_changes(ensembles, files.indicator, asked, output.changes, output.findings)

@@ -1,0 +1,150 @@
+"""A case's projected changes in words: the answer, how its test came out, and what to beware of.
+
+`found` is what a changes.json holds.
+"""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from statistics import fmean
+from typing import Any
+
+from truespread.core.families import Families, families_among
+from truespread.core.scenarios import by_forcing, scenario_title
+from truespread.core.variables import variable_named
+from truespread.evaluation.notices import listed
+from truespread.methods import CONSTRAINED, MODELS
+from truespread.store.provenance import Provenance
+from truespread.study.figures import percent, unit_label
+
+Row = Mapping[str, Any]
+
+UNNAMED = ("series", "site")  # what the readers call the one site of a bare series
+FEW_FAMILIES = 5  # fewer make the test a poor one
+SHORTFALL = 0.05  # of coverage, from which a range is said to be too narrow
+
+
+def doubts(provenance: Provenance, members: Sequence[str], known: Families, found: Row) -> Iterator[str]:
+    """The models that lack a scenario, `known` relatives that are taken as independent, and a test that is not made."""
+    model_of = {name: provenance.models.get(name, name) for name in members}
+    models = list(dict.fromkeys(model_of.values()))
+    for scenario in provenance.settings.get("scenarios", ()):
+        having = {model_of[name] for name in provenance.members_under(scenario)}
+        if lacking := [model for model in models if model not in having]:
+            names = listed(lacking, len(lacking))
+            end = (
+                "too few are left for a range"
+                if len(provenance.members_under(scenario)) < 2
+                else "it rests on the others"
+            )
+            yield f"{names} {'has' if len(lacking) == 1 else 'have'} no {scenario}; {end}."
+    if related := families_among(models, known):
+        yield (
+            f"the study has no `families`, though {listed(next(iter(related.values()))[:2])} are related. "
+            "That narrows the constrained ranges, and flatters their test. `truespread init` writes the families."
+        )
+    if not found["scores"]:
+        yield "the ranges of the changes are untested, as no family leaves two members to predict it."
+
+
+def method_of(found: Row) -> str:
+    """The method that answers."""
+    return found["axes"]["method"][-1]
+
+
+def level_of(found: Row) -> float:
+    return min(found["axes"]["confidence"], key=lambda level: abs(level - 0.9))
+
+
+def years(period: str) -> str:
+    return period.replace("-", "–")
+
+
+def amount(value: float, width: float) -> str:
+    """With its sign, and with the decimals that give a range of this width two digits."""
+    decimals = max(1 - math.floor(math.log10(width)), 0) if width > 0 else 2
+    return f"{value:+z.{decimals}f}".replace("-", "−")
+
+
+def range_words(row: Row, units: str) -> str:
+    """Such as "+1.8 °C (+1.1 to +2.5)"."""
+    lower, centre, upper = (amount(row[name], row["upper"] - row["lower"]) for name in ("lower", "centre", "upper"))
+    unit = units if units == "%" else "" if units in ("", "1") else f" {unit_label(units)}"
+    return f"{centre}{unit} ({lower} to {upper})"
+
+
+def answer(found: Row) -> str:
+    """The change by the last period, at the first place and in the first season."""
+    chosen = {"method": method_of(found), "confidence": level_of(found), "period": found["axes"]["period"][-1]}
+    chosen |= {"site": found["places"][0], "season": found["axes"]["season"][0]}
+    if not (rows := [row for row in found["ranges"] if chosen.items() <= row.items()]):
+        return "No range could be given for the change."
+    ranges = {row["scenario"]: range_words(row, found["units"]) for row in rows}
+    parts = [ranges[name] + f" under {scenario_title(name)}" * bool(name) for name in by_forcing(ranges)]
+    name, place = variable_named(found["variable"]).name_of(chosen["season"]), place_words(chosen["site"], found)
+    return (
+        f"From {years(found['baseline'])} to {years(chosen['period'])}, {name}{place} changes by "
+        f"{listed(parts, len(parts))}. The ranges are {percent(chosen['confidence'])} ones."
+    )
+
+
+def place_words(place: str, found: Row) -> str:
+    return " over the whole area" if not found["sites"] else "" if place in UNNAMED else f" ({place})"
+
+
+def tested(found: Row, method: str) -> dict[str, float]:
+    """A method's scores at the main level, as means over scenarios, periods and seasons."""
+    rows = [row for row in found["scores"] if (row["method"], row["confidence"]) == (method, level_of(found))]
+    numbers = [name for row in rows[:1] for name, value in row.items() if not isinstance(value, str)]
+    return {name: fmean(row[name] for row in rows) for name in numbers}
+
+
+def tone(found: Row) -> str:
+    """ "good" if the test shows no shortfall, "bad" if it shows one, and "" if it is too poor to tell."""
+    if not (own := tested(found, method_of(found))) or own["families"] < FEW_FAMILIES:
+        return ""
+    return "bad" if own["coverage"] < level_of(found) - SHORTFALL else "good"
+
+
+def trust(found: Row) -> str:
+    """How often the ranges held in their test, and what the constraint gained."""
+    if not (own := tested(found, method_of(found))):
+        return "These ranges are untested: there are too few independent models."
+    rows = found["scores"]
+    models, families = (max(row[name] for row in rows) for name in ("models", "families"))
+    left_out = f", and its family left out ({families} families)" if families < models else ""
+    words = [
+        f"With each of {models} models in turn as the truth{left_out}, the {percent(level_of(found))} range held "
+        f"{own['coverage']:.0%} of the time."
+    ]
+    if method_of(found) == CONSTRAINED:
+        gains = (
+            f"{abs(gain):.0%} {'better' if gain >= 0 else 'worse'}"
+            for gain in (own["interval_score_skill"], own["crps_skill"])
+        )
+        words.append(
+            f"The models' own range held {tested(found, MODELS)['coverage']:.0%}; against it the interval score is "
+            f"{next(gains)}, and the CRPS {next(gains)}."
+        )
+    words += ["So few independent models make a poor test."] * (families < FEW_FAMILIES)
+    return " ".join(words + ["Take the ranges as too narrow."] * (tone(found) == "bad"))
+
+
+def constraint_words(found: Row) -> str:
+    """What the ranges are conditioned on."""
+    if not (about := found["constraint"]):
+        return "The ranges are the models' own quantiles. Add `constrained` to the methods to use the observations."
+    first, last = (end[:4] for end in found["learning"])
+    unit = "" if about["units"] in ("", "1") else f" {unit_label(about['units'])}"
+    if not (trends := [trend for trend in about["trends"] if math.isfinite(trend) and trend]):
+        return "The observations give no trend, so the ranges are not constrained."
+    error = f" ± {about['error']:.2g}" * bool(about["error"])
+    return (
+        f"They are conditioned on the trend of {series_words(about)} in {first}–{last}: {about['observed']:.3g}{error}"
+        f"{unit} a decade as observed, and {min(trends):.3g} to {max(trends):.3g} in the models."
+    ).replace(" -", " −")
+
+
+def series_words(about: Row) -> str:
+    sites = [site for site in about["sites"] if site not in UNNAMED]
+    where = f" ({listed(sites)})" if 0 < len(sites) <= 3 else f" over all {len(sites)} sites" if sites else ""
+    return variable_named(about["variable"]).name_of(about["time_means"] or "annual") + where

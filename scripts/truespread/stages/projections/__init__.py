@@ -1,0 +1,1 @@
+"""The stages that `scenarios`, `change` and `constrained` add to a study of single runs."""
