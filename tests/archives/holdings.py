@@ -5,6 +5,7 @@ Where an archive's own calendar or time chunks are not known, these are plausibl
 
 from itertools import pairwise, product
 
+import netCDF4
 import numpy as np
 import xarray as xr
 
@@ -40,6 +41,12 @@ CMIP6 = {  # institute, member and grid label, grid, whether Gaussian, calendar,
     "CNRM-CM6-1": ("CNRM-CERFACS", "r1i1p1f2_gr", (128, 256), True, "gregorian", ()),
     "UKESM1-0-LL": ("MOHC", "r1i1p1f2_gn", (144, 192), False, "360_day", (1950, 2050)),
 }
+FORCING = {
+    "historical": 0,
+    "ssp126": -0.8,
+    "ssp245": 0,
+    "ssp585": 2,
+}  # °C more by 2100 than the synthetic climate's own
 DCPP = {  # institute, physics and grid label, grid, calendar, last start, first month from its year's January, months
     # in a file, months in all
     "CMCC-CM2-SR5": ("CMCC", "p1f1_gn", (192, 288), "365_day", 2019, 10, 122, 122),
@@ -66,15 +73,23 @@ def decadal_runs(folder, shrink, node):
                 yield record(node, path.name, path, institute=institute, model=[facet])
 
 
-def projections(folder, shrink, node):
-    """The same for CMIP6's temperature. Files that end before the study begins are listed, but hold no data."""
+def projections(folder, shrink, node, lacking=(("INM-CM5-0", "ssp126"),)):
+    """The same for CMIP6's temperature. Files that end before the study begins are listed, but hold no data.
+
+    Some scenarios are made to be `lacking`, so that a run must do without them.
+    """
     for name, (institute, run, grid, gaussian, calendar, breaks) in CMIP6.items():
         layout = {"grid": _shrunk(grid, shrink), "gaussian": gaussian, "calendar": calendar, "years_per_file": 251}
-        for first, stop in pairwise(sorted([1850, 2015, 2101, *breaks])):
-            experiment, content = "historical" if first < 2015 else "ssp245", b"not needed"
+        for (first, stop), experiment in product(pairwise(sorted([1850, 2015, 2101, *breaks])), FORCING):
+            if (first < 2015) != (experiment == "historical") or (name, experiment) in lacking:
+                continue
+            content = b"not needed"
             if stop > 1981:
                 period = Period(str(first), str(stop - 1))
                 [content] = write_model(folder, name, "tas", period, experiment=experiment, **layout)
+                with netCDF4.Dataset(content, "a") as file:
+                    years = first - 2015 + np.arange(len(period.months))[:, None, None] / 12
+                    file["tas"][:] += FORCING[experiment] * (years / 85) ** 2
             title = f"tas_Amon_{name}_{experiment}_{run}_{first}01-{stop - 1}12.nc"
             yield record(node, title, content, version="v20190710", institute=institute)
 

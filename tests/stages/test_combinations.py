@@ -33,6 +33,7 @@ def pairwise():
     """Few rows, chosen greedily, in which each two values meet."""
     rows = [dict(zip(OPTIONS, values, strict=True)) for values in product(*OPTIONS.values())]
     rows = [row if METHODS[row["method"]].weighted else row | {"weighting": "none"} for row in rows]
+    rows = [row for row in rows if not (row["window"] and METHODS[row["method"]].indicated)]  # it is refused
     lacking = set().union(*map(pairs, rows))
     while lacking:
         yield (row := max(rows, key=lambda row: len(pairs(row) & lacking)))

@@ -119,8 +119,8 @@ if study["change"]:
             periods=[period.ends for period in (study.learning, *study.compared)],
             levels=study.levels,
             percent=lambda w: study.in_percent(w.variable),
-            families=study["families"] or {},
-            known_families=cmip_families() if study["families"] is None else {},
+            families=study.kin or {},
+            known_families=cmip_families() if study.kin is None else {},
             code=code_of("project"),
         script:
             "../../scripts/project.py"

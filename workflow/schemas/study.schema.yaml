@@ -144,6 +144,7 @@ properties:
         if: {type: object}
         then: {$ref: "#/$defs/dataset"}
       sites: {$ref: "#/$defs/names", minItems: 1}
+      families: {$ref: "#/properties/families"}
   bma:
     type: object
     additionalProperties: false

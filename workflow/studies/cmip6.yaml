@@ -1,15 +1,18 @@
-# A template for today's data: CMIP6 projections to 2099, calibrated against ERA5.
+# A template for today's data: CMIP6 projections to 2099 under three scenarios, calibrated against ERA5.
 # Copy it, change it, and run it with `snakemake --cores 4 --config study=COPY.yaml`.
 # `era5` needs a key for the Climate Data Store. With `use_references=era5_ncar` none is needed (docs/archives.md).
-title: CMIP6 historical and SSP2-4.5 against ERA5
+title: CMIP6 projections against ERA5
 variables: [tas] # pr and uas are ready below
 
 learning: [1981, 2000] # the ranges are learnt here,
 validation: [2001, 2020] # scored here,
 prediction: [2021, 2099] # and issued here, where nothing is observed yet
 
+scenarios: [ssp245, ssp126, ssp585] # each fills {scenario} below. The first is the one that is validated
+change: {baseline: [1995, 2014], periods: [[2041, 2060], [2080, 2099]]} # with pr, add percent: true
+
 weightings: [avg]
-methods: [gaussian, asymmetric, conformal, climatology]
+methods: [gaussian, asymmetric, conformal, constrained, climatology]
 perfect_model: true # each model in turn plays the truth: the only test of the ranges far ahead
 
 # Ranges cannot be averaged afterwards. For annual or area means, ask for them here:
@@ -17,7 +20,7 @@ perfect_model: true # each model in turn plays the truth: the only test of the r
 
 models: # each name is the model's source_id; the experiments join into one series
   ACCESS-CM2:
-    esgf: &run {project: CMIP6, experiment_id: [historical, ssp245], member_id: r1i1p1f1}
+    esgf: &run {project: CMIP6, experiment_id: [historical, "{scenario}"], member_id: r1i1p1f1}
   BCC-CSM2-MR: {esgf: *run}
   CanESM5: {esgf: *run}
   CMCC-CM2-SR5: {esgf: *run}
@@ -31,6 +34,9 @@ models: # each name is the model's source_id; the experiments join into one seri
     esgf: {<<: *run, member_id: r1i1p1f2}
   UKESM1-0-LL:
     esgf: {<<: *run, member_id: r1i1p1f2}
+
+constrained: # these two share their atmosphere. At the top, `families` would bear on `perfect_model` too
+  families: {MOHC: [ACCESS-CM2, UKESM1-0-LL]}
 
 use_references: [era5]
 references:

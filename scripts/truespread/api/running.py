@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 import xarray as xr
 
-from truespread.core.errors import UserError
+from truespread.core.errors import UserError, suggestion
 from truespread.core.files import PathLike, read_json, write_text
 from truespread.evaluation.notices import notices
 from truespread.planning.plan import Plan
@@ -37,6 +37,16 @@ class Results:
         return pd.DataFrame(self._findings["summary"])
 
     @property
+    def changes(self) -> pd.DataFrame:
+        """The projected changes, with a row for each scenario, site, period, method and confidence."""
+        return self._table("changes")
+
+    @property
+    def change_scores(self) -> pd.DataFrame:
+        """How those ranges did with each family of models left out."""
+        return self._table("change_scores")
+
+    @property
     def warnings(self) -> list[str]:
         """All that a reader should know before trusting the numbers."""
         return notices(self._findings)
@@ -46,9 +56,14 @@ class Results:
         """The path of the report, which a study has unless it draws no figures."""
         return Path(self.folder, "report.html")
 
-    def ranges(self, method: str | None = None, weighting: str | None = None, **case: str) -> xr.Dataset:
-        """A run's `centre`, `lower` and `upper`, read as they are needed."""
-        return xr.open_dataset(self._folder_of(method, weighting, case) / "ranges.nc")
+    def ranges(
+        self, method: str | None = None, weighting: str | None = None, *, scenario: str | None = None, **case: str
+    ) -> xr.Dataset:
+        """A run's `centre`, `lower` and `upper`, read as they are needed; with a `scenario`, its prediction."""
+        folder = self._folder_of(method, weighting, case)
+        if scenario and scenario not in (known := [path.stem for path in folder.glob("scenarios/*.nc")]):
+            raise UserError(self.folder, f"it has no prediction under {scenario!r}", suggestion(scenario, known))
+        return xr.open_dataset(folder / (f"scenarios/{scenario}.nc" if scenario else "ranges.nc"))
 
     def scores(self, method: str | None = None, weighting: str | None = None, **case: str) -> xr.Dataset:
         """A run's scores in each cell or at each site."""
@@ -59,6 +74,12 @@ class Results:
         from truespread.api.stored import StoredCalibration
 
         return StoredCalibration(self._folder_of(method, weighting, case) / "calibration.nc")
+
+    def _table(self, name: str) -> pd.DataFrame:
+        if not self._findings.get("changes"):
+            raise UserError(self.folder, "its study has no `change`", "Add one, and run the study again.")
+        labels = dict.fromkeys(("variable", "reference", "scenario", "site", "units"), str)
+        return pd.read_csv(Path(self.folder, f"{name}.csv"), converters=labels)
 
     @property
     def _findings(self) -> dict[str, Any]:

@@ -273,7 +273,7 @@ class Plan:
             "settings": {name: study[name] for name in (weighting, method) if name and study[name]},
             "horizon": validation and hull([study.learning, validation]).ends,
             **({"validation": study.test, "record_months": months_in(means)} if study.test else {}),
-            **({"families": study["families"]} if method == CONSTRAINED and study["families"] else {}),
+            **({"families": study.kin} if method == CONSTRAINED and study.kin else {}),
         }
 
     def origin(self, source: Source | None, variable: str) -> Plain:

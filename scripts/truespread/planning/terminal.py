@@ -31,7 +31,7 @@ def closing_lines(findings: Mapping[str, Any]) -> Iterator[str]:
         yield from aligned([[*NAMES, *SCORES[:-1], "skill"], *cells], len(NAMES))
     for each in findings.get("changes", ()):
         yield f"{each['variable']} against {each['reference']}: {answer(each)} {trust(each)}"
-    for each in findings["advice"]:
+    for each in findings["advice"] if rows or not findings.get("changes") else ():
         yield f"{each['variable']} against {each['reference']}: {each['headline']} {each.get('value', '')}".rstrip()
     yield from warning_lines(findings)
 

@@ -132,8 +132,8 @@ def _names(study: Study) -> Faults:
         yield from _unknown("regrid: unknown variable", study["regrid"], study["variables"])
     for key in (key for key in ("level", "bound") if isinstance(study[key], dict)):
         yield from _unknown(f"{key}: unknown variable", study[key], study["variables"])
-    kin = Counter(folded(model) for family in (study["families"] or {}).values() for model in set(family))
-    for model in {model for family in (study["families"] or {}).values() for model in family if kin[folded(model)] > 1}:
+    kin = Counter(folded(model) for family in (study.kin or {}).values() for model in set(family))
+    for model in {model for family in (study.kin or {}).values() for model in family if kin[folded(model)] > 1}:
         yield f"families: {model!r} is listed twice", "Put each model in one family at most."
     named = [event["variable"] for event in study["events"].values() if "variable" in event]
     yield from _unknown("events: unknown variable", named, study["variables"])

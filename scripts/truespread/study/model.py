@@ -166,6 +166,11 @@ class Study:
     def only_constrains(self, source: Source, variable: str) -> bool:
         return variable not in self["variables"] or (source.role == "reference" and source.name not in self.references)
 
+    @property
+    def kin(self) -> dict[str, list[str]] | None:
+        """The families that `constrained` and the test of a change allow for; None if the study says nothing."""
+        return self["families"] or (self["constrained"] or {}).get("families", self["families"])
+
     def constraining(self, variable: str) -> str:
         """The variable that this one is constrained by."""
         return (self["constrained"] or {}).get("variable", variable)

@@ -8,6 +8,7 @@ from tests.archives.rehearsal import rehearsal
 from tests.cluster.environments import rules
 from tests.cluster.workflow import study_in
 from tests.hindcast import files
+from tests.projection import worlds
 from tests.slow.cluster.conda import deployed, packages_of, prefixes
 from truespread.methods import METHODS
 from truespread.weights import WEIGHTINGS
@@ -60,8 +61,14 @@ def hindcasts(root):
     return root / "hindcasts"
 
 
-def test_every_rule_runs_in_its_environment(environments, grid, tiles, table, archives, hindcasts):
-    ran = set().union(*map(prefixes, (grid, tiles, table, archives, hindcasts)))
+@pytest.fixture(scope="module")
+def scenarios(root):
+    deployed(root / "scenarios", worlds.study(root / "scenarios"))
+    return root / "scenarios"
+
+
+def test_every_rule_runs_in_its_environment(environments, grid, tiles, table, archives, hindcasts, scenarios):
+    ran = set().union(*map(prefixes, (grid, tiles, table, archives, hindcasts, scenarios)))
     every = rules() | {"merge_ensemble": rules()["correct"]}
     assert ran == {(name, environments[rule.environment]) for name, rule in every.items() if rule.script}
 

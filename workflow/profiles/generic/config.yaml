@@ -22,6 +22,7 @@ groups:
   calibrate: fit
   verify: fit
   export: fit
+  correct_scenario: scenarios
   diagnose: diagnose
   fan: fan
   figure: draw
@@ -30,6 +31,7 @@ groups:
 group-components:
   read: 8
   regrid: 8
+  scenarios: 4
   diagnose: 4
   fan: 8
   draw: 8

@@ -20,6 +20,7 @@ groups:
   calibrate: fit
   verify: fit
   export: fit
+  correct_scenario: scenarios
   diagnose: diagnose
   fan: fan
   figure: draw
@@ -28,6 +29,7 @@ groups:
 group-components:
   read: 8
   regrid: 8
+  scenarios: 4
   diagnose: 4
   fan: 8
   draw: 8
@@ -46,6 +48,7 @@ set-resources:
   calibrate: *in_turn
   verify: *in_turn
   export: *in_turn
+  correct_scenario: *in_turn
   diagnose: *in_turn
   fan: *in_turn
   figure: *in_turn

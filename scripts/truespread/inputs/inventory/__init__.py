@@ -23,6 +23,7 @@ class Dataset:
     name: str
     fields: dict[str, Field] = field(default_factory=dict)  # by variable
     settings: dict[str, Trial] = field(default_factory=dict)  # by variable: what a study must say to open it
+    scenario: str = ""  # in its paths, if the study is to have a place for it
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Inventory:
     datasets: list[Dataset]
     skipped: list[UserError]
     tables: dict[Path, TableGuess] = field(default_factory=dict)  # of forecasts beside their observations
+    by_scenario: dict[str, list[Dataset]] = field(default_factory=dict)  # if there are several; the commonest is first
 
     def with_role(self, role: str) -> list[Dataset]:
         return [dataset for dataset in self.datasets if dataset.role == role]
@@ -49,14 +51,19 @@ def surveyed(folder: Path) -> Inventory:
             skipped.append(error)
     tables = {file.path: file.forecasts for file in files if file.forecasts}
     files = [file for file in files if not file.forecasts]
-    for facet in ("generation", "domain", "scenario"):
+    for facet in ("generation", "domain"):
         files = _of_one(facet, files, skipped)
+    datasets, scenarios = _datasets(_of_one("scenario", files, skipped), skipped), _commonest_first("scenario", files)
+    others = {name: _datasets(_with("scenario", name, files), []) for name in scenarios[1:]}
+    return Inventory(datasets, skipped, tables, {scenarios[0]: datasets} | others if others else {})
 
+
+def _datasets(files: list[Identity], skipped: list[UserError]) -> list[Dataset]:
     groups: dict[tuple[str, str], list[Identity]] = {}
     for file in _with_short_names(_with_models(files)):
         groups.setdefault((file.role, file.name), []).append(file)
     datasets = (_dataset(role, name, own, skipped) for (role, name), own in groups.items())
-    return Inventory([dataset for dataset in datasets if dataset.fields], skipped, tables)
+    return [dataset for dataset in datasets if dataset.fields]
 
 
 def _data_files(path: Path) -> Iterator[Path]:
@@ -72,13 +79,22 @@ def _data_files(path: Path) -> Iterator[Path]:
 
 
 def _of_one(facet: str, files: list[Identity], skipped: list[UserError]) -> list[Identity]:
-    """Without the simulations of any but the commonest scenario, or other facet. A tie goes to the last by name."""
-    said = {file.path: getattr(file, facet) for file in files if file.role != "reference" and getattr(file, facet)}
-    counts = Counter(name for name, _ in {(said[file.path], file.name) for file in files if file.path in said})
-    kept = max(counts, key=lambda name: (counts[name], name), default="")
-    for name in sorted(set(counts) - {kept}):
+    """Without the simulations of any but the commonest scenario, or other facet."""
+    kept, *others = _commonest_first(facet, files) or [""]
+    for name in sorted(others):
         skipped.append(UserError(f"the files of {name}", f"a study has one {facet}, here {kept}", "Write another."))
-    return [file for file in files if said.get(file.path, kept) == kept]
+    return _with(facet, kept, files)
+
+
+def _commonest_first(facet: str, files: list[Identity]) -> list[str]:
+    """What the simulations say of a facet. A tie goes to the last by name."""
+    said = {(getattr(file, facet), file.name) for file in files if file.role != "reference" and getattr(file, facet)}
+    counts = Counter(name for name, _ in said)
+    return sorted(counts, key=lambda name: (counts[name], name), reverse=True)
+
+
+def _with(facet: str, name: str, files: list[Identity]) -> list[Identity]:
+    return [file for file in files if file.role == "reference" or getattr(file, facet) in ("", name)]
 
 
 def _with_models(files: list[Identity]) -> list[Identity]:

@@ -1,6 +1,7 @@
 """The text of a first study, from what a folder holds. What the files do not tell becomes a line to fill in."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from truespread.inputs.inventory import Dataset, Inventory
@@ -9,6 +10,14 @@ from truespread.inputs.tables.likely import Guess
 from truespread.planning.draft.hindcasts import HINDCAST_TAIL, chosen_hindcasts
 from truespread.planning.draft.lines import comment, files_line, line, quoted, relative
 from truespread.planning.draft.periods import Choice, chosen, table_periods
+from truespread.planning.draft.projections import (
+    FAR,
+    family_lines,
+    last_year,
+    projection_lines,
+    templated,
+    with_scenarios,
+)
 from truespread.study.load import FILL_IN
 from truespread.study.model import OF_STARTS
 
@@ -24,12 +33,12 @@ variables: [{variables}]
 EXAMPLE_PERIODS = "learning: [1981, 2010]\nvalidation: cross\n# prediction: [2015, 2099] # years without observations"
 EXAMPLE_NAMES = {"references": ["observations"], "models": ["first", "second"]}
 TAIL = """
-# conformal is the recommended method, and rmse that of Strobach & Bel (2017).
-methods: [conformal, rmse] # also: gaussian, asymmetric, bma, emos, climatology
+# conformal is the recommended method, and rmse that of Strobach & Bel (2017).{}
+methods: [conformal, rmse{}] # also: gaussian, asymmetric, bma, emos, climatology
 weightings: [avg] # equal weights; also: ega, which learns them from past errors
 confidence: 0.9
 
-# aggregate: {time: annual, area: mean} # ranges for means, which cannot be had by averaging ranges
+# aggregate: {{time: annual, area: mean}} # ranges for means, which cannot be had by averaging ranges
 # perfect_model: true # test each method with every model in turn as the truth
 # figures: [fig1, fig2, fig3] # default: all that the study can draw
 """
@@ -37,8 +46,9 @@ confidence: 0.9
 
 def study_text(survey: Inventory, home: Path) -> str:
     """`home` is the folder of the study file."""
+    survey, scenarios = with_scenarios(survey, home)
     notes = [f"{error.where}: {error.cause}" for error in survey.skipped]
-    tail = TAIL
+    tail = TAIL.format("", "")
     if survey.tables and all(dataset.role == "reference" for dataset in survey.datasets):
         (path, table), *others = survey.tables.items()
         lines, used = list(_of_table(path, table, home)), []
@@ -46,8 +56,12 @@ def study_text(survey: Inventory, home: Path) -> str:
         lines, used, others = list(_of_datasets(choice, home, blank=True)), choice.datasets, list(survey.tables.items())
         tail = HINDCAST_TAIL
     else:
-        choice, others = _chosen(survey), list(survey.tables.items())
+        choice, others = _chosen(survey, of_scenarios=bool(scenarios)), list(survey.tables.items())
+        if projected := list(projection_lines(choice.members, scenarios)):
+            choice = replace(choice, periods="\n".join([choice.periods, *projected]))
+            tail = TAIL.format(" constrained is the one for changes.", ", constrained")
         lines, used = list(_of_datasets(choice, home, blank=bool(survey.datasets or notes))), choice.datasets
+        lines += family_lines(choice.members, survey)
     notes += [f"{path}: a table of forecasts needs a study of its own" for path, _ in others]
     notes += [f"{each.role} {each.name} ({_span(each)})" for each in survey.datasets if each not in used]
     return "\n".join([*lines, *(comment(f"Left out: {note}") for note in dict.fromkeys(notes))]).rstrip() + "\n" + tail
@@ -57,9 +71,16 @@ def _span(dataset: Dataset) -> str:
     return "; ".join(f"{variable}, {field.describe()['period']}" for variable, field in dataset.fields.items())
 
 
-def _chosen(survey: Inventory) -> Choice:
-    """The models one by one, or the file of several that serves the most variables, whichever has more."""
+def _chosen(survey: Inventory, *, of_scenarios: bool) -> Choice:
+    """The models one by one, or the file of several that serves the most variables, whichever has more.
+
+    Where most models are projections, those that are not would cost the study its future, and are left out.
+    """
     references, models, ensembles = (survey.with_role(role) for role in ("reference", "model", "ensemble"))
+    if of_scenarios:
+        models, ensembles = ([each for each in some if each.scenario] for some in (models, ensembles))
+    elif len(far := [each for each in models if last_year([each]) >= FAR]) > max(len(models) / 2, 1):
+        models = far
     observed = {variable for each in references for variable in each.fields}
 
     def worth(ensemble: Dataset) -> tuple[int, int]:
@@ -95,7 +116,8 @@ def _source(dataset: Dataset, variables: Sequence[str], home: Path, indent: str)
     settings = {variable: dict(dataset.settings.get(own, {})) for variable, own in held.items()}
     yield f"{indent}files:"
     for variable, own in held.items():
-        yield f"{indent}  {files_line(variable, dataset.fields[own], home)}"
+        patterns = templated(dataset.fields[own], dataset.scenario, home) if dataset.scenario else ()
+        yield f"{indent}  {files_line(variable, dataset.fields[own], home, patterns)}"
         if not shared:
             names = tuple(field.name_in_file for field in dataset.fields.values())
             settings[variable]["variable"] = Guess(None, names)

@@ -36,12 +36,14 @@ def line(key: str, guess: Guess[Any], *, doubtful: bool = False) -> str:
     return f"{quoted(key)}: {quoted(guess.likely)}" + f" {comment('; '.join(remarks))}" * bool(remarks)
 
 
-def files_line(variable: str, field: Field, home: Path) -> str:
+def files_line(variable: str, field: Field, home: Path, patterns: Sequence[str] = ()) -> str:
     facts = field.describe()
     found: list[object] = [facts["period"], facts["grid"], facts["units"], field.means == "annual" and "annual"]
     found += [field.members and f"{len(field.members)} members", field.baseline and "anomalies"]
     found += [len(field.starts) and f"{len(field.starts)} starts"]
-    return f"{quoted(variable)}: {_pattern(field.paths, home)} {comment('; '.join(map(str, filter(None, found))))}"
+    patterns = patterns or pattern_of(field.paths, home)
+    files = quoted(patterns if patterns[1:] else patterns[0])
+    return f"{quoted(variable)}: {files} {comment('; '.join(map(str, filter(None, found))))}"
 
 
 def relative(path: Path, home: Path) -> str:
@@ -49,10 +51,12 @@ def relative(path: Path, home: Path) -> str:
     return os.path.relpath(path.parent.resolve() / path.name, home.resolve())
 
 
-def _pattern(paths: Sequence[Path], home: Path) -> str:
-    """One path; or a glob, if it matches just these files; or else a list."""
+def pattern_of(paths: Sequence[Path], home: Path, after: str = "") -> list[str]:
+    """One path; or a glob, if it matches just these files; or else each path. A glob is best started `after` a word."""
     names = sorted(relative(path, home) for path in paths)
-    pattern = f"{escape(os.path.commonprefix(names))}*{paths[0].suffix}"  # noqa: RUF071
-    if len(names) > 1 and matching(pattern, home)[1] == sorted(str(home / name) for name in names):
-        return quoted(pattern)
-    return quoted(names[0] if len(names) == 1 else names)
+    common = os.path.commonprefix(names)  # noqa: RUF071
+    starts = [common[: common.rindex(after) + len(after) + 1]] if after and after in common else []
+    for pattern in (f"{escape(start)}*{paths[0].suffix}" for start in [*starts, *[common] * (len(names) > 1)]):
+        if matching(pattern, home)[1] == sorted(str(home / name) for name in names):
+            return [pattern]
+    return names

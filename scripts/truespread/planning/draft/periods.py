@@ -14,6 +14,7 @@ from truespread.study.load import FILL_IN
 
 ENOUGH_YEARS = 30  # more are not worth the loss of a model
 MOST_YEARS = 50  # older observations are poorer, and of another climate
+OBSERVED = 2020  # the last year that is assumed of observations that have yet to be named
 _UNTOLD = f"learning: [{FILL_IN}, {FILL_IN}] # {{}}\nvalidation: cross"
 
 
@@ -53,6 +54,7 @@ def chosen(references: list[Dataset], members: list[Dataset]) -> Choice:
 
     firsts = {year for own in years.values() for year in own if year - 1 not in own}
     lasts = {year for own in years.values() for year in own if year + 1 not in own}
+    lasts = lasts if references or min(firsts, default=0) >= OBSERVED else {min(last, OBSERVED) for last in lasts}
     spans = (range(max(first, last + 1 - MOST_YEARS), last + 1) for first, last in product(firsts, lasts))
     span = max(spans, key=worth, default=range(0))
     if len(span) < 2 or not worth(span)[0]:

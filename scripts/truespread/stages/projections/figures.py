@@ -42,7 +42,7 @@ def _fans(found: Row) -> Drawn:
 
 def _projection(found: Row, place: int, season: int) -> Projection:
     fan, site, seasons = found["fans"][season], found["places"][place], found["axes"]["season"]
-    quantiles, means = np.array(fan["quantiles"])[:, _main(found), :, place], DataFrame(found["ranges"])
+    quantiles, means = np.array(fan["quantiles"])[..., place][:, _main(found)], DataFrame(found["ranges"])
     title = ", ".join([site] * (site not in UNNAMED) + [seasons[season]] * (len(seasons) > 1))
     single = {name: quantiles[at] for at, name in _scenarios(found)}
     means = means[(means["site"] == site) & (means["season"] == seasons[season])]
