@@ -8,7 +8,7 @@ from dataclasses import astuple, replace
 from importlib import import_module
 from pathlib import Path
 
-NAMES = ("ega", "regrid", "scores", "fitting", "tables", "hindcasts", "pipeline", "release", "rehearsal")
+NAMES = ("ega", "regrid", "scores", "fitting", "tables", "hindcasts", "projections", "pipeline", "release", "rehearsal")
 PEERS = Path(".venv-bench/bin/python")  # has the packages that `scores` and `hindcasts` are compared with
 
 

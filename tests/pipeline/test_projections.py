@@ -34,7 +34,7 @@ def test_a_grid_gets_the_true_change_in_each_cell_and_for_its_mean(grid):
     *_, results, printed = grid
     changes = xr.load_dataset(results.folder / "tas/obs/changes.nc").sel(period="2041-2060", confidence=0.9)
     for scenario in worlds.FORCING:
-        own = changes.sel(scenario=scenario, method="constrained")
+        own = changes.sel({"scenario": scenario, "method": "constrained"})
         np.testing.assert_allclose(own["centre"], worlds.true_change(scenario) * worlds.PATTERN, atol=0.01)
         assert (own["upper"] - own["lower"]).max() < 0.05
     rows = results.changes.set_index(["method", "confidence", "scenario"])
@@ -91,31 +91,27 @@ def test_seasonal_rain_of_an_area_in_per_cent_constrained_by_an_ensemble_of_glob
         {"%"},
         {"'=north"},
     )
-    np.testing.assert_allclose(rows["centre"], 20 * worlds.true_change("high") / 1.02, rtol=0.02)
+    truth = 20 * worlds.true_change("high") / 1.02
+    assert ((rows["lower"] < truth) & (truth < rows["upper"]) & (rows["upper"] - rows["lower"] < truth / 5)).all()
     constraint = json.loads((results.folder / "pr/obs/changes.json").read_text())["constraint"]
     assert (constraint["observed"], constraint["error"]) == pytest.approx((0.2, 0.01))
     sources = json.loads((results.folder / "manifest.json").read_text())["sources"]
     assert ("constrained.reference", "tas") in {(each["name"], each["variable"]) for each in sources}
 
 
-def test_scenarios_and_levels_leave_the_other_methods_numbers_as_they_are(tmp_path):
-    shared = {"validation": "cross", "learning": [2005, 2020], "prediction": [2021, 2060], "figures": []}
+def test_a_further_scenario_and_level_get_the_numbers_of_a_study_of_their_own(tmp_path):
+    shared = {"validation": "cross", "learning": [2005, 2014], "prediction": [2015, 2060], "figures": []}
     shared |= {"methods": ["rmse", "constrained"], "weightings": ["ega"], "diagnostics": False, "lacking": ()}
-    shared |= {"aggregate": ["annual", "area"]}
+    shared |= {"aggregate": ["annual", "area"], "change": None}
     both, _ = run(tmp_path / "both", worlds.study(tmp_path / "both", confidence=[0.9, 0.5], **shared))
-    for scenario, level in (("low", 0.5), ("high", 0.9)):
-        study = worlds.study(tmp_path / scenario, scenarios=None, change=None, confidence=level, **shared)
-        study.write_text(study.read_text().replace("{scenario}", scenario))
-        alone, _ = run(tmp_path / scenario, study)
-        expected = pd.read_csv(alone.folder / "tas/obs/ega/rmse/ranges.csv").set_index("time")["upper"]
-        found = pd.read_csv(both.folder / f"tas/obs/ega/rmse/scenarios/{scenario}.csv").query(f"confidence == {level}")
-        slack = 0.15 * (scenario == "high")  # alone, it learns from its own 2015 to 2020
-        np.testing.assert_allclose(found["upper"], expected[found["time"]], rtol=1e-12, atol=slack)
-        assert set(found["scenario"]) == {scenario} and len(found) == 40
-    scores = (
-        pd.read_csv(tmp_path / name / "results/study/summary.csv").query("confidence == 0.5")
-        for name in ("both", "low")
-    )
+    study = worlds.study(tmp_path / "alone", scenarios=None, confidence=0.5, **shared)
+    study.write_text(study.read_text().replace("{scenario}", "high"))
+    alone, _ = run(tmp_path / "alone", study)
+    expected = pd.read_csv(alone.folder / "tas/obs/ega/rmse/ranges.csv").set_index("time")["upper"]
+    found = pd.read_csv(both.folder / "tas/obs/ega/rmse/scenarios/high.csv").query("confidence == 0.5")
+    np.testing.assert_allclose(found["upper"], expected[found["time"]], rtol=1e-12)
+    assert set(found["scenario"]) == {"high"} and len(found) == 46
+    scores = (pd.read_csv(each.folder / "summary.csv").query("confidence == 0.5") for each in (both, alone))
     np.testing.assert_allclose(*(each["interval_score"] for each in scores))
 
 

@@ -42,7 +42,8 @@ def lessons(data: Dataset, recipe: Recipe, split: Split) -> Iterator[tuple[Train
             indicator = data[[SIMULATED, OBSERVED]]
             if split.dim:
                 indicator = indicator.isel(year=np.isin(data["year"], fold.whole_years(spans)))
-        yield Training(forecast, observed, corrected_on=corrected_on, indicator=indicator), fold.served
+        training = Training(forecast, observed, corrected_on=corrected_on, indicator=indicator)
+        yield replace(training, of_test=split == recipe.test), fold.served
 
 
 def learn_weights(data: Dataset, recipe: Recipe, split: Split | None = None) -> Dataset:

@@ -58,6 +58,7 @@ class Training:
     shared: Dataset | None = None
     corrected_on: DataArray | None = None
     indicator: Dataset | None = None
+    of_test: bool = False  # one of many folds, whose warnings would only repeat those of the whole fit
 
     @property
     def paired(self) -> DataArray:

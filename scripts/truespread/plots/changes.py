@@ -44,7 +44,7 @@ class Projection:
 
 
 @dataclass(frozen=True)
-class Scatter:
+class Cloud:
     """The members of one scenario: their trends against their changes."""
 
     scenario: str
@@ -87,13 +87,13 @@ def scenario_fans(places: Sequence[Projection], label: str, confidence: float, l
 
 
 def constraints(
-    scatters: Sequence[Scatter], observed: float, error: float, labels: tuple[str, str], confidence: float
+    clouds: Sequence[Cloud], observed: float, error: float, labels: tuple[str, str], confidence: float
 ) -> Drawing:
     """`labels` are those of the trend and of the change."""
-    columns = len(scatters) if len(scatters) <= 3 else (len(scatters) + 1) // 2 if len(scatters) <= 6 else 4
-    figure, grid = panels(-(-len(scatters) // columns), columns, 2.7 if columns > 1 else 3.2, sharex=True, sharey=True)
-    colours, frames = scenario_colours([each.scenario for each in scatters]), []
-    for index, (axes, each) in enumerate(zip(grid.flat, scatters, strict=False)):
+    columns = len(clouds) if len(clouds) <= 3 else (len(clouds) + 1) // 2 if len(clouds) <= 6 else 4
+    figure, grid = panels(-(-len(clouds) // columns), columns, 2.7 if columns > 1 else 3.2, sharex=True, sharey=True)
+    colours, frames = scenario_colours([each.scenario for each in clouds]), []
+    for index, (axes, each) in enumerate(zip(grid.flat, clouds, strict=False)):
         own, (lower, centre, upper) = colours[each.scenario], each.line
         axes.fill_between(
             each.along, lower, upper, color=own, alpha=0.15, linewidth=0, label=f"{percent(confidence)} range"
@@ -119,7 +119,7 @@ def constraints(
                 {"scenario": each.scenario, "trend": each.along, "lower": lower, "centre": centre, "upper": upper}
             )
         )
-    for axes in grid.flat[len(scatters) :]:
+    for axes in grid.flat[len(clouds) :]:
         axes.set_visible(False)
     grid[-1, (columns - 1) // 2].set_xlabel(labels[0])
     for axes in grid[:, 0]:

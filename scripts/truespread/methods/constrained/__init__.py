@@ -34,7 +34,7 @@ def learn(training: Training, options: Options) -> Dataset:
     paired = training.paired.transpose("model", "time", ...)
     observed, kinship = training.observed.transpose(*paired.dims[1:]), _kinship(paired, options)
     trends = Trends.of(training.indicator, kinship)
-    for doubt in trends.doubts():
+    for doubt in () if training.of_test else trends.doubts():
         warnings.warn(doubt, UserWarning, stacklevel=2)
     internal = variability(_flat(paired), _flat(observed), paired["time"].values, kinship)
     place = observed.isel(time=0, drop=True)

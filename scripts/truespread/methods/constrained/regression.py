@@ -11,7 +11,7 @@ from truespread.methods.constrained.kinship import Kinship, presence
 ROUNDING = 1e-9  # trends that differ by less than this share of their size are the same
 
 
-class Prediction(NamedTuple):
+class Expectation(NamedTuple):
     """centre + scale · t, where Student's t has so many degrees of `freedom`."""
 
     centre: Floats
@@ -58,12 +58,12 @@ class Regression:
         scatter = (variance - explained * kept * (2 - kept)).clip(min=0) * size / _freedom(size, kept)
         return cls(size, mean_trend, spread, np.where(cases, mean, np.nan), slope * kept, kept, scatter)
 
-    def given(self, trend: Floats | float, error: float = 0.0) -> Prediction:
+    def given(self, trend: Floats | float, error: float = 0.0) -> Expectation:
         """What follows a `trend` that is known to within an `error`. Several trends lie along (trend, 1)."""
         trust = 1 / (1 + (error / self.trend_spread) ** 2)
         distance = trust * (trend - self.mean_trend) / self.trend_spread
         variance = self.scatter * (1 + (1 + distance**2) / self.size) + (1 - trust) * self.slope**2
-        return Prediction(self.mean + self.slope * distance, np.sqrt(variance), _freedom(self.size, self.kept))
+        return Expectation(self.mean + self.slope * distance, np.sqrt(variance), _freedom(self.size, self.kept))
 
 
 def weighted(weights: Floats, values: Floats) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 from truespread.core.arrays import Floats, Indices, Mask, Times
 from truespread.core.periods import calendar_month, shows_seasons, year_of
 from truespread.methods.constrained.kinship import Kinship, presence
-from truespread.methods.constrained.regression import Prediction, Regression, weighted
+from truespread.methods.constrained.regression import Expectation, Regression, weighted
 from truespread.methods.constrained.trends import Trends
 
 REACH = 5  # the years on each side that a running mean takes in
@@ -42,7 +42,7 @@ def variability(members: Floats, observed: Floats, time: Times, kinship: Kinship
 
 def predicted(
     members: Floats, time: Times, early: Mask, trends: Trends, internal: Variability, kinship: Kinship
-) -> Prediction:
+) -> Expectation:
     """The prediction at each time. Those that are `early` depend on none of the others."""
     found, months = np.full((3, *members.shape[1:]), np.nan), calendar_month(time)
     for month in np.unique(months):
@@ -63,7 +63,7 @@ def predicted(
         share = np.divide(scale**2, variance, out=np.zeros(mean.shape), where=variance > 0).clip(max=1)
         freedom = 1 / (share**2 / freedom + (1 - share) ** 2 / WEATHER_FREEDOM)  # Welch and Satterthwaite's
         found[:, at] = mean + centre, np.sqrt(variance), freedom
-    return Prediction(*found)
+    return Expectation(*found)
 
 
 def _pooled(members: Floats, kinship: Kinship) -> tuple[Floats, Floats, Floats]:

@@ -23,7 +23,8 @@ from truespread.projection.ranges import Projector, change, limits_of, period_me
 from truespread.projection.trial import FamilyTrial
 from truespread.stages.projections.featured import Featured
 from truespread.store.blocks import area_of
-from truespread.store.changes import AXES, Row, labelled, put_changes, range_rows
+from truespread.store.change_writer import put_changes
+from truespread.store.changes import AXES, Row, labelled, range_rows
 from truespread.store.indicator import read_indicator
 from truespread.store.provenance import Provenance
 from truespread.store.reader import Reader

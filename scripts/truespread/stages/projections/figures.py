@@ -11,7 +11,7 @@ from truespread.core.files import PathLike, read_json
 from truespread.core.scenarios import by_forcing, scenario_title
 from truespread.evaluation.changes import UNNAMED, level_of, method_of, series_words, years
 from truespread.methods import CONSTRAINED
-from truespread.plots.changes import Projection, Scatter, constraints, scenario_fans
+from truespread.plots.changes import Cloud, Projection, constraints, scenario_fans
 from truespread.plots.maps import map_panels
 from truespread.plots.style import Drawn, diverging, quantity
 from truespread.store.changes import LIMITS, Row, read_changes
@@ -78,8 +78,8 @@ def _constraint(found: Row) -> Drawn:
     if not (about := found["constraint"]) or not np.nan_to_num(about["trends"]).any():
         return
     trends, along, changes, lines = (np.array(about[name]) for name in ("trends", "along", "changes", "lines"))
-    scatters = [
-        Scatter(name, about["members"], trends, changes[at, 0], along, lines[at, 0].T[_main(found)])
+    clouds = [
+        Cloud(name, about["members"], trends, changes[at, 0], along, lines[at, 0].T[_main(found)])
         for at, name in _scenarios(found)
     ]
     (first, last), period = (end[:4] for end in found["learning"]), years(found["axes"]["period"][-1])
@@ -95,7 +95,7 @@ def _constraint(found: Row) -> Drawn:
         "Each member's past against its future. The line through them turns the observed trend into a range. Where it "
         "is flat the past says nothing of the future, and the range is unconstrained."
     )
-    yield "constraint", constraints(scatters, about["observed"], about["error"], labels, level_of(found)), caption
+    yield "constraint", constraints(clouds, about["observed"], about["error"], labels, level_of(found)), caption
 
 
 def _scenarios(found: Row) -> Iterator[tuple[int, str]]:
