@@ -15,6 +15,7 @@ import xarray as xr
 import yaml
 
 from benchmarks.real_hindcasts import hindcast_table
+from benchmarks.real_projections import family_test, observed_years, warming
 from truespread.api.calibrating import calibrated
 from truespread.chain import Recipe
 from truespread.core.files import read_json, write_text
@@ -132,8 +133,9 @@ STATIONS |= {f"{name}, uncorrected": STATIONS[name] | {"bias_correction": "none"
 
 def against_observations(study: Mapping[str, Any]) -> dict[str, str]:
     """Through the whole pipeline."""
+    methods = [name for name, method in METHODS.items() if not (method.indicated and "table" in study)]
     with TemporaryDirectory() as folder:
-        Path(folder, "case.yaml").write_text(yaml.safe_dump({**study, "methods": list(METHODS), "figures": []}))
+        Path(folder, "case.yaml").write_text(yaml.safe_dump({**study, "methods": methods, "figures": []}))
         words = ["results/case/summary.csv", f"--snakefile={SNAKEFILE}", "--cores=all", "--config", "study=case.yaml"]
         subprocess.run(
             [sys.executable, "-m", "snakemake", *words, "--quiet=all"],
@@ -143,7 +145,7 @@ def against_observations(study: Mapping[str, Any]) -> dict[str, str]:
         )
         rows = read_json(Path(folder, "results/case/findings.json"))["summary"]
     cell = {run_of(row).label: f"{row['coverage']:.3f}, {row['interval_score']:.3f}, {row['crps']:.3f}" for row in rows}
-    return {run.label: cell[run.label] for run in RUNS}
+    return {run.label: cell[run.label] for run in RUNS if run.method in methods}
 
 
 def against_members() -> Table:
@@ -184,12 +186,16 @@ def against_global_means() -> Table:
     return {"34 CMIP6, Berkeley Earth": column}
 
 
-def markdown(table: Table) -> Iterator[str]:
-    """The lowest interval score of each column is bold."""
-    best = {name: min(column.values(), key=lambda cell: float(cell.split(", ")[1])) for name, column in table.items()}
+def markdown(table: Table, *, bold: bool) -> Iterator[str]:
+    """`bold` marks the lowest interval score of each column."""
+    best = {
+        name: bold and min(own.values(), key=lambda cell: float(cell.split(", ")[1])) for name, own in table.items()
+    }
     yield f"| | {' | '.join(table)} |\n{'|---' * (len(table) + 1)}|\n"
     for label in next(iter(table.values())):
-        cells = (f"**{cell}**" if (cell := column[label]) == best[name] else cell for name, column in table.items())
+        cells = (
+            f"**{cell}**" if (cell := column.get(label, "")) == best[name] else cell for name, column in table.items()
+        )
         yield f"| {label} | {' | '.join(cells)} |\n"
 
 
@@ -202,9 +208,10 @@ def main(page: Path) -> None:
         "global": against_global_means(),
         "hindcasts": hindcast_table(DATA),
     }
+    plain = {"families": family_test(DATA), "warming": warming(DATA), "years": observed_years(DATA)}
     text = page.read_text(encoding="utf-8")
-    for name, table in tables.items():
-        marked = f"<!-- {name} -->\n{''.join(markdown(table))}<!-- end -->"
+    for name, table in (tables | plain).items():
+        marked = f"<!-- {name} -->\n{''.join(markdown(table, bold=name in tables))}<!-- end -->"
         text = re.sub(f"<!-- {name} -->.*?<!-- end -->", marked, text, count=1, flags=re.DOTALL)
     write_text(page, text)
 

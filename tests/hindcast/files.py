@@ -92,7 +92,7 @@ def run(path, **overrides):
             write_members(origin, observed, output)
         write_joined(list(members), observed, list(runs), settings.leads, means, settings.learning, ensemble)
         validation = Period.of(settings.period("validation").ends)
-        write_calibrated(ensemble, tasks, settings["confidence"], validation, settings.events(variable), scores)
+        write_calibrated(ensemble, tasks, settings.confidence, validation, settings.events(variable), scores)
         for task in tasks if plan.at_sites(case) else ():
             write_range_table(task.ranges, task.ranges.with_suffix(".csv"), ensemble)
         ranges, summary = {task.run: task.ranges for task in tasks}, folder / "summary.csv"

@@ -86,14 +86,19 @@ def test_tiles_change_no_result_on_a_masked_grid(tmp_path):
     forecast, observed = map(on_grid, world(leads=2, sites=12))
     runs = {"forced": {"files": {"tas": saved(observed.roll(time=3), tmp_path / "forced.nc")}, "season": "annual"}}
     options = {"methods": ["recalibrated", "emos"], "events": {"warm": {"above": 15.5}}, "uninitialised": runs}
+    options |= {"confidence": [0.66, 0.9]}
     path = study(tmp_path, {"A": forecast[:3], "B": forecast[3:]}, observed, **options)
     snakemake(tmp_path, path, "results=tiled", "tiles=2")
     whole, tiled = run(path)[0], tmp_path / "tiled/study/tas/obs"
-    pd.testing.assert_frame_equal(summary_of(whole), summary_of(tiled.parents[1]), rtol=1e-5)
+    likely, very_likely = (rows for _, rows in summary_of(tiled.parents[1]).groupby("confidence"))
+    pd.testing.assert_frame_equal(summary_of(whole), very_likely, rtol=1e-5, check_dtype=False)
+    assert (likely["width"] < very_likely["width"]).all()
+    assert likely["coverage"]["recalibrated", "all"] == pytest.approx(0.66, abs=0.08)
     files = [path.relative_to(whole) for path in whole.glob("*/*/*.nc")]
     assert len(files) == 4
     for file in files:
-        xr.testing.assert_allclose(xr.load_dataset(whole / file), xr.load_dataset(tiled / file))
+        limits = ["lower_66", "upper_66"] * (file.stem == "ranges")
+        xr.testing.assert_allclose(xr.load_dataset(whole / file), xr.load_dataset(tiled / file).drop_vars(limits))
     assert_follows_cf([tiled / "ensemble.nc", *(tiled / file for file in files)])
     page = (tmp_path / "tiled/study/report.html").read_text()
     assert page.index("Forecast range.") < page.index("Forecast terciles.") < page.index("Map of skill.")

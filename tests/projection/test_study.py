@@ -13,7 +13,9 @@ from truespread.planning.check import inspected
 from truespread.planning.contents import contents
 from truespread.planning.plan import Plan
 from truespread.stages import regrid
+from truespread.stages.projections.named_indicator import write_named_indicator
 from truespread.stages.projections.read import write_branches
+from truespread.store.indicator import read_indicator
 from truespread.study.families import cmip_families
 
 CHANGE = {"baseline": [1995, 2014], "periods": [[2041, 2060]]}
@@ -118,6 +120,17 @@ def test_the_shared_past_is_read_once_and_each_run_keeps_its_own(study, tmp_path
         np.testing.assert_allclose(found["branch"].sel(model=name)[0], xr.concat(list(parts), "time"), rtol=1e-6)
     present = found["forecast"].notnull().all(["lat", "lon"]).sum("time") // 12
     assert present.values.tolist() == [80, 40, 80, 80, 80, 80, 40]  # who lacks the first has only the past there
+
+
+def test_a_named_constraint_has_the_members_of_every_scenario(study, tmp_path):
+    plan = plan_of(study, constrained={"reference": "obs"})
+    origins = [plan.origins.of(*pair) for pair in plan.constraining(plan.cases[0])]
+    regrid.write_reference(origins[0], plan.study.span, "bilinear", None, None, tmp_path / "observed.nc", "annual")
+    write_branches(origins[1:], tmp_path / "observed.nc", ["low", "high"], plan.study.past, tmp_path / "m.nc")
+    write_named_indicator(tmp_path / "m.nc", origins, plan.study.learning, None, None, tmp_path / "indicator.nc")
+    past = read_indicator(tmp_path / "indicator.nc")["indicator"].sel(year=slice(2014))
+    rates = [worlds.RATES[name[0]] for name in past["model"].values]
+    np.testing.assert_allclose(past.diff("year").mean("year"), rates, atol=2e-4)
 
 
 def test_the_table_gives_the_atlas_models_fourteen_families(data):

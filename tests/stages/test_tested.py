@@ -19,6 +19,7 @@ def noise(space, years, later=1):
     return Case(runs, months(years + later), space, learning, learning)
 
 
+@pytest.mark.filterwarnings("ignore:the observed trend")
 @pytest.mark.parametrize(
     ("method", "options"),
     [
@@ -27,6 +28,8 @@ def noise(space, years, later=1):
         ("asymmetric", {"validation": "past", "weighting": "ega", "pool": True}),
         ("conformal", {"validation": "past", "weighting": "ega", "pool": True}),
         ("conformal", {"validation": "cross"}),
+        ("constrained", {"validation": "cross", "weighting": "none"}),
+        ("constrained", {"validation": "past", "weighting": "none", "corrected": False}),
         ("emos", {"validation": "past"}),
         ("bma", {"validation": "past", "weighting": "none", "pool": True}),
         ("climatology", {"validation": "past", "weighting": "none"}),

@@ -57,8 +57,9 @@ class Cloud:
 
 def scenario_fans(places: Sequence[Projection], label: str, confidence: float, learned_until: int) -> Drawing:
     bars = places[0].means.groupby(["period", "scenario", "method"]).ngroups
+    periods = places[0].means["period"].nunique()
     figure = Figure(figsize=(WIDTH, 0.8 + len(places) * (3.0 if len(places) == 1 else 2.0)), layout="constrained")
-    shape = {"width_ratios": [1, float(np.clip(bars / 28, 0.25, 0.9))], "wspace": 0.02}
+    shape = {"width_ratios": [1, float(np.clip(max(bars / 28, 0.17 * periods), 0.25, 0.9))], "wspace": 0.02}
     grid = figure.subplots(len(places), 2, squeeze=False, sharey="row", gridspec_kw=shape)
     colours, frames = scenario_colours(list(places[0].single)), []
     for row, ((left, right), place) in enumerate(zip(grid, places, strict=True)):

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from truespread.core.arrays import Floats, Times
+from truespread.core.arrays import Floats, Mask, Times
 from truespread.core.errors import UserError, abridged, suggestion
 from truespread.core.limits import MAX_MEMBERS, MAX_MONTHS
 from truespread.core.means import is_covered, middle_months, months_around, months_in, records_in
@@ -57,8 +57,12 @@ class NetcdfField(Field):
             reader = self.reader(member, cells, records, files)
             for place in slices(len(months), size):
                 held = records.between(months[place].min(), months[place].max())
-                as_stored = self.step is None and np.array_equal(held.months, months[place]) and held.firsts.all()
-                yield place, reader.values(held) if as_stored else reader.monthly_means(held, months[place])
+                there = np.isin(months[place], held.months)
+                as_stored = self.step is None and np.array_equal(held.months, months[place][there])
+                if not (as_stored and there.any() and held.firsts.all()):
+                    yield place, reader.monthly_means(held, months[place])
+                else:
+                    yield place, reader.values(held) if there.all() else _spread(reader.values(held), there)
 
     def reader(self, member: str | None, cells: Cells, records: Records, files: ExitStack) -> MemberReader:
         sources = self.parts, self.conversions, self.variable, member, cells
@@ -169,6 +173,13 @@ def joined(parts: Sequence[Part], variable: Variable, *, owner: str, units: str 
         step=step,
         add_normals=add_normals,
     )
+
+
+def _spread(values: Floats, there: Mask) -> Floats:
+    """The values in their places among months of which the others are missing."""
+    spread = np.full((len(there), *values.shape[1:]), np.nan)
+    spread[there] = values
+    return spread
 
 
 def _covered(stamps: Times, means: str | None) -> Times:

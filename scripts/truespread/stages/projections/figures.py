@@ -65,10 +65,10 @@ def _maps(changes: PathLike, found: Row) -> Drawn:
     for (at, period), (number, season) in product(periods, enumerate(axes["season"])):
         values = np.array([[limits[each][row, at, number, -1, level] for each in LIMITS] for row, _ in scenarios])
         when = " ".join([season] * (len(axes["season"]) > 1) + [years(period)])
-        label = quantity(f"change from {years(found['baseline'])} to {when}", found["units"])
+        label = quantity(f"change by {when}", found["units"])
         caption = (
-            f"The centre and the limits of the {percent(level_of(found))} range of the change to {when}. Each "
-            "place has its own range: no future has all places at one limit."
+            f"The centre and the limits of the {percent(level_of(found))} range of the change from "
+            f"{years(found['baseline'])} to {when}. No future has all places at one limit."
         )
         drawing = map_panels(values, space, titles=titles, label=label, diverging=diverging(variable))
         yield f"change_{when.replace('–', '-').replace(' ', '_')}", drawing, caption
