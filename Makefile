@@ -19,7 +19,7 @@ install = $(1)/bin/python $(PINNED) $(WHEELS) --editable '$(2)' 2>$(1)/pinned.lo
 .PHONY: test-rehearsal test-long test-all bench results always
 
 run: .venv/run
-	$(BIN)/truespread run --cores $(CORES)
+	@$(BIN)/truespread run --cores $(CORES)
 
 test: .venv/test
 	$(BIN)/pytest --numprocesses auto --dist loadfile -m "not long"
@@ -88,8 +88,8 @@ results: .venv/run
 .venv/run: .venv/made pyproject.toml constraints.txt
 	@echo "Installing truespread into .venv"
 	@$(call install,.venv,.)
-	$(BIN)/python -m compileall -q scripts
-	touch $@
+	@$(BIN)/python -m compileall -q scripts
+	@touch $@
 
 .venv/test: .venv/run
 	@echo "Installing the tools of the tests into .venv"

@@ -1,9 +1,11 @@
 from job import job, snakemake
+from truespread.plots.style import use
 from truespread.stages.figure import write_figure
 from truespread.study.figures import Figure
 
 files, folder = snakemake.input, snakemake.input.ensemble.removesuffix("ensemble.nc")
 with job():
+    use(**snakemake.params.style)
     for plain, png in zip(snakemake.params.figures, snakemake.output.png, strict=True):
         figure = Figure(**plain)
         scores, ranges = (

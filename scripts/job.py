@@ -54,8 +54,13 @@ def job() -> Iterator[None]:
         with suppress(OSError):
             log.with_suffix(".error").write_text(message, encoding="utf-8")
         sys.exit(1)
-    except Exception:
+    except Exception as error:
         logging.exception("This is a fault of truespread's. Please report it, with this log.")
+        with suppress(OSError):
+            fault = UserError(
+                snakemake.rule, repr(error)[:500], f"This is a fault of truespread's. Please report it, with {log}"
+            )
+            log.with_suffix(".error").write_text(str(fault), encoding="utf-8")
         sys.exit(1)
     logging.info(f"done in {time.perf_counter() - start:.3f} s")
     log.with_suffix(".error").unlink(missing_ok=True)

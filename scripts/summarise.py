@@ -1,4 +1,5 @@
 from job import job, snakemake
+from truespread.core.shown import Shown
 from truespread.stages.summarise import write_summary
 from truespread.study.runs import Case, Run
 
@@ -18,4 +19,6 @@ with job():
         snakemake.params.left_out,
         results[1:],
         dict(zip(cases, zip(files.changes, files.about_changes, strict=True), strict=True)),
+        dict(zip(runs["runs"], zip(files.ensembles, files.ranges, strict=True), strict=True)),
+        Shown(**snakemake.params.shown),
     )

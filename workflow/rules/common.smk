@@ -69,7 +69,9 @@ onstart:
             require_submittable(
                 plan, workflow.config_settings.config_args or [], workflow.config_settings.configfiles
             )
-    hooks.start(plan, [job.wildcards_dict for job in workflow.dag.needrun_jobs() if job.rule.name == "download"])
+    jobs = list(workflow.dag.needrun_jobs())
+    downloads = [job.wildcards_dict for job in jobs if job.rule.name == "download"]
+    hooks.start(plan, downloads, {job.jobid: job.rule.name for job in jobs})
 
 
 onsuccess:

@@ -3,6 +3,8 @@ from functools import partial
 
 from truespread.planning.catalogue import CATALOGUE
 
+VECTOR_FORMATS = [kind for kind in study.style.get("formats", ["pdf"]) if kind != "png"]
+
 for twin, names in SHEETS.items():
 
     rule:
@@ -22,7 +24,7 @@ for twin, names in SHEETS.items():
                 )
                 for name in names
             ],
-            pdf=[f"{OUT}/figures/{name}.pdf" for name in names],
+            vectors=[f"{OUT}/figures/{name}.{kind}" for name in names for kind in VECTOR_FORMATS],
             numbers=[f"{OUT}/figures/{name}.csv" for name in names],
         log:
             log_of("figure", names[0]),
@@ -39,6 +41,7 @@ for twin, names in SHEETS.items():
         params:
             figures=lambda w, names=names: list(map(asdict, figures_of(names, w))),
             captions=lambda w, names=names: [f"{each.name}: {each.caption}" for each in figures_of(names, w)],
+            style=study.style,
             code=code_of("figure"),
         script:
             "../../scripts/figure.py"
@@ -65,19 +68,21 @@ rule fan:
     params:
         runs=lambda w: list(map(list, runs_of(w))),
         confidence=study.confidence,
+        shown=study.shown,
         code=code_of("fan"),
     script:
         "../../scripts/fan.py"
 
 
 rule case_figures:
-    """Draw the fan chart, the evidence on coverage and the diagnostics of one case."""
+    """Draw the ranges, the bias, the evidence on coverage and the diagnostics of one case."""
     input:
         ensemble=f"{CASE}/ensemble.nc",
         findings=FINDINGS,
         diagnostics=f"{CASE}/diagnostics.json" if plan.diagnosed else [],
         fan=branch(lambda w: case_of(w) in plan.fanned, then=f"{CASE}/fan.json", otherwise=[]),
         changes=[f"{CASE}/changes.{kind}" for kind in ("nc", "json") if study["change"]],
+        ranges=lambda w: [] if study.of_change_alone else each(runs_of(w), "ranges.nc"),
         sliding=calibrations_of if study["window"] else [],
     output:
         report(
@@ -100,6 +105,8 @@ rule case_figures:
         title=lambda w: study.reference_title(w.reference),
         runs=lambda w: list(map(list, runs_of(w))),
         validation=VALIDATION,
+        shown=study.shown,
+        style=study.style,
         code=code_of("case_figures"),
     script:
         "../../scripts/case_figures.py"

@@ -109,6 +109,7 @@ rule summarise_hindcasts:
         scores=each(plan.cases, "scores.nc"),
         other_levels=[path for name in SCORES[1:] for path in each(plan.cases, f"{name}.nc")],
         ranges=each(plan.runs, "ranges.nc"),
+        ensembles=each(plan.cases, "ensemble.nc"),
     output:
         summary=TABLES["summary"],
         findings=FINDINGS,
@@ -126,6 +127,7 @@ rule summarise_hindcasts:
     params:
         runs=list(map(list, plan.runs)),
         left_out=contents(plan)["left_out"],
+        shown=study.shown,
         spreadless=plan.spreadless,
         code=code_of("summarise_hindcasts"),
     script:
@@ -159,6 +161,8 @@ rule hindcast_figures:
     params:
         title=lambda w: study.reference_title(w.reference),
         runs=lambda w: list(map(list, runs_of(w))),
+        shown=study.shown,
+        style=study.style,
         code=code_of("hindcast_figures"),
     script:
         "../../scripts/hindcast_figures.py"

@@ -121,6 +121,7 @@ if study["change"]:
             percent=lambda w: study.in_percent(w.variable),
             families=study.kin or {},
             known_families=cmip_families() if study.kin is None else {},
+            shown=study.shown,
             code=code_of("project"),
         script:
             "../../scripts/project.py"

@@ -96,6 +96,8 @@ rule summarise:
     """Gather all scores, with their bootstrap intervals, and name the method to use."""
     input:
         results=[path for name in (SCORES if VALIDATION else ["ranges"]) for path in each(plan.scored, f"{name}.nc")],
+        ensembles=each([run.case for run in plan.runs], "ensemble.nc"),
+        ranges=each(plan.runs, "ranges.nc"),
         changes=each(plan.changed, "changes.nc"),
         about_changes=each(plan.changed, "changes.json"),
         trials=each(plan.trials, "perfect_model.json"),
@@ -116,6 +118,7 @@ rule summarise:
         runtime=minutes,
     params:
         runs={name: list(map(list, getattr(plan, name))) for name in ("runs", "scored", "trials")},
+        shown=study.shown,
         changed=list(map(list, plan.changed)),
         left_out=contents(plan)["left_out"],
         code=code_of("summarise"),

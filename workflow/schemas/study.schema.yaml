@@ -78,6 +78,32 @@ properties:
     uniqueItems: true
     items: {$ref: "#/$defs/fraction"}
   figures: {$ref: "#/$defs/names"}
+  points:
+    type: object
+    maxProperties: 12
+    description: "places by name, as in {Paris: {lat: 48.9, lon: 2.4}}"
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [lat, lon]
+      description: "a position, such as {lat: 48.9, lon: 2.4}"
+      properties:
+        lat: {type: number, minimum: -90, maximum: 90, description: degrees north}
+        lon: {type: number, minimum: -180, maximum: 360, description: degrees east}
+  drawing:
+    type: object
+    additionalProperties: false
+    properties:
+      sites: {$ref: "#/$defs/names", maxItems: 12}
+      months:
+        type: array
+        maxItems: 4
+        uniqueItems: true
+        items: {type: integer, minimum: 1, maximum: 12, description: "the number of a calendar month"}
+      methods: {$ref: "#/$defs/names", minItems: 1}
+      width: {type: number, minimum: 85, maximum: 400, description: "a width in millimetres, such as 170"}
+      dpi: {type: integer, minimum: 100, maximum: 1200, description: "dots per inch, such as 600"}
+      formats: {type: array, uniqueItems: true, items: {enum: [png, pdf, svg]}}
   combinations: {enum: [all, figures]}
   regrid:
     type: [string, object]

@@ -1,10 +1,15 @@
-# The default study: the paper's design on an invented climate, with no network and no account.
+# The default study: the paper's design and a prediction, on an invented climate, with no network and no account.
 # The data is generated as raw files in the archives' layouts, which then pass through the same rules as real ones.
 title: Demonstration on synthetic data
 variables: [tas, uas, pr]
 learning: [1981, 1990]
 validation: [1991, 2010]
+prediction: [2011, 2020]
+methods: [gaussian, rmse, asymmetric, conformal] # the paper's three, and the recommended one
 combinations: figures
+points:
+  Paris: {lat: 48.9, lon: 2.4}
+  Nairobi: {lat: -1.3, lon: 36.8}
 
 references:
   ncep-like:

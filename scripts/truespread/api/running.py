@@ -118,7 +118,7 @@ def run(
     config = json.loads(json.dumps({**settings, "study": study, "results": results}, default=str))
     folder = Plan(config).folder.absolute()
     write_text(settings_file := folder / "logs" / "settings.json", json.dumps(config))
-    words = ["run", *options, *[f"--cores={cores}"] * bool(cores), "--configfile", str(settings_file)]
+    words = ["run", "--verbose", *options, *[f"--cores={cores}"] * bool(cores), "--configfile", str(settings_file)]
     command = [sys.executable, "-c", "from truespread.cli import main; main()", *words]
     done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, errors="replace")
     write_text(log := folder / "logs" / "run.log", done.stdout)

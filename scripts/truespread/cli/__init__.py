@@ -36,12 +36,13 @@ def parser() -> argparse.ArgumentParser:
     run = command(
         "run",
         "run a study; other options pass to Snakemake",
-        usage="truespread run [STUDY] [TARGET ...] [--cores N] [--results DIR] [--profile NAME] [OPTION ...]",
+        usage="truespread run [STUDY] [TARGET ...] [--cores N] [--results DIR] [--profile NAME] [--verbose] [OPTION ...]",
         epilog="STUDY is a file, or a bundled study: demo (the default), lorenz, paper, cmip6, decadal_sst, dcpp.",
     )
     run.add_argument("--cores", "-c", metavar="N", help="how many cores to use (default: all)")
     run.add_argument("--results", metavar="DIR", help="where the results go (default: results)")
     run.add_argument("--profile", metavar="NAME", help="slurm, generic, or any Snakemake profile")
+    run.add_argument("--verbose", action="store_true", help="show Snakemake's output, and every score and warning")
 
     init = command("init", "write a commented study file to start from")
     init.add_argument("folder", nargs="?", type=Path, help="a folder or a file to fill it in from")
@@ -49,6 +50,7 @@ def parser() -> argparse.ArgumentParser:
 
     check = command("check", "show what the headers of a study's files say, and every problem")
     locate = command("locate", "find a study's files in the archives and show their sizes, without downloading")
+    check.add_argument("--verbose", action="store_true", help="show each model by itself")
     for each in (check, locate):
         each.add_argument("study", help="a file, or the name of a bundled study")
         each.add_argument("--config", nargs="+", default=[], metavar="KEY=VALUE", help="settings, as for Snakemake")

@@ -2,18 +2,25 @@
 
 import json
 import os
+import runpy
 import sys
 from argparse import Namespace
 
 from truespread.core import caches
 from truespread.core.layout import PROFILES, SNAKEFILE, STUDIES
+from truespread.planning.screen import briefly
 
 
 def main(arguments: Namespace) -> None:
     if arguments.profile or any(word == "-e" or word.startswith("--executor") for word in arguments.others):
         caches.leave_home()
     caches.ensure_writable()
-    os.execv(sys.executable, [sys.executable, "-m", "snakemake", *snakemake_options(arguments)])
+    options = snakemake_options(arguments)
+    if getattr(arguments, "verbose", False) or "--debug" in options:
+        os.execv(sys.executable, [sys.executable, "-m", "snakemake", *options])
+    sys.argv[1:] = options
+    with briefly():
+        runpy.run_module("snakemake", run_name="__main__", alter_sys=True)
 
 
 def snakemake_options(arguments: Namespace) -> list[str]:

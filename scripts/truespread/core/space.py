@@ -1,5 +1,6 @@
 """Where data lies: on a rectilinear grid, on a mesh, in zones of latitude, or at named sites."""
 
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, Self
@@ -182,7 +183,15 @@ class Sites:
     labels: tuple[str, ...]
     lat: Floats | None = None
     lon: Floats | None = None
+    names: tuple[str, ...] | None = None  # for readers, where the labels are codes
     dims: ClassVar[tuple[str, ...]] = ("site",)
+
+    @cached_property
+    def titles(self) -> tuple[str, ...]:
+        """What figures call them. A name that several share is followed by its label."""
+        names = [name or label for name, label in zip(self.names or self.labels, self.labels, strict=True)]
+        counts = Counter(names)
+        return tuple(name + f" ({label})" * (counts[name] > 1) for name, label in zip(names, self.labels, strict=True))
 
     def __str__(self) -> str:
         count = len(self.labels)

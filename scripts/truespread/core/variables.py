@@ -72,9 +72,24 @@ MEANS = {
 }
 
 
+_LONG_NAMES = {
+    "tos": "sea surface temperature",
+    "sos": "sea surface salinity",
+    "psl": "sea level pressure",
+    "ps": "surface pressure",
+    "ta": "air temperature",
+    "ua": "eastward wind",
+    "va": "northward wind",
+    "zg": "geopotential height",
+    "siconc": "sea ice concentration",
+    "sfcWind": "wind speed",
+    "clt": "cloud cover",
+}
+
+
 def variable_named(name: str, units: str | None = None) -> Variable:
     """`units` are those of the reference, for a variable that has none of its own."""
-    long_name = "sea surface temperature" if name == "tos" else name
+    long_name = _LONG_NAMES.get(name, name)
     other = Variable(name, long_name, units, aliases=MEANS.get(name, ()), statistic="mean" if name in MEANS else None)
     return KNOWN.get(name, other)
 

@@ -8,6 +8,7 @@ from scipy.special import chdtri
 
 from truespread.evaluation.judgement import TOO_FEW
 from truespread.scores.noise import difference_by_blocks
+from truespread.study.runs import in_words
 
 Scores = Mapping[str, Any]
 Results = Mapping[str, Scores]  # what `diagnose` gave for each label, the raw ensemble first
@@ -31,7 +32,7 @@ def ensemble_name(raw: Scores) -> str:
 
 def labels(results: Results) -> list[str]:
     """The names by which to show the forecasts."""
-    return [ensemble_name(result) if result.get("corrected") else label for label, result in results.items()]
+    return [ensemble_name(result) if result.get("corrected") else in_words(label) for label, result in results.items()]
 
 
 def spread_finding(scores: Scores) -> str:

@@ -26,9 +26,9 @@ def lead_advice(runs: Sequence[Run], rows: Sequence[Row], leads: Sequence[Lead])
     best = min(overall, key=rank)
     by_lead = dict(zip(leads, (row for row in rows if run_of(row) == best), strict=False))
     row, share = overall[best], percent(overall[best]["confidence"])
-    headline = f"the {share} range {verdict(row)} with {best.label}."
+    headline = f"the {share} range {verdict(row)} with {best.words}."
     if not (holds(row) or condemned(row)):
-        headline = f"the {share} range shows no fault with {best.label}, but the years are too few to rule one out."
+        headline = f"the {share} range shows no fault with {best.words}, but the years are too few to rule one out."
     return {**best._asdict(), "headline": headline, "value": " ".join(_added_value(by_lead))}
 
 
@@ -37,7 +37,7 @@ def lacking_ranges(runs: Sequence[Run], rows: Sequence[Row], leads: Sequence[Lea
     for run in runs:
         own = zip(leads, (row for row in rows if run_of(row) == run), strict=False)
         if untested := [lead for lead, row in own if not row["cases"]]:
-            yield f"the record is too short to calibrate and test {run.label} at {leads_in_words(untested)}."
+            yield f"the record is too short to calibrate and test {run.words} at {leads_in_words(untested)}."
 
 
 def _added_value(rows: dict[Lead, Row]) -> Iterator[str]:

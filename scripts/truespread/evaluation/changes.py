@@ -19,6 +19,7 @@ from truespread.study.figures import percent, unit_label
 Row = Mapping[str, Any]
 
 UNNAMED = ("series", "site")  # what the readers call the one site of a bare series
+WHOLE_AREA = "area mean"
 FEW_FAMILIES = 5  # fewer make the test a poor one
 SHORTFALL = 0.05  # of coverage, from which a range is said to be too narrow
 
@@ -80,22 +81,51 @@ def answer(found: Row) -> str:
         return "No range could be given for the change."
     ranges = {row["scenario"]: range_words(row, found["units"]) for row in rows}
     parts = [ranges[name] + f" under {scenario_title(name)}" * bool(name) for name in by_forcing(ranges)]
-    name, place = variable_named(found["variable"]).name_of(chosen["season"]), place_words(chosen["site"], found)
+    name, place = variable_named(found["variable"]).name_of(chosen["season"]), place_words(chosen["site"])
     return (
         f"From {years(found['baseline'])} to {years(chosen['period'])}, {name}{place} changes by "
         f"{listed(parts, len(parts))}. The ranges are {percent(chosen['confidence'])} ones."
     )
 
 
-def place_words(place: str, found: Row) -> str:
-    return " over the whole area" if not found["sites"] else "" if place in UNNAMED else f" ({place})"
+def comparison(found: Row) -> list[dict[str, Any]]:
+    """The ranges at the main level, in words: by place, period and scenario, with a cell for each method."""
+    rows: dict[tuple[str, ...], dict[str, Any]] = {}
+    order = by_forcing(found["axes"]["scenario"])
+    for row in found["ranges"]:
+        if row["confidence"] == level_of(found):
+            about = {name: row[name] for name in ("site", "season", "period", "scenario")}
+            rows.setdefault(tuple(about.values()), about)[row["method"]] = range_words(row, found["units"])
+    labels = {
+        "site": found["places"],
+        "season": found["axes"]["season"],
+        "period": found["axes"]["period"],
+        "scenario": order,
+    }
+    return sorted(rows.values(), key=lambda row: [own.index(row[name]) for name, own in labels.items()])
+
+
+def main_scores(found: Row) -> list[Row]:
+    """The rows of the test at the main level."""
+    order = by_forcing(found["axes"]["scenario"])
+    rows = (row for row in found["scores"] if row["confidence"] == level_of(found))
+    return sorted(rows, key=lambda row: order.index(row["scenario"]))
+
+
+def place_words(place: str) -> str:
+    return " over the whole area" if place == WHOLE_AREA else "" if place in UNNAMED else f" at {place}"
 
 
 def tested(found: Row, method: str) -> dict[str, float]:
     """A method's scores at the main level, as means over scenarios, periods and seasons."""
-    rows = [row for row in found["scores"] if (row["method"], row["confidence"]) == (method, level_of(found))]
+    rows = [row for row in main_scores(found) if row["method"] == method]
     numbers = [name for row in rows[:1] for name, value in row.items() if not isinstance(value, str)]
     return {name: fmean(row[name] for row in rows) for name in numbers}
+
+
+def held(found: Row) -> float | None:
+    """How often the answering range held in its test."""
+    return tested(found, method_of(found)).get("coverage")
 
 
 def tone(found: Row) -> str:

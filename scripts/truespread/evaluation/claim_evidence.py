@@ -36,7 +36,7 @@ class Evidence:
 
     def run(self, weighting: str, method: str, case: Case | None = None) -> Run:
         if (run := (case or self.cases(self.variable)[0]).run(weighting, method)) not in self.curves:
-            raise Untestable(run.label)
+            raise Untestable(run.words)
         return run
 
     def runs(self, *methods: str, case: Case | None = None) -> list[Run]:
@@ -80,8 +80,8 @@ class Evidence:
         return False if trial.outside.below(trial.margin(MATERIAL)) else None
 
     def coverages(self, *runs: Run) -> str:
-        listed = ", ".join(f"{run.label} {self.rows[run]['coverage']:.3f}" for run in runs)
+        listed = ", ".join(f"{run.words} {self.rows[run]['coverage']:.3f}" for run in runs)
         return f"Coverage at c = {self.rows[runs[0]]['confidence']:g}: {listed}."
 
     def misses(self, *runs: Run) -> str:
-        return f"Mean |F − c| over all levels: {', '.join(f'{run.label} {self.miss(run):.3f}' for run in runs)}."
+        return f"Mean |F − c| over all levels: {', '.join(f'{run.words} {self.miss(run):.3f}' for run in runs)}."

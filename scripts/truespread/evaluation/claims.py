@@ -108,7 +108,7 @@ def steady_in_time(found: Evidence) -> Outcome:
         raise Untestable(f"{FEWEST_YEARS} years of validation")
     limit = STEADY * (1 - found.rows[next(iter(years))]["confidence"])
     answers, chance = zip(*(_steady(found, run, limit, RISK / len(years)) for run in years), strict=True)
-    listed = ", ".join(f"{run.label} {pstdev(shares):.3f}" for run, shares in years.items())
+    listed = ", ".join(f"{run.words} {pstdev(shares):.3f}" for run, shares in years.items())
     numbers = f"Standard deviation of yearly coverage: {listed}. Chance alone may give {max(chance):.3f}."
     return _all(answers), f"{numbers} Limit beyond chance: {limit:.3g}."
 

@@ -28,18 +28,18 @@ def advice(case: Case, tables: Mapping[str, Sequence[Row]]) -> dict[str, Any]:
     if rows[candidates[0]]["coverage"] is not None:
         ranked = {run: rows[run] for run in sorted(candidates, key=lambda run: _score(rows[run]))}
         best, why = _choice(ranked, trials)
-        headline = f"the {percent(confidence)} range {verdict(rows[best])} with {best.label}."
+        headline = f"the {percent(confidence)} range {verdict(rows[best])} with {best.words}."
         gaps = [f"{gap_words(row)}." for row in tables.get("gaps", ()) if run_of(row).case == case]
         reasons = [*_on_the_range(rows[best]), *why, *_on_skill(best, ranked), *gaps, *_on_the_ranking(best, ranked)]
         reasons += _on_other_ranges(best, ranked)
     elif trials:
         best = min(trials, key=lambda run: _mean(trials[run], "interval_score"))
-        headline = f"{best.label} scores best with a member as the truth; no range was tested against observations."
+        headline = f"{best.words} scores best with a member as the truth; no range was tested against observations."
         reasons = []
     else:
         best = next((run for run in candidates if run.method == PREFERRED), candidates[0])
-        headline = "these ranges have not been tested."
-        reasons = [f"The fan chart shows {best.label}. Add `validation` or `perfect_model: true` to compare methods."]
+        headline = f"these ranges, by {best.words}, have not been tested."
+        reasons = ["Add `validation: cross` or `perfect_model: true` to test them."]
     reasons += _against_members(best, trials) if best in trials else []
     return {**best._asdict(), "headline": headline, "reasons": reasons}
 
@@ -89,7 +89,7 @@ def _choice(ranked: Mapping[Run, Row], trials: Trials) -> tuple[Run, list[str]]:
         best = min(sound, key=lambda run: _mean(trials[run], "interval_score"))
         among = "those" if sound == tied else "those whose range shows no fault"
         return best, [
-            f"Use {best.label}: the observations cannot tell the scores of {len(tied)} methods apart, and of {among} "
+            f"Use {best.words}: the observations cannot tell the scores of {len(tied)} methods apart, and of {among} "
             "it scores best with each member in turn as the truth."
         ]
     limit = (1 + NEARLY_BEST) * _score(ranked[lowest])
@@ -97,10 +97,10 @@ def _choice(ranked: Mapping[Run, Row], trials: Trials) -> tuple[Run, list[str]]:
     if best != lowest:
         lead = 1 - _score(ranked[lowest]) / (_score(ranked[best]) or math.inf)
         return best, [
-            f"Use {best.label}: of the ranges that show no fault, it has the lowest interval score. "
-            f"{lowest.label} scores {lead:.1%} lower, but {verdict(ranked[lowest])}."
+            f"Use {best.words}: of the ranges that show no fault, it has the lowest interval score. "
+            f"{lowest.words} scores {lead:.1%} lower, but {verdict(ranked[lowest])}."
         ]
-    plain = f"Use {best.label}: its interval score, which charges for both width and misses, is the lowest."
+    plain = f"Use {best.words}: its interval score, which charges for both width and misses, is the lowest."
     return best, [plain] * (len(ranked) > 1)
 
 
@@ -118,7 +118,7 @@ def _on_the_range(row: Row) -> Iterator[str]:
 
 def gap_words(row: Row) -> str:
     where = f", at {listed(row['sites'])}" if row["sites"] else ""
-    return f"{run_of(row).label} gives no range for {row['lacking']:,} of {row['of']:,} cases{where}"
+    return f"{run_of(row).words} gives no range for {row['lacking']:,} of {row['of']:,} cases{where}"
 
 
 def _on_the_ranking(best: Run, ranked: Mapping[Run, Row]) -> Iterator[str]:
@@ -127,14 +127,14 @@ def _on_the_ranking(best: Run, ranked: Mapping[Run, Row]) -> Iterator[str]:
     if common == 0:
         yield "No case has a range from every method, so their scores do not compare."
     elif common and len(ranked) > 1 and any(row["cases"] > common for row in ranked.values()):
-        scores = ", ".join(f"{run.label} {_score(row):#.3g}" for run, row in ranked.items())
+        scores = ", ".join(f"{run.words} {_score(row):#.3g}" for run, row in ranked.items())
         yield f"The methods are ranked on the {_counted(common, 'case')} that all of them have: {scores}."
     if not ranked[best]["resampled"]:
         yield "The validation period is too short to tell any difference from noise."
     elif tied:
-        names = listed([run.label for run in tied], len(tied))
+        names = listed([run.words for run in tied], len(tied))
         subject = f"scores of {names} differ" if len(tied) > 1 else f"score of {names} differs"
-        yield f"The {subject} from that of {lowest.label} by no more than sampling noise."
+        yield f"The {subject} from that of {lowest.words} by no more than sampling noise."
 
 
 def _on_skill(best: Run, ranked: Mapping[Run, Row]) -> Iterator[str]:
@@ -148,10 +148,10 @@ def _on_skill(best: Run, ranked: Mapping[Run, Row]) -> Iterator[str]:
     if real and skill < 0:
         others = any(row["interval_score_skill"] > 0 for row in ranked.values())
         who = "The advised method does not beat" if others else "No method beats"
-        yield f"{who} climatology, which uses no model: {best.label} scores {-skill:.1%} worse."
+        yield f"{who} climatology, which uses no model: {best.words} scores {-skill:.1%} worse."
     else:
         noise = ", which is within sampling noise" * (not real)
-        yield f"{best.label} scores {abs(skill):.1%} {'worse' if skill < 0 else 'better'} than climatology{noise}."
+        yield f"{best.words} scores {abs(skill):.1%} {'worse' if skill < 0 else 'better'} than climatology{noise}."
 
 
 def _on_other_ranges(best: Run, ranked: Mapping[Run, Row]) -> Iterator[str]:
@@ -160,10 +160,10 @@ def _on_other_ranges(best: Run, ranked: Mapping[Run, Row]) -> Iterator[str]:
         and PREFERRED not in (run.method for run in ranked)
         and best.method != BASELINE
     ):
-        yield f"Try adding {PREFERRED} to the study's methods."
+        yield f"Try adding `{PREFERRED}` to the study's methods."
     if not condemned(ranked[best]) or len(ranked) == 1:
         return
-    if holding := [run.label for run, row in ranked.items() if holds(row)]:
+    if holding := [run.words for run, row in ranked.items() if holds(row)]:
         yield f"The range holds with {', '.join(holding)}, at a worse score."
     else:
         yield (
@@ -177,12 +177,12 @@ def _against_members(best: Run, trials: Trials) -> Iterator[str]:
     late = {run: years[-LAST_YEARS:] for run, years in trials.items()}
     years = f"{late[best][0]['year']} to {late[best][-1]['year']}"
     covers = _mean(late[best], "coverage")
-    yield f"With each member in turn as the truth, {best.label} covers {covers:.1%} in {years}."
+    yield f"With each member in turn as the truth, {best.words} covers {covers:.1%} in {years}."
     if (rival := min(late, key=lambda run: _mean(late[run], "interval_score"))) != best:
         lead = 1 - _mean(late[rival], "interval_score") / (_mean(late[best], "interval_score") or math.inf)
         if lead > NEARLY_BEST:
             covers = _mean(late[rival], "coverage")
-            yield f"In those years {rival.label} scores {lead:.0%} lower, and covers {covers:.1%}."
+            yield f"In those years {rival.words} scores {lead:.0%} lower, and covers {covers:.1%}."
 
 
 def _common_years(trials: Trials) -> Trials:

@@ -69,7 +69,8 @@ def some_sites(space: Space, labels: Sequence[str], where: str) -> tuple[Sites, 
         if label not in space.labels:
             raise UserError(where, f"it has no site {label!r}", suggestion(label, space.labels))
     at = np.array([space.labels.index(label) for label in labels])
-    return Sites(tuple(labels), *(None if each is None else each[at] for each in (space.lat, space.lon))), at
+    lat, lon = (None if each is None else each[at] for each in (space.lat, space.lon))
+    return Sites(tuple(labels), lat, lon, space.names and tuple(space.names[each] for each in at)), at
 
 
 def at_sites(field: Field, labels: Sequence[str]) -> Field:

@@ -18,6 +18,7 @@ class FigureEntry:
     latitude: float | None = None
 
 
+OF_THE_PAPER = ("gaussian", "rmse", "asymmetric")
 _MAIN = ("width_ratio", "coverage_error", "reliability")
 CATALOGUE = {
     **{f"fig{n}": FigureEntry(kind) for n, kind in enumerate(_MAIN, 1)},
@@ -43,6 +44,12 @@ def chosen_figures(study: Study, extent: Callable[[Case], Extent]) -> dict[str, 
     return figures
 
 
+def _rows(study: Study) -> list[str]:
+    """The methods of the figures: a study that adds some to the paper's keeps the paper's layout."""
+    usual = list(OF_THE_PAPER) if set(OF_THE_PAPER) < set(study["methods"]) else study["methods"]
+    return (study["drawing"] or {}).get("methods", usual)
+
+
 class Undrawable(UserError):
     pass
 
@@ -64,7 +71,7 @@ def figure_named(name: str, study: Study, extent: Callable[[Case], Extent]) -> F
     if entry.reference >= len(references := study.references_with(variable)):
         raise lacking(f"{entry.reference + 1} references with {variable}")
     case = Case(variable, references[entry.reference])
-    methods = [method for method in study["methods"] if (entry.kind, method) != ("width_ratio", RAW)]
+    methods = [method for method in _rows(study) if (entry.kind, method) != ("width_ratio", RAW)]
     if not methods:
         raise lacking(f"a method besides {RAW}")
     if entry.latitude is not None:

@@ -4,10 +4,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from truespread.archives.cds import missing_credentials
 from truespread.archives.sources import Request
 from truespread.core.errors import UserError, UserErrors
-from truespread.core.space import regular_grid
+from truespread.core.shown import Shown
+from truespread.core.space import Sites, Space, regular_grid
 from truespread.inputs.field import Field, Repair
 from truespread.planning.plan import Plan
 from truespread.stages.areas import area_cells
@@ -75,9 +78,11 @@ def inspected(plan: Plan, requests: Sequence[Request] | None = None) -> Inspecti
             plan.records(Case(variable, name))
         if target is None:
             continue
-        if areas := plan.study.aggregate.get("area"):
-            with inspection.collecting():
-                area_cells(plan.origins.of(reference, variable), target, areas)
+        with inspection.collecting():
+            areas = plan.study.aggregate.get("area")
+            _require_shown(
+                plan, Sites(tuple(area_cells(plan.origins.of(reference, variable), target, areas))) if areas else target
+            )
         for source in (reference, *plan.origins.models_with(variable), *plan.study.uninitialised_with(variable)):
             if own := fields.get((source.owner, variable)):
                 with inspection.collecting():
@@ -118,3 +123,13 @@ def _inspect_tables(plan: Plan, inspection: Inspection) -> None:
                 continue
             table = opened_table(origin, plan.study["table"])
             inspection.found.append(Found(origin.owner, variable, table.describe(), table.repairs))
+            _require_shown(plan, table.space)
+
+
+def _require_shown(plan: Plan, space: Space) -> None:
+    """Raises unless the places that the study wants drawn are there."""
+    shown, at_sites = Shown(**plan.study.shown), isinstance(space, Sites)
+    if len(plan.cases) == 1 and (shown.points if at_sites else shown.sites):
+        cause = f"`{'points' if at_sites else 'drawing.sites'}` does not apply to its {space}"
+        raise UserError(plan.study.path, cause, "Name places on a grid under `points`, and sites as `drawing.sites`.")
+    shown.named(space, np.ones(space.shape, dtype=bool))

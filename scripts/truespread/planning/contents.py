@@ -34,6 +34,7 @@ def contents(plan: Plan) -> dict[str, Any]:
                 "subject": subject(case.variable, plan.means(case), study.reference_title(case.reference))
                 + f", as the{anomaly_words(plan.baseline(case))}" * bool(plan.baseline(case)),
                 "featured": case in plan.featured,
+                "mapped": not plan.at_sites(case) and not study["points"],
                 "diagnosed": case in plan.diagnosed,
             }
             for case in plan.cases

@@ -5,6 +5,7 @@ import re
 import shutil
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +13,11 @@ from truespread.archives.sources import Request
 from truespread.core.console import fit_to_terminal
 from truespread.core.errors import UserError, UserErrors, abridged, from_system, plainly
 from truespread.core.files import read_json
+from truespread.planning import screen
 from truespread.planning.folder import drop_dead_listings, job_errors, leftovers
 from truespread.planning.lock import hold
 from truespread.planning.plan import Plan
-from truespread.planning.terminal import closing_lines, warning_lines
+from truespread.planning.terminal import closing_lines, first_warnings, page_lines, warning_lines
 from truespread.store.lineage import Lineage
 
 SHOWN = 5
@@ -38,12 +40,15 @@ def planned(config: Mapping[str, Any]) -> Plan:
         except UserError:
             _require_sound(plan)
             raise
+        if screen.shown and (findings := plan.folder / "findings.json").exists():  # in case nothing is to be done
+            with suppress(OSError, ValueError, KeyError):
+                screen.shown.page = _page(plan, read_json(findings))
         drop_dead_listings(plan.folder, offline=plan.archives.offline)
     return plan
 
 
-def start(plan: Plan, downloads: Iterable[Mapping[str, str]]) -> None:
-    """`downloads` are the role, name and variable of each that this run needs."""
+def start(plan: Plan, downloads: Iterable[Mapping[str, str]], rules: Mapping[int, str] | None = None) -> None:
+    """`downloads` are the role, name and variable of each that this run needs, and `rules` those of its jobs."""
     with plainly():
         sources = ((plan.study.source(each["role"], each["name"]), each["variable"]) for each in downloads)
         requests = [request for pair in sources for request in plan.origins.requests(*pair)]
@@ -51,6 +56,8 @@ def start(plan: Plan, downloads: Iterable[Mapping[str, str]]) -> None:
         hold(plan.folder)
         for message in job_errors(plan.folder):
             message.unlink()
+        if screen.shown:
+            screen.shown.begin(plan.folder / "logs" / "run.log", rules or {})
         if requests:
             from truespread.planning.availability import require_available  # it loads the clients
 
@@ -62,17 +69,30 @@ def succeed(
 ) -> None:
     """Ends on the warnings of all that was `asked` for, old or new. The summary is shown only if this run made it."""
     print(f"\nThe results are in {plan.folder}.", flush=True)
+    left = []
     if old := leftovers(plan.folder, outputs):
         names = abridged([str(path.relative_to(plan.folder)) for path in old], SHOWN)
-        print(f"Left from earlier settings, and not brought up to date: {names}", file=sys.stderr, flush=True)
-    if findings.exists() and findings.stat().st_mtime >= started:
-        lines = list(closing_lines(read_json(findings)))
-    elif str(findings) in asked:
-        lines = list(warning_lines(read_json(findings)))
+        print(
+            *(left := [f"Left from earlier settings, and not brought up to date: {names}"]), file=sys.stderr, flush=True
+        )
+    fresh = findings.exists() and findings.stat().st_mtime >= started
+    if fresh or str(findings) in asked:
+        lines = list((closing_lines if fresh else warning_lines)(found := read_json(findings)))
+        page = _page(plan, found, left)
     else:
         warned = (warning for record in Lineage(plan.folder).ancestry(asked) for warning in record["warnings"])
         lines = [f"Warning: {warning}" for warning in dict.fromkeys(warned)]
+        page = [*first_warnings(lines, str(plan.folder / "logs" / "run.log")), "", *left, f"Results: {plan.folder}"]
     print("", *lines, sep="\n", flush=True)
+    if screen.shown:
+        screen.shown.page = page
+
+
+def _page(plan: Plan, findings: Mapping[str, Any], notes: Sequence[str] = ()) -> list[str]:
+    report = plan.folder / "report.html"
+    if plan.study["figures"] and report.exists():
+        return [*page_lines(findings, "the report"), "", *notes, f"Report: {report}"]
+    return [*page_lines(findings, str(plan.folder / "findings.json")), "", *notes, f"Results: {plan.folder}"]
 
 
 def fail(plan: Plan) -> None:

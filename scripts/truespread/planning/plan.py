@@ -160,10 +160,12 @@ class Plan:
 
     @property
     def fanned(self) -> list[Case]:
-        """The cases that get a fan chart: for a prediction, and at sites, where there is no latitude to follow."""
+        """The cases that get a fan chart: for a prediction or `points`, and at sites."""
         if self.study.of_change_alone:  # the fan of its scenarios says it all
             return []
-        return [case for case in self.featured if self.study["prediction"] or self.at_sites(case)]
+        return [
+            case for case in self.featured if self.study["prediction"] or self.study["points"] or self.at_sites(case)
+        ]
 
     def at_sites(self, case: Case) -> bool:
         return self.extent(case).latitudes is None

@@ -1,5 +1,6 @@
 """Panels of one curve each, with a row for each method and a column for each weighting."""
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +12,18 @@ from numpy.typing import NDArray
 from pandas import DataFrame, concat
 
 from truespread.core.arrays import Floats
-from truespread.plots.style import GUIDE, Drawing, colour, date_axis, lettered, panels, percent_axis, quantity
+from truespread.plots.style import (
+    GUIDE,
+    PAGE,
+    WIDTH,
+    Drawing,
+    colour,
+    date_axis,
+    lettered,
+    panels,
+    percent_axis,
+    quantity,
+)
 
 IDEAL: dict[str, Any] = {"color": GUIDE, "linestyle": "--", "linewidth": 0.7, "zorder": 1}
 
@@ -58,14 +70,16 @@ def share_outside(rows: Rows, confidence: float) -> Drawing:
 def _panels(rows: Rows, across: str, up: str, *, square: bool) -> tuple[Figure, list[tuple[Axes, Curve, str]]]:
     figure, grid = panels(len(rows), len(rows[0]), 2.35 if square else 1.7, sharex=True, sharey=True)
     if square:
-        figure.set_figwidth(max(0.6 + 2.45 * len(rows[0]), 4.2))
+        width = min(max(0.6 + 2.45 * len(rows[0]), 4.2), WIDTH) if PAGE.width == WIDTH else PAGE.width
+        side = 2.35 if PAGE.width == WIDTH else min((width - 0.5) / len(rows[0]), 3.2)
+        figure.set_size_inches(width, 0.7 + side * len(rows))
     for axes in grid[-1]:
         axes.set_xlabel(across)
     for axes in grid[:, 0]:
         axes.set_ylabel(up)
     each = [(grid[r, c], curve, colour(r)) for r, row in enumerate(rows) for c, curve in enumerate(row)]
     for index, (axes, curve, _) in enumerate(each):
-        lettered(axes, index, curve.title)
+        lettered(axes, index, textwrap.fill(curve.title, round(15 * (figure.get_figwidth() - 0.6) / len(rows[0]))))
     return figure, each
 
 

@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 from pandas import DataFrame, concat
 
 from truespread.plots.curves import IDEAL
-from truespread.plots.style import WIDTH, Drawing, colour, lettered, panels, percent_axis, quantity
+from truespread.plots.style import PAGE, Drawing, colour, legend_columns, lettered, panels, percent_axis, quantity
+from truespread.study.runs import in_words
 
 MARKERS = "os^Dv<>"
 NAMED_PLACES = 60  # more are ranked by their coverage, and not named
@@ -16,8 +17,10 @@ SMOOTHING_YEARS = 10
 
 
 def coverage_by_group(table: DataFrame, confidence: float) -> Drawing:
-    """`table` has the rows of coverage.csv for one case, and each run's `label`."""
-    figure, mosaic = Figure(figsize=(WIDTH, 5.3), layout="constrained"), [["season", "tail"], ["place", "place"]]
+    """`table` has the rows of coverage.csv for one case, each run's `label`, and perhaps each group's `title`."""
+    several = table.loc[table["by"].isin(["site", "latitude"]), "group"].nunique() > 1
+    figure = Figure(figsize=(PAGE.width, 5.3 if several else 3.2), layout="constrained")
+    mosaic = [["season", "tail"], *[["place", "place"]] * several]
     axes = figure.subplot_mosaic(mosaic, width_ratios=[2, 1])  # type: ignore[arg-type]
     cut = table.get("lower_at_bound", 0) * (1 - confidence) / 2  # what cannot fall below the range
     stated = table.assign(stated=confidence + cut, cut=cut)
@@ -31,23 +34,34 @@ def coverage_by_group(table: DataFrame, confidence: float) -> Drawing:
     seasons = stated[stated["by"].isin(["all", "season"])]
     _dots(axes["season"], seasons)
     _dots(axes["tail"], concat(tails))
-    if places["group"].nunique() <= NAMED_PLACES:
-        _dots(axes["place"], places)
-    else:
+    if several and places["group"].nunique() <= NAMED_PLACES:
+        _dots(axes["place"], places.assign(group=places.get("title", places["group"])))
+    elif several:
         for index, (_, run) in enumerate(places.groupby("label", sort=False)):
             axes["place"].plot(np.arange(len(run)) + 1, np.sort(run["coverage"]), color=colour(index))
         axes["place"].set_xlabel("sites, from each method's lowest coverage to its highest")
     titles = {
         "season": "in all" + ", and by season" * (len(seasons) > len(whole)),
         "tail": "by tail",
-        "place": f"by {places['by'].iloc[0]}",
-    }
+    } | ({"place": f"by {places['by'].iloc[0]}"} if several else {})
     for index, (name, title) in enumerate(titles.items()):
         axes[name].axhline((1 - confidence) / 2 if name == "tail" else confidence, **IDEAL)
         axes[name].set_ylabel("share outside" if name == "tail" else "coverage")
         percent_axis(axes[name])
         lettered(axes[name], index, title)
     return Drawing(_with_legend(figure, axes["tail"]), table)
+
+
+def reliability_of_all(table: DataFrame) -> Drawing:
+    """`table` has each run's `label`, and its `coverage` at each `confidence`."""
+    figure, ((axes,),) = panels(1, 1, 2.9)
+    for index, (label, run) in enumerate(table.groupby("label", sort=False)):
+        axes.plot(
+            run["confidence"], 100 * (run["coverage"] - run["confidence"]), label=in_words(label), **_marks(index)
+        )
+    axes.axhline(0, **IDEAL)
+    axes.set(xlabel="stated confidence", ylabel="coverage less confidence (points)", xlim=(0, 1))
+    return Drawing(_with_legend(figure, axes), table)
 
 
 def perfect_model(table: DataFrame, confidence: float, units: str) -> Drawing:
@@ -57,7 +71,13 @@ def perfect_model(table: DataFrame, confidence: float, units: str) -> Drawing:
         for axes, name in zip(grid.flat, ("coverage", "interval_score"), strict=True):
             axes.plot(run["lead_years"], run[name], color=colour(index), linewidth=0.5, alpha=0.35)
             smooth = run[name].rolling(SMOOTHING_YEARS, center=True, min_periods=1).mean()
-            axes.plot(run["lead_years"], smooth, color=colour(index), linestyle="-" if index < 8 else "--", label=label)
+            axes.plot(
+                run["lead_years"],
+                smooth,
+                color=colour(index),
+                linestyle="-" if index < 8 else "--",
+                label=in_words(label),
+            )
     grid[0, 0].axhline(confidence, **IDEAL)
     percent_axis(grid[0, 0])
     for index, (axes, title) in enumerate(zip(grid.flat, ("coverage", quantity("interval score", units)), strict=True)):
@@ -76,7 +96,7 @@ def by_lead(growth: DataFrame, coverage: DataFrame, confidence: float, units: st
     left.legend(loc="lower right")
     lettered(left, 0, quantity("spread and error of the ensemble", units))
     for index, (label, run) in enumerate(coverage.groupby("label", sort=False)):
-        right.plot(run["lead"], run["coverage"], label=label, **_marks(index))
+        right.plot(run["lead"], run["coverage"], label=in_words(label), **_marks(index))
     right.axhline(confidence, **IDEAL)
     right.set(xlabel="lead")
     percent_axis(right)
@@ -91,10 +111,10 @@ def _dots(axes: Axes, table: DataFrame) -> None:
     value, low, high = table[["coverage", "coverage_low", "coverage_high"]].to_numpy(float).T
     axes.vlines(x, low, high, color=[colour(index) for index in run], linewidth=0.6)
     for index, label in enumerate(labels):
-        axes.plot(x[run == index], value[run == index], linestyle="", label=label, **_marks(index))
+        axes.plot(x[run == index], value[run == index], linestyle="", label=in_words(label), **_marks(index))
     axes.plot(x, np.where(table["cut"], table["stated"], np.nan), "k_", markersize=7, markeredgewidth=0.7)
     names = [str(group)[:24] for group in groups]
-    axes.set_xticks(range(len(names)), names, rotation=90 * (len(names) * max(map(len, names)) > 90))
+    axes.set_xticks(range(len(names)), names, rotation=90 * (len(names) * max(map(len, names)) > 12 * PAGE.width))
     axes.set_xlim(-0.5, len(names) - 0.5)
 
 
@@ -104,5 +124,5 @@ def _marks(index: int) -> dict[str, Any]:
 
 def _with_legend(figure: Figure, axes: Axes) -> Figure:
     handles, labels = axes.get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=min(len(labels), 4))
+    figure.legend(handles, labels, loc="outside lower center", ncols=legend_columns(len(labels), 3))
     return figure

@@ -1,13 +1,18 @@
-"""A small font. To embed DejaVu Sans itself in a PDF takes a quarter of a figure's time."""
+"""Fonts: a small one, as DejaVu Sans itself takes a quarter of a PDF's time, and others for other scripts."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from uuid import uuid4
 
 import matplotlib as mpl
-from matplotlib.font_manager import FontEntry, fontManager
+from matplotlib.font_manager import FontEntry, FontProperties, findfont, findSystemFonts, fontManager
+from matplotlib.ft2font import FT2Font
+from matplotlib.text import Text
 
 _FULL, _ABRIDGED = "DejaVu Sans", "DejaVu Sans Abridged"
+UNDRAWN = "No installed font has the letters {letters}. Install one, such as Noto Sans, and delete the figures."
 _SIGNS = "".join(map(chr, range(32, 256))) + "Δσ−–…≈≤≥⁻⁰⁴⁵⁶⁷⁸⁹"
 
 
@@ -37,3 +42,39 @@ def _abridge(source: Path, target: Path) -> None:
         for record in font["name"].names:  # glyphs are told apart by their font's name and their number
             record.string = record.toUnicode() + "-Abridged" * (record.nameID == 6)
         font.save(target)
+
+
+def with_every_script(texts: Sequence[Text]) -> set[str]:
+    """Gives the texts the installed fonts that their letters need. Returns the letters that no font has."""
+    lacking = _lacking(
+        {letter for text in texts for letter in text.get_text()}, Path(findfont(FontProperties(family=_FULL)))
+    )
+    unusual = [text for text in texts if not lacking.isdisjoint(text.get_text())]
+    families: list[str] = []
+    for path in sorted(findSystemFonts(), key=_preference) if lacking else ():
+        with suppress(RuntimeError, OSError, NotImplementedError):  # a font that cannot be read, or scaled
+            if (left := _lacking(lacking, Path(path))) != lacking:
+                fontManager.addfont(path)
+                families, lacking = [*families, FT2Font(path).family_name], left
+        if not lacking:
+            break
+    for text in unusual:
+        text.set_fontfamily([*text.get_fontfamily(), *families])
+    return lacking
+
+
+def _lacking(letters: set[str], font: Path) -> set[str]:
+    if not (unusual := {letter for letter in letters if letter not in _SIGNS and letter.isprintable()}):
+        return unusual
+    has = FT2Font(str(font)).get_char_index
+    return {letter for letter in unusual if not has(ord(letter))}
+
+
+def _preference(path: str) -> tuple[bool, bool, str]:
+    """Regular sans-serif ones first."""
+    name = Path(path).name.lower()
+    return (
+        "sans" not in name,
+        any(word in name for word in ("bold", "italic", "oblique", "light", "mono", "emoji")),
+        name,
+    )

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,8 +13,19 @@ from truespread.core.arrays import Floats, Times
 from truespread.core.leads import Lead
 from truespread.core.periods import MONTH
 from truespread.plots.multiples import shortened
-from truespread.plots.style import GUIDE, Drawing, colour, date_axis, lettered, panels, percent_axis, quantity
+from truespread.plots.style import (
+    GUIDE,
+    Drawing,
+    colour,
+    date_axis,
+    legend_columns,
+    lettered,
+    panels,
+    percent_axis,
+    quantity,
+)
 from truespread.study.figures import percent
+from truespread.study.runs import in_words
 
 MOST_TICKS = 14
 
@@ -98,7 +110,7 @@ def scores_by_lead(table: DataFrame, leads: Sequence[Lead], best: str, units: st
             x = places if len(leads) > 1 else np.array([(number + 0.5) / len(labels) - 0.5])
             for alike in (lengths == length for length in np.unique(lengths)):
                 weight = {"linewidth": 0.8 if number else 1.4, "markersize": 2.5, "zorder": 2 if number else 3}
-                axes.plot(x[alike], value[alike], label=label, **style, **weight)
+                axes.plot(x[alike], value[alike], label=in_words(label), **style, **weight)
             if not number or len(leads) == 1:
                 axes.vlines(x, low, high, color=colour(number), linewidth=3, alpha=0.3)
         if name == "coverage" or "skill" in name:
@@ -118,4 +130,5 @@ def _legend(axes: Axes, columns: int) -> None:
     """Below the figure, with each of a panel's labels once."""
     handles, labels = axes.get_legend_handles_labels()
     entries = dict(zip(labels, handles, strict=True))
-    axes.get_figure(root=True).legend(entries.values(), entries, loc="outside lower center", ncols=columns)  # type: ignore[union-attr]
+    figure: Any = axes.get_figure()
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=legend_columns(columns, columns))

@@ -18,8 +18,8 @@ from pandas import DataFrame
 from truespread.core.arrays import Floats, Indices
 from truespread.core.space import Grid, Mesh, Sites, Space, Zones
 from truespread.plots.mosaic import Mosaic
-from truespread.plots.sites import Page, dot_plots, draw_marks, name_marks
-from truespread.plots.style import DIVERGING, WIDTH, Drawing, lettered, panels
+from truespread.plots.sites import Page, dot_plots, draw_marks, name_marks, one_place
+from truespread.plots.style import DIVERGING, PAGE, WIDTH, Drawing, lettered, panels
 from truespread.plots.views import Box, View, view_of
 from truespread.plots.zones import zonal_curves
 
@@ -51,6 +51,8 @@ def map_panels(
     ordered = values if isinstance(values, np.ndarray) else values.transpose("row", "column", *space.dims).values
     rows, columns = ordered.shape[:2]
     fields = np.asarray(ordered, dtype=np.float64).reshape(rows * columns, space.area.size)
+    if space.area.size == 1:
+        return one_place(fields[:, 0], [title for row in titles for title in row], label, _places(space))
     scale = sequential_scale(fields, colours) if colours else colour_scale(fields, diverging)
     if isinstance(space, Zones):
         page, notes = zonal_curves(fields, space, columns, label, signed=not colours), None
@@ -79,7 +81,7 @@ def _coloured(
         page = _site_maps(fields, space, columns, colours)
         notes += [] if placed.all() else [f"sites with no position, not drawn: {(~placed).sum()}"]
     else:
-        page = dot_plots(fields, space.labels, columns, colours)
+        page = dot_plots(fields, space.titles, columns, colours)
     if grey:
         notes.append("grey: no finite value" if np.isinf(fields).any() else "grey: no value")
     return page, notes
@@ -144,14 +146,14 @@ def _site_maps(fields: Floats, sites: Sites, columns: int, colours: ScalarMappab
     points = view.project(lon, lat)
     for axes, field in zip(page.axes, fields, strict=True):
         draw_marks(axes, points, field[order], colours)
-    name_marks(page, view, points, [sites.labels[site] for site in order])
+    name_marks(page, view, points, [sites.titles[site] for site in order])
     return page
 
 
 def _empty_maps(view: View, rows: int, columns: int) -> Page:
     """As large as a page allows, but never too small to read."""
-    widest = min((WIDTH - 0.2) / columns - 0.1, 6.0)
-    inches = float(np.clip(min(7.8 / rows, 4.0) / view.shape, 2.2, widest))
+    widest = min((PAGE.width - 0.2) / columns - 0.1, 0.8 * PAGE.width)
+    inches = float(np.clip(min(1.04 / rows, 0.535) * max(PAGE.width, WIDTH) / view.shape, 2.2, widest))
     figure, grid = panels(rows, columns, inches * view.shape + 0.48, subplot_kw={"projection": view.projection})
     figure.set_layout_engine("compressed", w_pad=0.1, h_pad=0.06)
     for axes in grid.flat:
@@ -182,7 +184,9 @@ def _add_colour_bar(page: Page, colours: ScalarMappable, fields: Floats, label: 
     below, above = (finite & (fields < low)).any(), (finite & (fields > high)).any()
     extend = "both" if below and above else "min" if below else "max" if above else "neither"
     shape: dict[str, Any] = {"shrink": 0.6, "aspect": 36, "pad": 0.1 / page.figure.get_figheight(), "extend": extend}
-    bar: Any = page.figure.colorbar(colours, ax=page.axes, location="bottom", label=textwrap.fill(label, 110), **shape)
+    bar: Any = page.figure.colorbar(
+        colours, ax=page.axes, location="bottom", label=textwrap.fill(label, round(14.7 * PAGE.width)), **shape
+    )
     bar.solids.set_visible(False)  # for a PDF, matplotlib would rasterise it on a whole page
     bar.ax.add_artist(Mosaic(np.arange(SHADES)[None], colours.cmap(np.arange(SHADES), bytes=True), bar.ax))
     bar.ax.tick_params(labelsize=7, length=2, width=0.5)

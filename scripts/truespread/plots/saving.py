@@ -1,14 +1,17 @@
-"""A drawing as PNG and PDF, with its numbers beside it."""
+"""A drawing as PNG and in vector formats, with its numbers beside it."""
 
 import json
+import logging
 from pathlib import Path
 
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from truespread import __version__
 from truespread.core.anomalies import anomaly_words
 from truespread.core.files import atomic
-from truespread.plots.style import PALETTE, Drawing
+from truespread.plots.fonts import UNDRAWN, with_every_script
+from truespread.plots.style import PAGE, PALETTE, Drawing
 from truespread.store.provenance import Provenance
 from truespread.store.spreadsheet import write_csv
 
@@ -20,15 +23,18 @@ def save(drawing: Drawing, title: str, provenance: Provenance, png: Path) -> Non
         title += f", as the{anomaly_words(baseline)}"
     title += " (synthetic data)" * provenance.synthetic
     figure.suptitle(title, color=PALETTE[1] if provenance.synthetic else "black", wrap=True)
+    if lacking := with_every_script(figure.findobj(Text)):
+        logging.warning(UNDRAWN.format(letters="".join(sorted(lacking))[:20]))
     _lay_out(figure)
     maker = f"truespread {__version__}"
     record = json.dumps({"settings": provenance.settings, "sources": provenance.sources})
     with atomic(png) as partial:
         metadata = {"Title": title, "Software": maker, "Description": record}
         figure.savefig(partial, format="png", metadata=metadata, pil_kwargs={"compress_level": 2})
-    with atomic(png.with_suffix(".pdf")) as partial:
-        described = {"Title": title, "Creator": maker, "Subject": record, "CreationDate": None}
-        figure.savefig(partial, format="pdf", metadata=described)
+    described = {"pdf": {"Subject": record, "CreationDate": None}, "svg": {"Description": record, "Date": None}}
+    for kind in (kind for kind in described if kind in PAGE.formats):
+        with atomic(png.with_suffix(f".{kind}")) as partial:
+            figure.savefig(partial, format=kind, metadata={"Title": title, "Creator": maker, **described[kind]})
     write_csv(png.with_suffix(".csv"), drawing.numbers.assign(data=provenance.kind_of_data))
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pandas import DataFrame, concat
 
 from truespread.core.arrays import Floats, Times
-from truespread.plots.style import GUIDE, Drawing, colour, date_axis, lettered, panels
+from truespread.plots.style import GUIDE, PAGE, Drawing, colour, date_axis, legend_columns, lettered, panels
 from truespread.study.figures import percent
 
 OBSERVED: dict[str, Any] = {
@@ -67,7 +67,11 @@ def comparisons(rows: Sequence[Sequence[Comparison]], label: str) -> Drawing:
             columns |= {f"{name} lower": lower, f"{name} upper": upper}
             columns[f"{name} share outside"] = np.array(panel.outside[name])
         shares = [f"{name}\N{NO-BREAK SPACE}{share:.0%}" for name, share in panel.outside.items() if np.isfinite(share)]
-        outside = textwrap.fill(f"outside: {', '.join(shares)}", 66, break_on_hyphens=False) if shares else "no data"
+        outside = (
+            textwrap.fill(f"outside: {', '.join(shares)}", round(8.8 * PAGE.width), break_on_hyphens=False)
+            if shares
+            else "no data"
+        )
         lettered(axes, index, f"{panel.title}\n{outside}", size=7)
         date_axis(axes, time)
         frames.append(DataFrame({"panel": panel.title, "time": time, **columns}))
@@ -87,11 +91,14 @@ def fans(rows: Sequence[Sequence[Fan]], label: str, method: str, learned_until: 
             else:
                 axes.fill_between(time, lower[ranged], upper[ranged], linewidth=0, **look)
             columns |= {f"lower {confidence:g}": lower, f"upper {confidence:g}": upper}
-        axes.plot(time, fan.centre[ranged], color="#08306b", marker="_" * int(few), label=f"centre ({method})")
+        axes.plot(time, fan.centre[ranged], color="#08306b", marker="_" * int(few), label=f"centre: {method}")
         axes.plot(fan.time, fan.observed, **OBSERVED)
         if fan.time[0] < learned_until < fan.time[-1]:
             axes.axvline(learned_until, color=GUIDE, linestyle=":", linewidth=0.7, label="end of learning")
-        lettered(axes, index, fan.title)
+        if grid.size > 1:
+            lettered(axes, index, fan.title)
+        else:
+            axes.set_title(fan.title, loc="left")
         date_axis(axes, fan.time)
         frames.append(DataFrame({"panel": fan.title, "time": fan.time, **columns}))
     return _finished(figure, grid[:, 0], label, frames)
@@ -120,5 +127,7 @@ def _finished(figure: Figure, left: NDArray[Any], label: str, frames: list[DataF
     for axes in left:
         axes.set_ylabel(label)
     handles, names = left[0].get_legend_handles_labels()
-    figure.legend(handles, names, loc="outside lower center", ncols=min(len(names), 4 if len(names) > 6 else 6))
+    figure.legend(
+        handles, names, loc="outside lower center", ncols=legend_columns(len(names), 4 if len(names) > 6 else 6)
+    )
     return Drawing(figure, concat(frames, ignore_index=True))

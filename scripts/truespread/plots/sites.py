@@ -8,9 +8,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
+from pandas import DataFrame
 
 from truespread.core.arrays import Floats
-from truespread.plots.style import GUIDE, WIDTH, panels
+from truespread.plots.style import GUIDE, PAGE, WIDTH, Drawing, colour, letter, panels
 from truespread.plots.views import View
 
 _NAMES_ACROSS = 72  # upright names that fit the width of the page
@@ -28,12 +29,13 @@ class Page(NamedTuple):
 
 def dot_plots(fields: Floats, labels: Sequence[str], columns: int, colours: ScalarMappable) -> Page:
     """A panel for each row of `fields`. Where the names need the whole width, the panels form one column."""
-    if len(labels) > _NAMES_ACROSS // columns:
+    across = round(_NAMES_ACROSS * PAGE.width / WIDTH)
+    if len(labels) > across // columns:
         columns = 1
-    step = math.ceil(len(labels) / _NAMES_ACROSS)
+    step = math.ceil(len(labels) / across)
     names = [_shortened(label) for label in labels[::step]]
     longest, rows = max(map(len, names)), len(fields) // columns
-    upright = (longest + 2) * len(names) > 120 / columns
+    upright = (longest + 2) * len(names) > 16 * PAGE.width / columns
     depth = 0.06 * longest if upright else 0.1  # inches that the names take
     repeated = depth < 0.4
     height = (1.8 if rows <= 3 else 1.15) + depth / (1 if repeated else rows)
@@ -47,7 +49,29 @@ def dot_plots(fields: Floats, labels: Sequence[str], columns: int, colours: Scal
         axes.tick_params("y", labelsize=7)
         guides = np.arange(0, len(labels), step)
         axes.vlines(guides, 0, 1, transform=axes.get_xaxis_transform(), color="#e6e6e6", linewidth=0.4, zorder=0)
-    return Page(figure, list(grid.flat), rows, (WIDTH - 0.5) / columns - 0.2)
+    return Page(figure, list(grid.flat), rows, (PAGE.width - 0.5) / columns - 0.2)
+
+
+def one_place(values: Floats, titles: Sequence[str], label: str, place: DataFrame) -> Drawing:
+    """Where a map would be one dot, all its panels are bars of one chart."""
+    figure, ((axes,),) = panels(1, 1, 0.5 + 0.24 * len(values))
+    bars = axes.barh(range(len(values)), np.nan_to_num(values), 0.65, color=colour(0))
+    axes.bar_label(
+        bars,
+        [f"{value:z.3f}".replace("-", "−") if np.isfinite(value) else "no value" for value in values],
+        padding=3,
+        size=7,
+    )
+    axes.set_yticks(range(len(values)), [f"{letter(index)} {title}" for index, title in enumerate(titles)])
+    axes.axvline(0, color=GUIDE, linewidth=0.6)
+    axes.use_sticky_edges = False
+    axes.margins(x=0.15)
+    axes.invert_yaxis()
+    axes.set_xlabel(label)
+    numbers = {
+        f"{letter(index)} {title}": value for index, (title, value) in enumerate(zip(titles, values, strict=True))
+    }
+    return Drawing(figure, place.assign(**numbers))
 
 
 def draw_marks(axes: Axes, points: Floats, field: Floats, colours: ScalarMappable) -> None:

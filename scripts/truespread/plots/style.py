@@ -1,6 +1,6 @@
 """What all figures share: type, colours, panel letters, and users' text that stays text."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from string import ascii_lowercase
 from typing import Any
@@ -41,9 +41,29 @@ mpl.rcParams.update(
         "axes.prop_cycle": cycler(color=PALETTE),
         "lines.linewidth": 1.1,
         "pdf.fonttype": 42,  # journals ask for embedded TrueType
+        "svg.hashsalt": "truespread",  # or the same figure would differ from run to run
         "savefig.dpi": 300,
     }
 )
+
+
+@dataclass
+class Paper:
+    width: float = WIDTH
+    formats: Sequence[str] = ("png", "pdf")
+
+
+PAGE = Paper()  # as matplotlib's own settings are, it is the same for all figures of a job
+
+
+def use(width: float = WIDTH * 25.4, dpi: int = 300, formats: Sequence[str] = Paper.formats) -> None:
+    """Sets the `width` of all later figures, in millimetres. Their type keeps its size."""
+    PAGE.width, PAGE.formats, mpl.rcParams["savefig.dpi"] = width / 25.4, formats, dpi
+
+
+def legend_columns(count: int, most: int) -> int:
+    """`most` is what fits the usual width."""
+    return max(min(count, round(most * PAGE.width / WIDTH)), 1)
 
 
 @dataclass(frozen=True)
@@ -62,13 +82,17 @@ def diverging(variable: str) -> str:
 
 def panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figure, NDArray[Any]]:
     """A figure of the page's width with a (rows, columns) array of axes, each `height` inches high."""
-    figure = Figure(figsize=(WIDTH, 0.7 + rows * height), layout="constrained")
+    figure = Figure(figsize=(PAGE.width, 0.7 + rows * height), layout="constrained")
     return figure, np.asarray(figure.subplots(rows, columns, squeeze=False, **options))
 
 
 def lettered(axes: Axes, index: int, title: str, **options: Any) -> None:
-    rounds, letter = divmod(index, len(ascii_lowercase))
-    axes.set_title(f"({ascii_lowercase[letter] * (rounds + 1)}) {title}", loc="left", **options)
+    axes.set_title(f"{letter(index)} {title}", loc="left", **options)
+
+
+def letter(index: int) -> str:
+    rounds, at = divmod(index, len(ascii_lowercase))
+    return f"({ascii_lowercase[at] * (rounds + 1)})"
 
 
 def date_axis(axes: Axes, time: NDArray[np.datetime64]) -> None:

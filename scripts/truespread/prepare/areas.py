@@ -77,9 +77,9 @@ class AreaMeans:
 def _space_from(plain: Mapping[str, Any]) -> Space:
     if isinstance(plain.get("lat"), Mapping):
         return Mesh(**{key: _unpacked(value) for key, value in plain.items()})
-    arrays = {key: np.array(value) for key, value in plain.items() if key != "labels"}
+    arrays = {key: np.array(value) for key, value in plain.items() if key not in ("labels", "names")}
     if labels := plain.get("labels"):
-        return Sites(tuple(labels), **arrays)
+        return Sites(tuple(labels), arrays.get("lat"), arrays.get("lon"))
     return Grid(**arrays) if "lon" in arrays else Zones(**arrays)
 
 

@@ -4,11 +4,12 @@ import base64
 import io
 import math
 import platform
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import jinja2
 import yaml
@@ -16,20 +17,59 @@ from PIL import Image
 
 from truespread import __version__
 from truespread.core.files import PathLike, read_json, write_text
+from truespread.core.scenarios import scenario_title
 from truespread.diagnostics.tables import tables
 from truespread.evaluation import changes
+from truespread.evaluation.answers import (
+    Answer,
+    answers,
+    change_of,
+    contained,
+    resolving,
+    short_verdict,
+    tone,
+    unit_words,
+)
 from truespread.evaluation.claims import tested_claims
 from truespread.evaluation.judgement import MATERIAL, TOLERANCE, Trial
 from truespread.evaluation.notices import notices
-from truespread.evaluation.recommendation import condemned, holds, run_of, verdict
+from truespread.evaluation.recommendation import run_of, verdict
 from truespread.scores.noise import binomial_interval
 from truespread.store.lineage import Lineage
 from truespread.store.software import versions_by_rule
 from truespread.study.figures import percent, unit_label
-from truespread.study.runs import Case
+from truespread.study.runs import in_words
 
-OF_CHANGES = ("scenarios", "change", "constraint")
+PIXELS = 1100
+PARTS = {  # of the page, each with how the names of its pictures start
+    "ranges": ("scenarios", "change", "fan", "range", "forecast"),
+    "test": ("constraint", "coverage", "reliability", "perfect_model", "lead", "by_lead"),
+    "bias": ("uncorrected", "bias"),
+    "details": ("",),
+}
+TITLES = {
+    "answer": "Ranges in time",
+    "fan": "Ranges in time",
+    "range": "Ranges in space",
+    "spread_skill": "Spread and error",
+    "perfect_model": "A model as the truth",
+    "uncorrected": "The uncorrected models",
+    "scenarios_elsewhere": "Scenarios at more places",
+}
 PACKAGES = ("snakemake", "numpy", "xarray", "netCDF4", "numba", "scipy", "pandas", "matplotlib", "cartopy")
+
+
+class Picture(NamedTuple):
+    name: str
+    path: Path
+    caption: str
+
+    @property
+    def title(self) -> str:
+        if self.name.startswith("fig"):
+            return f"Figure {self.name[3:]}"
+        words = re.sub(r"(?<=\d)-(?=\d)", "–", self.name.replace("change_", "change by ").replace("_", " "))
+        return TITLES.get(self.name, words[0].upper() + words[1:])
 
 
 def write_report(
@@ -48,27 +88,18 @@ def write_report(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters |= {
-        "embedded": embedded,
-        "number": number,
-        "percent": percent,
-        "verdict": verdict,
-        "tone": tone,
-        "run": run_of,
-        "units": unit_label,
-        "resolving": resolving,
-        "chance": chance,
-        "change_tone": changes.tone,
-        **{words.__name__: words for words in (changes.answer, changes.constraint_words, changes.trust)},
-    }
-    by_lead = "lead" in found["summary"][0]
+    pages.filters |= {each.__name__: each for each in FILTERS}
+    pages.filters |= {"run": run_of, "units": unit_label}
+    by_lead, planned = (
+        "lead" in found["summary"][0],
+        {(case["variable"], case["reference"]): case for case in contents["cases"]},
+    )
     page = pages.get_template("hindcasts.html" if by_lead else "report.html").render(
         contents,
-        cases=[
-            case | _results(Case(case["variable"], case["reference"]), case, found, folder)
-            for case in contents["cases"]
+        cases=[planned[each.case] | _results(each, planned[each.case], found, folder) for each in answers(found)],
+        figures=[
+            Picture(name, folder / "figures" / f"{name}.png", words) for name, words in contents["figures"].items()
         ],
-        folder=folder,
         synthetic=found["data"] == "synthetic",
         notices=notices(found | {"repairs": inputs["repairs"], "left_out": contents["left_out"]}),
         margins=[Trial({}, found["summary"][0]["confidence"]).margin(each) for each in (TOLERANCE, MATERIAL)],
@@ -82,16 +113,13 @@ def write_report(
 
 
 def embedded(png: Path) -> str:
-    """At half its size and in 256 colours, so that the page can be mailed."""
+    """In 256 colours and about `PIXELS` wide, so that the page can be mailed."""
     with Image.open(png) as image:
-        small = image.convert("RGB").reduce(2).quantize(method=Image.Quantize.FASTOCTREE)
+        small = (
+            image.convert("RGB").reduce(max(round(image.width / PIXELS), 1)).quantize(method=Image.Quantize.FASTOCTREE)
+        )
     small.save(stream := io.BytesIO(), "png")
     return f"data:image/png;base64,{base64.b64encode(stream.getvalue()).decode()}"
-
-
-def tone(row: Mapping[str, Any]) -> str:
-    """The colour of a verdict. One that is still open has none."""
-    return "" if row["coverage"] is None else "good" if holds(row) else "bad" if condemned(row) else ""
 
 
 def number(value: Any, form: str = "#.3g") -> str:
@@ -101,36 +129,47 @@ def number(value: Any, form: str = "#.3g") -> str:
     return "–" if value is None else f"{value:,}" if type(value) is int else str(value)
 
 
-def resolving(width: float) -> str:
-    """The format that gives a range of this width two digits."""
-    return f".{max(1 - math.floor(math.log10(width)), 0)}f" if width > 0 else "#.3g"
-
-
 def chance(probability: float) -> str:
     """Some dozens of starts cannot show that anything is certain."""
     return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else number(probability, ".0%")
 
 
-def _results(case: Case, planned: Mapping[str, Any], found: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-    rows = [row for row in found["summary"] if run_of(row).case == case]
-    advice = next(each for each in found["advice"] if run_of(each).case == case)
-    figures = folder / "figures" / case.folder
+def _results(answer: Answer, planned: Mapping[str, Any], found: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    case, best = answer.case, answer.row
+    rows, figures = [row for row in found["summary"] if run_of(row).case == case], folder / "figures" / case.folder
     captions = read_json(figures / "captions.json") if planned["featured"] else {}
-    pictures = {name: (figures / f"{name}.png", caption) for name, caption in captions.items()}
-    *by_lead, best = (row for row in rows if run_of(row) == run_of(advice))
+    pictures = {name: Picture(name, figures / f"{name}.png", caption) for name, caption in captions.items()}
+    first = next((pictures.pop(name) for name in _first_pictures(planned) if name in pictures), None)
+    pictures.pop("answer", None)
     return {
+        "answer": answer,
         "rows": rows,
-        "advice": advice,
+        "advice": next(each for each in found["advice"] if run_of(each).case == case),
         "best": best,
-        "by_lead": by_lead,
-        "contained": _contained(best, found) if best["coverage"] is not None and not by_lead else None,
-        "figures": {name: picture for name, picture in pictures.items() if not name.startswith(OF_CHANGES)},
-        "change_figures": {name: picture for name, picture in pictures.items() if name.startswith(OF_CHANGES)},
-        "change": next(
-            (each for each in found.get("changes", ()) if Case(each["variable"], each["reference"]) == case), None
-        ),
+        "by_lead": [row for row in rows if run_of(row) == answer.run and row is not best],
+        "contained": _contained(best, found) if best["coverage"] is not None and "lead" not in best else None,
+        "change": change_of(case, found),
+        "picture": first,
+        "pictures": {part: [own for own in pictures.values() if _part_of(own.name) == part] for part in PARTS},
         "tables": tables(read_json(folder / case.folder / "diagnostics.json")) if planned["diagnosed"] else {},
     }
+
+
+def _first_pictures(planned: Mapping[str, Any]) -> list[str]:
+    """Those that can stand for a case, the best first. The answer of a grid without `points` is of all of it."""
+    return [
+        "scenarios",
+        *["range"] * planned.get("mapped", False),
+        "answer",
+        "fan",
+        "forecast",
+        "forecast_range",
+        "range",
+    ]
+
+
+def _part_of(picture: str) -> str:
+    return next(part for part, starts in PARTS.items() if picture.startswith(starts))
 
 
 def _contained(row: Mapping[str, Any], found: Mapping[str, Any]) -> dict[str, Any]:
@@ -148,3 +187,19 @@ def _versions() -> dict[str, str]:
         with suppress(PackageNotFoundError):
             versions[name] = version(name)
     return versions
+
+
+FILTERS: tuple[Callable[..., Any], ...] = (
+    embedded,
+    number,
+    percent,
+    verdict,
+    short_verdict,
+    tone,
+    resolving,
+    chance,
+    contained,
+    in_words,
+    scenario_title,
+)
+FILTERS += (changes.constraint_words, changes.comparison, changes.main_scores, changes.years, changes.held, unit_words)

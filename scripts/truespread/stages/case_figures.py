@@ -1,24 +1,27 @@
 """Draw the figures that a case has besides the paper's."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pandas import DataFrame, to_numeric
+from pandas import DataFrame, concat, to_numeric
 
 from truespread.core.arrays import Times
 from truespread.core.files import PathLike, read_json, write_json
-from truespread.core.means import SEASONS
-from truespread.core.periods import Period, calendar_month
+from truespread.core.periods import Period
+from truespread.core.shown import Shown
+from truespread.core.space import Sites
 from truespread.core.variables import variable_named
 from truespread.diagnostics.tables import CAPTIONS
+from truespread.evaluation.changes import UNNAMED
 from truespread.evaluation.recommendation import run_of
 from truespread.plots import evidence, series
 from truespread.plots.diagnostics import DIAGNOSTIC_FIGURES
 from truespread.plots.saving import save
 from truespread.plots.style import Drawn, quantity
+from truespread.stages.overview_figures import bias_figures, range_maps
 from truespread.stages.projections.figures import change_figures
 from truespread.store.reader import Reader
 from truespread.store.sampling import sample_of
@@ -37,14 +40,25 @@ class CaseFiles:
     fan: PathLike | None
     sliding: Mapping[Run, PathLike]  # the calibrations of a study with a window
     changes: Sequence[PathLike] = ()  # changes.nc and changes.json
+    ranges: Mapping[Run, PathLike] = field(default_factory=dict)  # of which the advised run's are mapped
 
 
-def write_case_figures(files: CaseFiles, reference_title: str, validation: Period | None, folder: PathLike) -> None:
+def write_case_figures(
+    files: CaseFiles,
+    reference_title: str,
+    validation: Period | None,
+    folder: PathLike,
+    shown: Shown = Shown(),  # noqa: B008
+) -> None:
     findings = read_json(files.findings)
     confidence, captions = findings["summary"][0]["confidence"], {}
     with Reader(files.ensemble) as data:
         case = Case(data.settings["variable"], data.settings["reference"])
         coverage, trials = (_table(findings[name], case) for name in ("coverage", "perfect_model"))
+        if isinstance(data.space, Sites) and len(coverage):
+            titles = dict(zip(data.space.labels, data.space.titles, strict=True))
+            coverage["title"] = [titles.get(group, group) for group in coverage["group"]]
+        advised = next(run for run in map(run_of, findings["advice"]) if run.case == case)
         provenance = data.provenance.with_settings(
             confidence=confidence, validation=validation.ends if validation else None
         )
@@ -54,7 +68,10 @@ def write_case_figures(files: CaseFiles, reference_title: str, validation: Perio
             save(drawing, of_changes, provenance.with_settings(baseline=None), Path(folder, f"{name}.png"))
             captions[name] = caption
         for drawn in (
-            _fan(files.fan, data),
+            _fan(files.fan, data, shown),
+            range_maps(data, files.ranges[advised], advised, shown) if advised in files.ranges else (),
+            bias_figures(data),
+            _reliability([row for row in findings["curves"] if run_of(row).case == case]),
             _evidence(coverage, trials, confidence, data.settings["units"]),
             _lead(data, coverage, confidence, validation),
             _weights(files.sliding, data),
@@ -70,14 +87,14 @@ def _table(rows: Sequence[dict[str, Any]], case: Case) -> DataFrame:
     return DataFrame([{"label": run.label, **row} for row in rows if (run := run_of(row)).case == case])
 
 
-def _fan(path: PathLike | None, data: Reader) -> Drawn:
+def _fan(path: PathLike | None, data: Reader, shown: Shown) -> Drawn:
     if not path:
         return
     fan = read_json(path)
     time = np.array(fan["time"], dtype="datetime64[s]")
 
     column = data.settings.get("table", {}).get("site")
-    kind = f"{column} " if isinstance(column, str) else ""
+    kind = f"{column} " if isinstance(column, str) and not getattr(data.space, "names", None) else ""
 
     def panel(place: dict[str, Any], when: str, chosen: Any) -> series.Fan:
         observed, centre = (np.array(place[name])[chosen] for name in ("observed", "centre"))
@@ -85,24 +102,35 @@ def _fan(path: PathLike | None, data: Reader) -> Drawn:
             each["level"]: (np.array(each["lower"])[chosen], np.array(each["upper"])[chosen])
             for each in place["ranges"]
         }
-        return series.Fan(kind + place["name"] + when, time[chosen], observed, centre, ranges)
+        title = ", ".join(filter(None, [(kind + place["name"]) * (place["name"] not in UNNAMED), when]))
+        return series.Fan(title, time[chosen], observed, centre, ranges)
 
-    rows = [[panel(place, *part) for part in _parts_of_year(time, data.settings).items()] for place in fan["places"]]
+    rows = [
+        [panel(place, *part) for part in _parts_of_year(time, data.settings, shown).items()] for place in fan["places"]
+    ]
     label = quantity(variable_named(data.settings["variable"]).long_name, data.settings["units"])
-    caption = f"Ranges of the advised method ({fan['title']}), and the observations, at places spread over the data."
-    yield "fan", series.fans(rows, label, fan["title"], np.datetime64(fan["learned_until"])), caption
+    caption, learned = f"The ranges of the advised method ({fan['title']}), and the observations.", fan["learned_until"]
+    if len(rows) > 1 or len(rows[0]) > 1:
+        yield "answer", series.fans([rows[0][-1:]], label, fan["title"], np.datetime64(learned)), caption
+    yield "fan", series.fans(rows, label, fan["title"], np.datetime64(learned)), caption
 
 
-def _parts_of_year(time: Times, settings: Mapping[str, Any]) -> dict[str, Any]:
-    """A long record shows winter and summer apart, or the seasons would hide all else; a table, its end."""
-    month = calendar_month(time)
+def _parts_of_year(time: Times, settings: Mapping[str, Any], shown: Shown) -> dict[str, Any]:
+    """A long record shows months apart, or the seasons would hide all else; a table, its end."""
     if "table" in settings:
         return {"": slice(-150, None)}
-    if len(time) <= 60 or len(set(month)) == 1:
-        return {"": slice(None)}
-    winter, _, summer, _ = SEASONS
-    names = (winter, summer) if settings["time_means"] else ("January", "July")
-    return {f", {name}": month == number for name, number in zip(names, (1, 7), strict=True)}
+    return (
+        {"": slice(None)} if len(time) <= 60 and not shown.months else shown.parts_of_year(time, settings["time_means"])
+    )
+
+
+def _reliability(curves: Sequence[Mapping[str, Any]]) -> Drawn:
+    if curves:
+        own = ({"label": run_of(row).label, "confidence": row["levels"], "coverage": row["coverage"]} for row in curves)
+        caption = (
+            "How far each method's coverage is from its stated confidence, at every level. Below zero it is too narrow."
+        )
+        yield "reliability", evidence.reliability_of_all(concat(map(DataFrame, own), ignore_index=True)), caption
 
 
 def _evidence(coverage: DataFrame, trials: DataFrame, confidence: float, units: str) -> Drawn:

@@ -8,24 +8,29 @@ from xarray import DataArray
 from truespread.core.arrays import Floats
 from truespread.core.files import PathLike, read_json, write_json
 from truespread.core.periods import Period
+from truespread.core.shown import Shown
 from truespread.evaluation.recommendation import run_of
-from truespread.store.blocks import evenly, place_name
+from truespread.stages.latest import well_known
 from truespread.store.calibration import Calibration
 from truespread.store.ensemble import EnsembleFile
-from truespread.store.sampling import sample_of
 from truespread.study.runs import Run
 
-PLACES = 4
-CANDIDATES = 200
 INNER_LEVELS = (0.5, 0.75)
 
 
 def write_fan(
-    ensemble: PathLike, calibrations: Mapping[Run, PathLike], findings: PathLike, confidence: float, output: PathLike
+    ensemble: PathLike,
+    calibrations: Mapping[Run, PathLike],
+    findings: PathLike,
+    confidence: float,
+    output: PathLike,
+    shown: Shown = Shown(),  # noqa: B008
 ) -> None:
     run = next(run for run in map(run_of, read_json(findings)["advice"]) if run in calibrations)
     with EnsembleFile(ensemble) as file, Calibration(calibrations[run]) as stored:
-        space, block = file.space, sample_of(file, 1, ["learning", "validation"], CANDIDATES)
+        named = shown.places(file.space, well_known(file))
+        cells = np.unique(list(named.values()))
+        block = dict(zip(file.space.dims, np.unravel_index(cells, file.space.shape), strict=True))
         data, recipe = file.read(block, ["observed"]), stored.recipe
         distribution, _ = stored.served(file, block, [Period.of(list(data["time"].values[[0, -1]]))])
 
@@ -36,25 +41,14 @@ def write_fan(
 
     centre, observed = by_place(distribution.censor(distribution.centre)), _flat(data["observed"])
     levels = {level: list(map(by_place, distribution.interval(level))) for level in {*INNER_LEVELS, confidence}}
-    known = np.isfinite(observed).sum(axis=1) * np.isfinite(levels[confidence][1]).any(axis=1)
-    places, positions = [], [index[tuple(block.values())].ravel() for index in np.indices(space.shape)]
-    for place in evenly(np.flatnonzero(known >= 0.8 * known.max()), PLACES):
-        cell = {dim: slice(along[place], None) for dim, along in zip(space.dims, positions, strict=True)}
+    places = []
+    for name, at in zip(named, np.searchsorted(cells, list(named.values())), strict=True):
         ranges = [
-            {"level": level, "lower": low[place].tolist(), "upper": high[place].tolist()}
-            for level, (low, high) in sorted(levels.items())
+            {"level": level, "lower": low[at], "upper": high[at]} for level, (low, high) in sorted(levels.items())
         ]
-        places.append(
-            {
-                "name": place_name(space, cell),
-                "observed": observed[place].tolist(),
-                "centre": centre[place].tolist(),
-                "ranges": ranges,
-            }
-        )
+        places.append({"name": name, "observed": observed[at], "centre": centre[at], "ranges": ranges})
     time = np.datetime_as_string(data["time"].values, "s").tolist()
-    until = str(recipe.learning.stop)
-    write_json(output, {"title": run.title, "time": time, "learned_until": until, "places": places})
+    write_json(output, {"title": run.title, "time": time, "learned_until": str(recipe.learning.stop), "places": places})
 
 
 def _flat(values: DataArray) -> Floats:

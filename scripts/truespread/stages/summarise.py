@@ -6,8 +6,10 @@ from typing import Any
 
 from truespread import __version__
 from truespread.core.files import PathLike, read_json, write_json
-from truespread.evaluation.recommendation import advice, gap_words
+from truespread.core.shown import Shown
+from truespread.evaluation.recommendation import advice, gap_words, run_of
 from truespread.evaluation.summary import HEADLINE, Row, coverage_rows, curves, gaps, summary_rows
+from truespread.stages.latest import latest
 from truespread.store.changes import change_rows, score_rows
 from truespread.store.provenance import Provenance
 from truespread.store.reader import Reader
@@ -26,13 +28,16 @@ def write_summary(
     left_out: Mapping[str, Sequence[str]] | None = None,
     other_levels: Sequence[Mapping[Run, PathLike]] = (),
     changes: Mapping[Case, tuple[PathLike, PathLike]] | None = None,
+    issued: Mapping[Run, tuple[PathLike, PathLike]] | None = None,
+    shown: Shown | None = None,
 ) -> None:
     """`results` are the scores of `runs` and of their baselines or, with no validation period, their ranges.
 
     `trials` are their perfect-model tests. `findings` gets every table in `tables`, and what else the report needs.
     Among that are the warnings of `others`, the files of runs that only a figure shows, and the names that are
     `left_out`, by their kind. `other_levels` are like `results`, at further confidence levels, and add rows to
-    summary.csv alone. `changes` has the changes.nc and changes.json of each case.
+    summary.csv alone. `changes` has the changes.nc and changes.json of each case. The answer is quoted
+    from the ensemble.nc and ranges.nc that are `issued` for the advised run.
     """
     found, provenances = _gathered(runs, results)
     for path in others:
@@ -59,6 +64,8 @@ def write_summary(
     for name, path in tables.items():
         write_csv(path, (row | {"data": provenance.kind_of_data, "version": __version__} for row in rows[name]))
     found["advice"] = [advice(case, found) for case in dict.fromkeys(run.case for run in runs)]
+    for each in found["advice"] if issued else ():
+        each["latest"] = latest(*(issued or {})[run_of(each)], shown or Shown())
     found |= {
         "warnings": list(dict.fromkeys(warnings)),
         "repairs": [repair for repair in provenance.repairs if repair["warning"]],

@@ -4,8 +4,12 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from truespread.core.arrays import Floats, Indices
-from truespread.core.space import Sites, Space, Zones, is_unstructured, turned
+from truespread.core.shown import evenly as evenly
+from truespread.core.shown import place_title
+from truespread.core.space import Space, is_unstructured
 
 Block = dict[str, slice]
 Selection = Mapping[str, slice | Indices]  # a block, or single cells by their position along each dimension of space
@@ -49,21 +53,16 @@ def area_of(space: Space, selection: Selection) -> Floats:
     return space.area[tuple(selection.get(dim, slice(None)) for dim in space.dims)]
 
 
-def evenly(places: Indices, count: int) -> list[int]:
-    """At most `count` of the places, each from the middle of its share."""
-    count = min(count, len(places))
-    return [int(places[(2 * index + 1) * len(places) // (2 * count)]) for index in range(count)]
+def cell_at(space: Space, at: int) -> Block:
+    """The block of the one cell with this flat index."""
+    return {
+        dim: slice(int(i), int(i) + 1) for dim, i in zip(space.dims, np.unravel_index(at, space.shape), strict=True)
+    }
 
 
 def place_name(space: Space, cell: Block) -> str:
     """The name of a block's first cell."""
-    if isinstance(space, Sites):
-        return space.labels[cell["site"].start]
-    lat, lon = (degrees[tuple(cell[dim].start for dim in space.dims)] for degrees in space.positions)
-    parallel = f"{abs(lat):.4g}°{'S' if lat < 0 else 'N'}"
-    if isinstance(space, Zones):
-        return parallel
-    return f"{parallel}, {abs(turned(lon)):.4g}°{'W' if turned(lon) < 0 else 'E'}"
+    return place_title(space, int(np.ravel_multi_index([cell[dim].start for dim in space.dims], space.shape)))
 
 
 def _cut(whole: range, longest: int) -> list[slice]:

@@ -1,5 +1,6 @@
 """Coordinates as the CF conventions want them."""
 
+import json
 from typing import Any
 
 import netCDF4
@@ -65,6 +66,8 @@ def read_coordinate(file: netCDF4.Dataset, name: str) -> NDArray[Any]:
 def write_space(file: netCDF4.Dataset, space: Space) -> None:
     if isinstance(space, Sites):
         write_coordinate(file, "site", np.array(space.labels))
+        if space.names:
+            file["site"].site_names = json.dumps(space.names)
         if space.lat is not None and space.lon is not None:
             write_coordinate(file, "lat", space.lat, "site")
             write_coordinate(file, "lon", space.lon, "site")
@@ -94,9 +97,9 @@ def _write_mesh(file: netCDF4.Dataset, mesh: Mesh) -> None:
 
 def read_space(file: netCDF4.Dataset) -> Space:
     if "site" in file.dimensions:
-        return Sites(
-            tuple(read_coordinate(file, "site")), *(file[name][:] for name in ("lat", "lon") if name in file.variables)
-        )
+        lat, lon = (file[name][:] if name in file.variables else None for name in ("lat", "lon"))
+        names = tuple(json.loads(getattr(file["site"], "site_names", "[]")))
+        return Sites(tuple(read_coordinate(file, "site")), lat, lon, names or None)
     if "lon" not in file.variables:
         return Zones(file["lat"][:], file["lat_bnds"][:])
     kind = Mesh if _CORNERS in file.dimensions else Grid

@@ -121,6 +121,9 @@ def _names(study: Study) -> Faults:
         yield f"{variable!r} is the name of one of truespread's files", "Give the variable another name."
     yield from _unknown("unknown weighting", study["weightings"], WEIGHTINGS)
     yield from _unknown("unknown method", study["methods"], EVERY_METHOD)
+    yield from _unknown(
+        "drawing.methods: the study has no", (study["drawing"] or {}).get("methods", ()), study["methods"]
+    )
     yield from _unknown("use_references: unknown name", study["use_references"] or [], study["references"] or [TABLE])
     if study["models"]:
         yield from _unknown(

@@ -92,6 +92,17 @@ class Study:
         return variable in chosen if isinstance(chosen, list) else chosen and self.bound(variable) == 0
 
     @property
+    def shown(self) -> dict[str, Any]:
+        """The fields of `truespread.core.shown.Shown`."""
+        drawing = self["drawing"] or {}
+        return {"points": self["points"] or {}} | {key: drawing.get(key, []) for key in ("sites", "months")}
+
+    @property
+    def style(self) -> dict[str, Any]:
+        """What `truespread.plots.style.use` takes."""
+        return {key: value for key, value in (self["drawing"] or {}).items() if key in ("width", "dpi", "formats")}
+
+    @property
     def scenarios(self) -> list[str]:
         return self["scenarios"] or []
 

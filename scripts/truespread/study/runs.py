@@ -45,6 +45,19 @@ class Run(NamedTuple):
         return self.method if self.weighting == UNWEIGHTED else f"{self.weighting} / {self.method}"
 
     @property
+    def words(self) -> str:
+        """In a sentence."""
+        return in_words(self.label)
+
+    @property
     def title(self) -> str:
         method = EVERY_METHOD[self.method].title
         return method if self.weighting == UNWEIGHTED else f"{method}, {WEIGHTINGS[self.weighting]}"
+
+
+def in_words(label: str) -> str:
+    """A run's `label` for a reader, such as "asymmetric (equal weights)". Any other label is kept."""
+    weighting, _, method = label.rpartition(" / ")
+    if method not in EVERY_METHOD or weighting not in ("", *WEIGHTINGS):
+        return label
+    return EVERY_METHOD[method].title + (f" ({WEIGHTINGS[weighting]})" if weighting else "")

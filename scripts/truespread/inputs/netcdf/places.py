@@ -8,7 +8,7 @@ from truespread.core.arrays import Floats, Indices
 from truespread.core.errors import UserError
 from truespread.core.limits import MAX_AXIS, MAX_CELLS, MAX_SITES
 from truespread.core.space import PRINTED, ROUNDING, Grid, Mesh, Sites, Space, Zones, is_periodic, turned
-from truespread.inputs.netcdf.file import Array, Header
+from truespread.inputs.netcdf.file import Array, Header, dims_of, is_numeric
 from truespread.inputs.netcdf.meshes import read_mesh
 from truespread.inputs.netcdf.positions import Positions, check_degrees, degrees_in
 from truespread.inputs.netcdf.projections import is_rotated, mapping_of, unprojected
@@ -16,6 +16,7 @@ from truespread.inputs.netcdf.variable_axes import Axes, labels_along
 
 REMAP = "Put it on a latitude-longitude grid first: cdo remapcon,r360x180 IN.nc OUT.nc"
 LONE_SITE = "series"
+_SITE_NAMES = ("name", "names", "region_name", "site_name", "station_name")  # the last that is there counts
 _MESH_DIMS = ("ncells", "ncol", "cell", "cells", "node", "nodes", "nod2", "values", "rgrid")
 
 
@@ -101,6 +102,9 @@ def _sites(header: Header, array: Array, at: Positions) -> Placement:
     header.within_limit(count, MAX_SITES, "sites")
     labels = labels_along(header, dim) if dim else (LONE_SITE,)
     sites = Sites(labels or tuple(map(str, range(count))))
+    for name in (name for name in _SITE_NAMES if name in header.arrays and dims_of(header.arrays[name]) == (dim,)):
+        if not is_numeric(header.arrays[name]) and (names := tuple(header.strings(header.arrays[name]))) != labels:
+            sites = replace(sites, names=names)
     if at.lat is not None and at.lon is not None and at.lat.size == at.lon.size == count:
         lat, lon = (degrees_in(header, position).ravel() for position in (at.lat, at.lon))
         at.check(header, lat[~np.isnan(lat)], lon[~np.isnan(lon)])

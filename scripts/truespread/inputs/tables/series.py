@@ -25,7 +25,7 @@ from truespread.inputs.tables.numbers import read_numbers
 from truespread.inputs.tables.quantities import MONTHLY, converted, stated_units, usual_step
 from truespread.inputs.tables.seasons import dated_records, yearly_records
 from truespread.inputs.tables.sheet import Sheet, read_sheet
-from truespread.inputs.tables.sites import ONLY_SITE, note_similar_sites, placed_sites
+from truespread.inputs.tables.sites import ONLY_SITE, note_similar_sites, placed_sites, with_names
 from truespread.inputs.tables.workbook import is_workbook
 
 LEAST_SHARE = 0.8  # of a month's records, for it to have a mean
@@ -154,7 +154,8 @@ def _sites(sheet: Sheet, layouts: Sequence[Layout]) -> tuple[Sites, Indices]:
     if moving:
         detail = f"{moving:,} of the sites have rows at several positions; each is taken as one site, at its first"
         sheet.note("moving sites", detail, warning=True)
-    return space, site
+    is_long = len(layouts) == 1 and not set(ordered) & set(sheet.header)
+    return with_names(space, sheet, site) if is_long else space, site
 
 
 def _converted(

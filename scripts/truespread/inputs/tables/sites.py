@@ -6,6 +6,7 @@ Sites that follow one another in time leave no clash to show a wrong choice of c
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from decimal import Context, Decimal
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from truespread.core.arrays import Floats, Indices, Times
 from truespread.core.errors import UserError
 from truespread.core.space import Sites
+from truespread.core.text import UNDECODED
 from truespread.inputs.tables import names as words
 from truespread.inputs.tables.asides import counts_rows, is_about_values
 from truespread.inputs.tables.dialect import NUMERAL
@@ -197,7 +199,17 @@ def table_sites(sheet: Sheet, columns: Sequence[int]) -> tuple[Sites, Indices]:
     space, moving = placed_sites(ordered, site := site_numbers(labels, ordered), row_positions(sheet))
     if moving:
         sheet.note("moving sites", f"{moving:,} have several positions, and are placed at their first")
-    return space, site
+    return with_names(space, sheet, site), site
+
+
+def with_names(space: Sites, sheet: Sheet, site: Indices) -> Sites:
+    """The sites with the first name that a column of names gives each. `site` is that of each row."""
+    columns = [column for name in words.SITE_NAME for column in named(name, sheet.header)]
+    if not columns or len(site) != len(sheet.cells):
+        return space
+    (texts, codes), first = sheet.distinct(columns[0]), np.unique(site, return_index=True)[1]
+    names = tuple("" if UNDECODED in texts[code][0] else texts[code][0] for code in codes[first].tolist())
+    return replace(space, names=names) if len(names) == len(space.labels) and names != space.labels else space
 
 
 def note_similar_sites(sheet: Sheet, labels: Iterable[str]) -> None:

@@ -33,12 +33,12 @@ variables: [{variables}]
 EXAMPLE_PERIODS = "learning: [1981, 2010]\nvalidation: cross\n# prediction: [2015, 2099] # years without observations"
 EXAMPLE_NAMES = {"references": ["observations"], "models": ["first", "second"]}
 TAIL = """
-# conformal is the recommended method, and rmse that of Strobach & Bel (2017).{}
-methods: [conformal, rmse{}] # also: gaussian, asymmetric, bma, emos, climatology
+# conformal is the recommended method, and rmse that of Strobach & Bel (2017).
+methods: [conformal, rmse] # also: gaussian, asymmetric, bma, emos, climatology
 weightings: [avg] # equal weights; also: ega, which learns them from past errors
 confidence: 0.9
 
-# aggregate: {{time: annual, area: mean}} # ranges for means, which cannot be had by averaging ranges
+# aggregate: {time: annual, area: mean} # ranges for means, which cannot be had by averaging ranges
 # perfect_model: true # test each method with every model in turn as the truth
 # figures: [fig1, fig2, fig3] # default: all that the study can draw
 """
@@ -48,7 +48,7 @@ def study_text(survey: Inventory, home: Path) -> str:
     """`home` is the folder of the study file."""
     survey, scenarios = with_scenarios(survey, home)
     notes = [f"{error.where}: {error.cause}" for error in survey.skipped]
-    tail = TAIL.format("", "")
+    tail = TAIL
     if survey.tables and all(dataset.role == "reference" for dataset in survey.datasets):
         (path, table), *others = survey.tables.items()
         lines, used = list(_of_table(path, table, home)), []
@@ -59,7 +59,7 @@ def study_text(survey: Inventory, home: Path) -> str:
         choice, others = _chosen(survey, of_scenarios=bool(scenarios)), list(survey.tables.items())
         if projected := list(projection_lines(choice.members, scenarios)):
             choice = replace(choice, periods="\n".join([choice.periods, *projected]))
-            tail = TAIL.format(" constrained is the one for changes.", ", constrained")
+            tail = TAIL.replace("(2017).", "(2017). constrained is for changes.").replace("rmse]", "rmse, constrained]")
         lines, used = list(_of_datasets(choice, home, blank=bool(survey.datasets or notes))), choice.datasets
         lines += family_lines(choice.members, survey)
     notes += [f"{path}: a table of forecasts needs a study of its own" for path, _ in others]

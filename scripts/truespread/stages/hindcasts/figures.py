@@ -1,7 +1,7 @@
 """Draw the figures of a hindcast set: the newest forecast, and its evidence as curves and as maps."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -13,24 +13,24 @@ from truespread.core.arrays import Floats, Mask, Times
 from truespread.core.files import PathLike, read_json, write_json
 from truespread.core.leads import ALL, Lead, leads_in_words
 from truespread.core.periods import MONTH, Period
+from truespread.core.shown import Shown
 from truespread.core.space import Sites
 from truespread.core.variables import variable_named
 from truespread.evaluation.by_lead import LeadScores
 from truespread.evaluation.notices import listed
 from truespread.evaluation.recommendation import run_of
-from truespread.hindcast.data import filled, mean_of_present, ratio
+from truespread.hindcast.data import mean_of_present, ratio
 from truespread.methods import BASELINES
 from truespread.plots.leads import Plume, plumes, scores_by_lead
 from truespread.plots.maps import SEQUENTIAL, map_panels
 from truespread.plots.saving import save
-from truespread.plots.style import Drawing, quantity
-from truespread.stages.hindcasts.summarise import SITES_SHOWN
+from truespread.plots.style import Drawn, diverging, quantity
+from truespread.stages.hindcasts.newest import learned_alike, normal, plume_places
+from truespread.store.blocks import cell_at
 from truespread.store.hindcasts import HindcastFile, newest_start
 from truespread.store.reader import Reader
 from truespread.study.figures import percent, subject
 from truespread.study.runs import Run
-
-Drawn = Iterator[tuple[str, Drawing, str]]  # name, drawing and caption
 
 LEADS_MAPPED = 4
 RECORDS_SHOWN = 20  # of the observations before a plume, at least
@@ -43,6 +43,7 @@ def write_lead_figures(
     findings: PathLike,
     reference_title: str,
     folder: PathLike,
+    shown: Shown = Shown(),  # noqa: B008
 ) -> None:
     found, case, captions = read_json(findings), next(iter(ranges)).case, {}
     best = next(run for each in found["advice"] if (run := run_of(each)).case == case)
@@ -51,35 +52,42 @@ def write_lead_figures(
         issued = stack.enter_context(Reader(ranges[best]))
         title = subject(case.variable, data.settings["time_means"], reference_title)
         rows = [row for row in found["summary"] if run_of(row).case == case and row["lead"] != ALL]
-        for drawn in (_forecast(data, issued, best), _curves(rows, scored, best), _maps(scored, best)):
+        for drawn in (_forecast(data, issued, best, shown), _curves(rows, scored, best), _maps(scored, best)):
             for name, drawing, caption in drawn:
                 save(drawing, title, issued.provenance, Path(folder, f"{name}.png"))
                 captions[name] = caption
     write_json(Path(folder, "captions.json"), captions)
 
 
-def _forecast(data: HindcastFile, issued: Reader, run: Run) -> Drawn:
+def _forecast(data: HindcastFile, issued: Reader, run: Run, shown: Shown) -> Drawn:
     schedule, settings, space, start = data.schedule, issued.settings, data.space, newest_start(issued)
     newest, share = {"start": slice(start, start + 1)}, f"{percent(settings['confidence'])} range"
     centre, lower, upper = (issued.values(name, newest)[0] for name in ("centre", "lower", "upper"))
-    origin = f"The forecast from {schedule.starts[start]}, by {run.label}. {_contributors(data, start)}"
+    origin = f"The forecast from {schedule.starts[start]}, by {run.words}. {_contributors(data, start)}"
     label = quantity(variable_named(run.variable).long_name, settings["units"])
-    if isinstance(space, Sites):
+    if named := plume_places(issued, start, shown):
+        flat = [each.reshape(len(each), -1) for each in (centre, lower, upper)]
         places = [
-            Plume(name, centre[:, at], lower[:, at], upper[:, at], *_around(data, at, start))
-            for at, name in enumerate(space.labels[:SITES_SHOWN])
+            Plume(name, flat[0][:, at], flat[1][:, at], flat[2][:, at], *_around(data, at, start))
+            for name, at in named.items()
         ]
         months = schedule.first[:, start], schedule.last[:, start]
         yield "forecast", plumes(places, schedule.leads, *months, settings["confidence"], label), origin
-    if not isinstance(space, Sites) or len(space.labels) > SITES_SHOWN:
+    if not isinstance(space, Sites) or len(space.labels) > len(named):
         chosen = _some(np.isfinite(upper))
         when = [schedule.in_words(at, start) for at in chosen]
-        normal = np.stack([_normal(data, at, start) for at in chosen])
-        values = np.stack([each[chosen] - normal for each in (lower, centre, upper)], axis=1)
+        usual = np.stack([normal(data, at, start) for at in chosen])
+        values = np.stack([each[chosen] - usual for each in (lower, centre, upper)], axis=1)
         titles = [[f"{name}, {time}" for name in ("lower limit", "centre", "upper limit")] for time in when]
         learning = Period.of(settings["learning"])
         words = f"{origin} The maps show the {share}, less the observed mean of the same season in {learning}."
-        yield "forecast_range", map_panels(values, space, titles=titles, label=f"departure of the {label}"), words
+        yield (
+            "forecast_range",
+            map_panels(
+                values, space, titles=titles, label=f"departure of the {label}", diverging=diverging(run.variable)
+            ),
+            words,
+        )
         chances = issued.values("probability", newest | {"event": slice(0, 3, 2)})[:, 0, chosen].swapaxes(0, 1)
         titles = [[f"{name} tercile, {time}" for name in ("lower", "upper")] for time in when]
         drawing = map_panels(100 * chances, space, titles=titles, label="probability (%)", colours=SEQUENTIAL)
@@ -97,26 +105,10 @@ def _contributors(data: HindcastFile, start: int) -> str:
     return words
 
 
-def _like(data: HindcastFile, start: int) -> Mask:
-    """The forecasts (lead, start) that were learned from, of the starts in the same calendar month."""
-    schedule = data.schedule
-    same = next(own for own in schedule.months().values() if own[start])
-    return schedule.within(Period.of(data.settings["learning"])) & same
-
-
-def _normal(data: HindcastFile, lead: int, start: int) -> Floats:
-    starts = np.flatnonzero(_like(data, start)[lead])
-    total, count = np.zeros((2, *data.space.shape))
-    for at in starts:
-        values = data.values("observed", {"start": slice(at, at + 1), "lead": slice(lead, lead + 1)})[0, 0]
-        total, count = total + filled(values), count + np.isfinite(values)
-    return ratio(total, count)
-
-
 def _around(data: HindcastFile, site: int, start: int) -> tuple[Floats, Times, Floats]:
     """A site's members from that start less their drift, and the times and values of the observations around it."""
-    own, schedule = data.data({"site": slice(site, site + 1)}), data.schedule
-    errors = np.where(_like(data, start), (own.observed - own.moments[1])[..., 0], np.nan)
+    own, schedule = data.data(cell_at(data.space, site)), data.schedule
+    errors = np.where(learned_alike(data, start), (own.observed - own.moments[1])[..., 0], np.nan)
     drift = mean_of_present(errors, axis=-1)[..., 0]
     members = own.members[:, :, start, 0] + drift[[own.models.index(parent) for parent in own.parents]]
     short = np.array([lead.length == schedule.leads[0].length for lead in schedule.leads])
@@ -132,7 +124,7 @@ def _curves(rows: Sequence[Mapping[str, Any]], scores: LeadScores, best: Run) ->
     table = DataFrame([{"label": run_of(row).label, "is_baseline": row["method"] in BASELINES, **row} for row in rows])
     caption = (
         f"The scores of forecasts that their fit had not seen. Dashed lines are the baselines. The bars are 95% "
-        f"intervals for {best.label}, which allow for starts that verify the same years; summary.csv has all others. "
+        f"intervals for {best.words}, which allow for starts that verify the same years; summary.csv has all others. "
         f"The correlation includes what a trend alone would give. Compare a ROC area with the baselines', not with "
         f"0.5: the terciles change from fit to fit, which lifts even that of climatology."
     )
@@ -174,7 +166,7 @@ def _maps(scores: LeadScores, best: Run) -> Drawn:
         if len(panels) == 1 and len(leads) == LEADS_MAPPED:
             values = values.reshape(2, -1, *values.shape[2:])
         drawing = map_panels(values, scores.space, titles=titles, label=label, colours=colours)
-        yield f"map_of_{name}", drawing, f"Of {best.label}, at each place. Chance alone colours much of such a map."
+        yield f"map_of_{name}", drawing, f"Of {best.words}, at each place. Chance alone colours much of such a map."
 
 
 def _some(has_values: Mask) -> list[int]:

@@ -1,6 +1,7 @@
 """Gather the scores of a hindcast study into summary.csv, and find what the report says."""
 
 from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -8,19 +9,18 @@ import numpy as np
 from truespread import __version__
 from truespread.core.errors import UserError
 from truespread.core.files import PathLike, write_json
-from truespread.core.space import Sites
+from truespread.core.shown import Shown
 from truespread.evaluation.added_value import lacking_ranges, lead_advice
 from truespread.evaluation.by_lead import LeadScores
 from truespread.evaluation.notices import listed
 from truespread.evaluation.recommendation import run_of
 from truespread.methods import NO_SPREAD
+from truespread.stages.hindcasts.newest import latest, plume_places
 from truespread.store.hindcasts import newest_start, schedule_of
 from truespread.store.provenance import Provenance
 from truespread.store.reader import Reader
 from truespread.store.spreadsheet import write_csv
 from truespread.study.runs import Run
-
-SITES_SHOWN = 4
 
 
 def write_lead_summary(
@@ -31,15 +31,17 @@ def write_lead_summary(
     left_out: Mapping[str, Sequence[str]],
     spreadless: Sequence[str] = (),
     other_levels: Sequence[PathLike] = (),
+    ensembles: Sequence[PathLike] = (),
+    shown: Shown = Shown(),  # noqa: B008
 ) -> None:
     """`scores` has a file for each case, and `ranges` one for each run that the study lists.
 
-    The scores at `other_levels` of confidence add rows to `summary` alone.
+    The scores at `other_levels` of confidence add rows to `summary` alone. The answer needs the `ensembles`.
     """
     table, advice, provenances, warnings = [], [], [], []
     if spreadless:
         warnings.append(f"Some methods are left out: {NO_SPREAD.format(methods=listed(spreadless))}.")
-    for path in scores:
+    for path, ensemble in zip_longest(scores, ensembles):
         with LeadScores(path) as file:
             rows, leads, runs = list(file.rows()), file.schedule.leads, [run for run in file.runs if run in ranges]
             provenances.append(file.provenance)
@@ -49,7 +51,8 @@ def write_lead_summary(
             raise UserError(case, "the hindcasts are too short to calibrate and test: no case gets a range", cure)
         warnings += [f"{case}: {note}" for note in lacking_ranges(runs, rows, leads)]
         best = lead_advice(runs, rows, leads)
-        advice.append(best | {"newest": _newest(ranges[run_of(best)])})
+        issued = ranges[run_of(best)]
+        advice.append(best | {"newest": _newest(issued, shown), "latest": ensemble and latest(ensemble, issued, shown)})
         table += rows
     provenance = Provenance.joined(provenances)
     every = list(table)
@@ -62,21 +65,22 @@ def write_lead_summary(
     write_json(findings, found | {"repairs": repairs, "data": provenance.kind_of_data})
 
 
-def _newest(ranges: PathLike) -> dict[str, Any]:
-    """The last start that has ranges, with their numbers at the first few sites."""
+def _newest(ranges: PathLike, shown: Shown) -> dict[str, Any]:
+    """The last start that has ranges, with their numbers at the places that are shown."""
     with Reader(ranges) as file:
         schedule, start = schedule_of(file), newest_start(file)
-        labels = file.space.labels if isinstance(file.space, Sites) else ()
-        block = {"start": slice(start, start + 1), "site": slice(SITES_SHOWN)}
-        found = {name: file.values(name, block)[0] for name in ("centre", "lower", "upper") if labels}
-        chances = file.values("probability", block)[:, 0] if labels else np.empty(0)
+        block = {"start": slice(start, start + 1)}
+        found = {
+            name: file.values(name, block)[0].reshape(len(schedule.leads), -1) for name in ("centre", "lower", "upper")
+        }
+        places, chances = plume_places(file, start, shown), file.values("probability", block)[:, 0]
         rows = [
-            {"site": label, "lead": str(lead), "time": schedule.in_words(at, start)}
-            | {name: values[at, site] for name, values in found.items()}
-            | {"probabilities": chances[:, at, site]}
-            for site, label in enumerate(labels[:SITES_SHOWN])
+            {"site": title, "lead": str(lead), "time": schedule.in_words(at, start)}
+            | {name: values[at, place] for name, values in found.items()}
+            | {"probabilities": chances[:, at].reshape(len(chances), -1)[:, place]}
+            for title, place in places.items()
             for at, lead in enumerate(schedule.leads)
-            if np.isfinite(found["upper"][at, site])
+            if np.isfinite(found["upper"][at, place])
         ]
         events = list(file.coordinate("event"))
-    return {"start": str(schedule.starts[start]), "rows": rows, "events": events, "sites": len(labels)}
+    return {"start": str(schedule.starts[start]), "rows": rows, "events": events, "sites": len(places)}

@@ -13,7 +13,7 @@ from truespread.core.errors import UserError
 from truespread.core.families import Families
 from truespread.core.files import PathLike, write_json
 from truespread.core.periods import Period
-from truespread.core.space import Sites
+from truespread.core.shown import Shown
 from truespread.evaluation.changes import doubts
 from truespread.methods import CONSTRAINED, MODELS
 from truespread.methods.constrained.kinship import Kinship
@@ -43,6 +43,7 @@ class Asked:
     percent: bool
     families: Families
     known_families: Families = field(default_factory=dict)  # to warn of, in a study that names none
+    shown: Shown = field(default_factory=Shown)
 
 
 def write_changes(
@@ -65,7 +66,7 @@ def write_changes(
         labels = list(ensembles), [_named(period) for period in asked.periods], data.seasons, methods, asked.levels
         axes: dict[str, Sequence[Any]] = dict(zip(AXES, labels, strict=True))
         trial = FamilyTrial(methods, asked.levels, tuple(map(len, labels[:3])), projector, series)
-        featured = Featured(data, about["sites"] if about else ())
+        featured = Featured(data, about["sites"] if about else (), asked.shown)
 
         out = stack.enter_context(writing(changes, "Projected changes", first.space, provenance))
         about_change = {"units": "%" if asked.percent else first.settings["units"], "baseline": _named(asked.baseline)}
@@ -84,7 +85,6 @@ def write_changes(
             "axes": axes,
             "learning": asked.learning.ends,
             "places": featured.names,
-            "sites": len(first.space.labels) if isinstance(first.space, Sites) else 0,
             "ranges": list(range_rows(limits_of(_quantiles(moved, methods, projector, trends)), axes, featured.names)),
             "scores": [labelled(at, axes) | row for at in np.ndindex(moved.shape[:3]) for row in trial.rows(at)],
             "constraint": about and about | featured.constraint(moved, projector, trends),

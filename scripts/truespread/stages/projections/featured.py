@@ -1,4 +1,4 @@
-"""The few places of a case whose changes are drawn and quoted: some sites, or the mean over a grid."""
+"""The few places of a case whose changes are drawn and quoted: some sites, or points and the mean of a grid."""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -8,34 +8,33 @@ import numpy as np
 
 from truespread.core.arrays import Floats, Mask
 from truespread.core.periods import Period, year_of
+from truespread.core.shown import PLACES, Shown, evenly
 from truespread.core.space import Sites
+from truespread.evaluation.changes import WHOLE_AREA
 from truespread.methods import CONSTRAINED
 from truespread.methods.constrained.single_years import predicted, variability
 from truespread.methods.constrained.trends import Trends
 from truespread.projection.order import uncrossed
 from truespread.projection.ranges import Projector, change, member_quantiles, period_mean, student_quantiles
-from truespread.store.blocks import Block, area_of, evenly
+from truespread.store.blocks import Block, area_of
 from truespread.store.scenarios import Scenarios
 
-PLACES = 4
-WHOLE_AREA = "area mean"
 LINE_POINTS = 30
 
 
 class Featured:
-    """Gathers their series block by block. A site that the case is constrained by comes first."""
+    """Gathers their series block by block. Unless the study names sites, one that it is constrained by comes first."""
 
-    def __init__(self, data: Scenarios, constraining: Sequence[str]) -> None:
-        self.data, space = data, data.first.space
-        self.names, self.shares = [WHOLE_AREA], space.area[None]
+    def __init__(self, data: Scenarios, constraining: Sequence[str], shown: Shown) -> None:
+        self.data, space, known = data, data.first.space, data.first.values("learning_cases") > 0
+        places, whole = shown.named(space, known), {WHOLE_AREA: space.area}
         if isinstance(space, Sites):
-            known = np.flatnonzero(data.first.values("learning_cases") > 0)
-            first = [at for at in known.tolist() if [space.labels[at]] == list(constraining)]
-            chosen = first + evenly(np.setdiff1d(known, first), PLACES - len(first))
-            self.names, self.shares = (
-                [space.labels[at] for at in chosen],
-                1.0 * np.equal.outer(chosen, range(len(space.labels))),
-            )
+            first = [at for at in np.flatnonzero(known).tolist() if [space.labels[at]] == list(constraining)]
+            chosen = first + evenly(np.setdiff1d(np.flatnonzero(known), first), PLACES - len(first))
+            places, whole = places or {space.titles[at]: at for at in chosen}, {}
+        cells = np.arange(space.area.size).reshape(space.shape)
+        shares = {name: 1.0 * (cells == at) for name, at in places.items()} | whole
+        self.names, self.shares = list(shares), np.array(list(shares.values()))
         self.sums: Any = 0.0
         self.observed: Any = 0.0
 

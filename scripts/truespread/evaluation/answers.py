@@ -1,0 +1,105 @@
+"""Each case's answer in a sentence with its numbers, and how far it can be trusted. All comes from findings.json."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from truespread.core.anomalies import anomaly_words
+from truespread.core.leads import ALL
+from truespread.core.variables import variable_named
+from truespread.evaluation import changes
+from truespread.evaluation.judgement import Row, Trial
+from truespread.evaluation.recommendation import condemned, holds, run_of, verdict
+from truespread.study.figures import percent, unit_label
+from truespread.study.runs import Case, Run
+
+
+@dataclass(frozen=True)
+class Answer:
+    case: Case
+    run: Run  # that is advised for single records
+    row: Row  # its scores
+    sentence: str
+    trust: str
+    tone: str  # "good", "bad", or "" where the evidence is too little
+
+
+def answers(findings: Mapping[str, Any]) -> list[Answer]:
+    """A projected change, if the case has one; else its latest range."""
+    found = []
+    for advice in findings["advice"]:
+        run = run_of(advice)
+        row = next(row for row in findings["summary"] if run_of(row) == run and row.get("lead", ALL) == ALL)
+        if change := change_of(run.case, findings):
+            words = changes.answer(change), changes.trust(change), changes.tone(change)
+        else:
+            words = latest_words(advice, row), trust(advice, row), tone(row)
+        found.append(Answer(run.case, run, row, *words))
+    return found
+
+
+def change_of(case: Case, findings: Mapping[str, Any]) -> Row | None:
+    return next((own for own in findings.get("changes", ()) if (own["variable"], own["reference"]) == case), None)
+
+
+def latest_words(advice: Row, row: Row) -> str:
+    """The range of the last time that has one: at a place, or on average over a grid."""
+    if not (latest := advice.get("latest")):
+        return ""
+    name = variable_named(row["variable"]).name_of(latest["means"])
+    unit, share = unit_words(row["units"]), percent(row["confidence"])
+    form = resolving(width := latest["upper"] - latest["lower"])
+
+    def shown(value: float) -> str:
+        return format(value, f"z{form}").replace("-", "−")
+
+    if latest["place"] is None:
+        side = "above" if (departure := latest["centre"] - latest["normal"]) >= 0 else "below"
+        return (
+            f"For {latest['time']}, {name} is expected to be on average {shown(abs(departure))}{unit} {side} "
+            f"the observed mean of {latest['learning']}. The {share} range at a place is on average {shown(width)}{unit} wide."
+        )
+    where = f" at {latest['place']}" * (latest["place"] not in changes.UNNAMED)
+    anomaly = f", as the{anomaly_words(row['anomaly_from'])}" if row.get("anomaly_from") else ""
+    words = (
+        f"For {latest['time']}, {name}{where} is expected to be {shown(latest['centre'])}{unit}{anomaly}, "
+        f"with a {share} range of {shown(latest['lower'])} to {shown(latest['upper'])}{unit}."
+    )
+    if math.isfinite(latest["observed"]):
+        return f"{words} {shown(latest['observed'])}{unit} was observed."
+    normal = f" The observed mean of {latest['learning']} is {shown(latest['normal'])}{unit}."
+    return words + normal * math.isfinite(latest["normal"])
+
+
+def trust(advice: Row, row: Row) -> str:
+    """Whether the advised range held."""
+    headline = advice["headline"][0].upper() + advice["headline"][1:]
+    if row["coverage"] is None:
+        return " ".join([headline, *advice["reasons"][-1:]])
+    return f"{headline} It contained {contained(row):.1%} of the observations. {advice.get('value', '')}".rstrip()
+
+
+def contained(row: Row) -> float:
+    return 1 - Trial.of(row).outside.share
+
+
+def tone(row: Row) -> str:
+    """The colour of a verdict. One that is still open has none."""
+    return "" if row["coverage"] is None else "good" if holds(row) else "bad" if condemned(row) else ""
+
+
+def short_verdict(row: Row) -> str:
+    return (
+        "untested" if row["coverage"] is None else verdict(row).removeprefix("is ") if tone(row) else "too few to tell"
+    )
+
+
+def unit_words(units: str) -> str:
+    """What follows a number."""
+    return "" if units in ("", "1") else f" {unit_label(units)}"
+
+
+def resolving(width: float) -> str:
+    """The format that gives a range of this width two digits."""
+    return f".{max(1 - math.floor(math.log10(width)), 0)}f" if width > 0 else "#.3g"
