@@ -20,6 +20,7 @@ PACKAGE_OF = {
     "ecmwf": "cdsapi",
     "fontTools": "matplotlib",
     "llvmlite": "numba",
+    "markupsafe": "jinja2",
     "netCDF4": "netcdf4",
     "shapefile": "pyshp",
     "urllib3": "requests",

@@ -36,7 +36,7 @@ def parser() -> argparse.ArgumentParser:
     run = command(
         "run",
         "run a study; other options pass to Snakemake",
-        usage="truespread run [STUDY] [TARGET ...] [--cores N] [--results DIR] [--profile NAME] [--verbose] [OPTION ...]",
+        usage="truespread run [STUDY] [TARGET ...] [--cores N] [--results DIR] [--profile NAME] [OPTION ...]",
         epilog="STUDY is a file, or a bundled study: demo (the default), lorenz, paper, cmip6, decadal_sst, dcpp.",
     )
     run.add_argument("--cores", "-c", metavar="N", help="how many cores to use (default: all)")

@@ -58,7 +58,8 @@ def latest_words(advice: Row, row: Row) -> str:
         side = "above" if (departure := latest["centre"] - latest["normal"]) >= 0 else "below"
         return (
             f"For {latest['time']}, {name} is expected to be on average {shown(abs(departure))}{unit} {side} "
-            f"the observed mean of {latest['learning']}. The {share} range at a place is on average {shown(width)}{unit} wide."
+            f"the observed mean of {latest['learning']}. The {share} range at a place is on average "
+            f"{shown(width)}{unit} wide."
         )
     where = f" at {latest['place']}" * (latest["place"] not in changes.UNNAMED)
     anomaly = f", as the{anomaly_words(row['anomaly_from'])}" if row.get("anomaly_from") else ""
@@ -67,7 +68,7 @@ def latest_words(advice: Row, row: Row) -> str:
         f"with a {share} range of {shown(latest['lower'])} to {shown(latest['upper'])}{unit}."
     )
     if math.isfinite(latest["observed"]):
-        return f"{words} {shown(latest['observed'])}{unit} was observed."
+        return f"{words} Observed: {shown(latest['observed'])}{unit}."
     normal = f" The observed mean of {latest['learning']} is {shown(latest['normal'])}{unit}."
     return words + normal * math.isfinite(latest["normal"])
 
@@ -77,7 +78,12 @@ def trust(advice: Row, row: Row) -> str:
     headline = advice["headline"][0].upper() + advice["headline"][1:]
     if row["coverage"] is None:
         return " ".join([headline, *advice["reasons"][-1:]])
-    return f"{headline} It contained {contained(row):.1%} of the observations. {advice.get('value', '')}".rstrip()
+    misses = Trial.of(row).misses
+    tails = ", ".join(f"{misses[side].share:.1%} fell {side}" for side in ("below", "above") if side in misses)
+    words = f"{headline} It contained {contained(row):.1%} of the observations" + f" ({tails})" * bool(
+        tails and condemned(row)
+    )
+    return f"{words}. {advice.get('value', '')}".rstrip()
 
 
 def contained(row: Row) -> float:

@@ -41,7 +41,7 @@ def advice(case: Case, tables: Mapping[str, Sequence[Row]]) -> dict[str, Any]:
         headline = f"these ranges, by {best.words}, have not been tested."
         reasons = ["Add `validation: cross` or `perfect_model: true` to test them."]
     reasons += _against_members(best, trials) if best in trials else []
-    return {**best._asdict(), "headline": headline, "reasons": reasons}
+    return {**best._asdict(), "headline": headline, "reasons": [words[0].upper() + words[1:] for words in reasons]}
 
 
 def run_of(row: Row) -> Run:

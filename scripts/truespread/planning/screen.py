@@ -20,12 +20,12 @@ from truespread.planning.terminal import wrapped
 
 # In their order, the stages with the rules that belong to each, and about how many seconds a small job takes.
 STAGES = {
-    "obtaining the data": {"download": 10, "synthesize": 10},
-    "reading and regridding": {"read": 1, "regrid": 2, "correct": 2, "join": 2, "merge_ensemble": 1, "indicator": 1},
+    "obtaining the data": {"download": 10, "synthesize": 3},
+    "reading and regridding": {"read": 1, "regrid": 1, "correct": 2, "join": 2, "merge_ensemble": 1, "indicator": 1},
     "calibrating": {"weigh": 2, "calibrate": 2},
-    "testing the ranges": {"verify": 3, "merge": 1, "export": 1, "predict": 3, "project": 3, "perfect": 8},
-    "diagnosing": {"diagnose": 6, "summarise": 2, "fan": 2},
-    "drawing": {"figure": 8, "case_figures": 8, "hindcast_figures": 8},
+    "testing the ranges": {"verify": 2, "merge": 1, "export": 1, "predict": 3, "project": 3, "perfect": 8},
+    "diagnosing": {"diagnose": 4, "summarise": 2, "fan": 2},
+    "drawing": {"figure": 6, "case_figures": 9, "hindcast_figures": 6},
     "writing the report": {"report": 3, "manifest": 0, "": 0},
 }
 SECONDS_BETWEEN_LINES = 60
@@ -35,7 +35,7 @@ shown: "Screen | None" = None  # while `truespread run` has the terminal
 
 
 class Screen(logging.Handler):
-    """It hears from Snakemake's logger which jobs have finished."""
+    """It hears from Snakemake's logger which jobs start and finish."""
 
     def __init__(self, held: IO[bytes]) -> None:
         super().__init__()
@@ -44,7 +44,9 @@ class Screen(logging.Handler):
         self.log: Path | None = None
         self.page: list[str] = []
         self.jobs: dict[int, tuple[int, int]] = {}  # those still to run, each with its stage and its work
-        self.ended, self.said = threading.Event(), ("", 0.0)
+        self.running: set[int] = set()
+        self.said: dict[str, float] = {}  # when each stage last had a plain line
+        self.ended = threading.Event()
         self.bar: Any = None
 
     def begin(self, log: Path, rules: Mapping[int, str]) -> None:
@@ -68,9 +70,11 @@ class Screen(logging.Handler):
         threading.Thread(target=self._tick, daemon=True).start()
 
     def emit(self, record: logging.LogRecord) -> None:
-        if getattr(record, "event", None) == "job_finished":
-            self.jobs.pop(getattr(record, "job_id", -1), None)
+        if (event := getattr(record, "event", None)) == "job_info":
+            self.running.add(getattr(record, "jobid", -1))
             self._show()
+        elif event == "job_finished":
+            self.jobs.pop(getattr(record, "job_id", -1), None)
 
     def end(self, *, failed: bool, explained: bool) -> None:
         """Gives the terminal back. A failure that is not `explained` by a message shows the end of the log."""
@@ -101,7 +105,8 @@ class Screen(logging.Handler):
     def _show(self) -> None:
         if self.ended.is_set() or not self.jobs:
             return
-        stage, now = list(STAGES)[min(self.jobs.values())[0]], time.monotonic()
+        active = [self.jobs[number] for number in self.running if number in self.jobs] or self.jobs.values()
+        stage, now = list(STAGES)[min(active)[0]], time.monotonic()
         done = self.work - sum(work for _, work in self.jobs.values())
         words = f"{self.count - len(self.jobs)} of {self.count} jobs"
         if done > self.work / 20:
@@ -110,9 +115,9 @@ class Screen(logging.Handler):
             if self.bar is not None:
                 self.bar.n, self.bar.unit = done, words
                 self.bar.set_description_str(stage)
-            elif stage != self.said[0] or now - self.said[1] > SECONDS_BETWEEN_LINES:
+            elif stage not in self.said or now - max(self.said.values()) > SECONDS_BETWEEN_LINES:
                 print(f"{stage.capitalize()}: {words}", file=self.terminal, flush=True)
-                self.said = stage, now
+                self.said[stage] = now
 
 
 @contextmanager

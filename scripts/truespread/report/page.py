@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import jinja2
 import yaml
+from markupsafe import Markup, escape
 from PIL import Image
 
 from truespread import __version__
@@ -129,6 +130,11 @@ def number(value: Any, form: str = "#.3g") -> str:
     return "–" if value is None else f"{value:,}" if type(value) is int else str(value)
 
 
+def coded(text: str) -> Markup:
+    """The text, still as text, with what it has in backticks set as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
+
+
 def chance(probability: float) -> str:
     """Some dozens of starts cannot show that anything is certain."""
     return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else number(probability, ".0%")
@@ -191,6 +197,7 @@ def _versions() -> dict[str, str]:
 
 FILTERS: tuple[Callable[..., Any], ...] = (
     embedded,
+    coded,
     number,
     percent,
     verdict,
