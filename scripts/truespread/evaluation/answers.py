@@ -47,7 +47,7 @@ def latest_words(advice: Row, row: Row) -> str:
     """The range of the last time that has one: at a place, or on average over a grid."""
     if not (latest := advice.get("latest")):
         return ""
-    name = variable_named(row["variable"]).name_of(latest["means"])
+    name = variable_named(row["variable"]).name_of(latest["means"] if latest["means"] == "annual" else None)
     unit, share = unit_words(row["units"]), percent(row["confidence"])
     form = resolving(width := latest["upper"] - latest["lower"])
 
@@ -78,6 +78,11 @@ def trust(advice: Row, row: Row) -> str:
     headline = advice["headline"][0].upper() + advice["headline"][1:]
     if row["coverage"] is None:
         return " ".join([headline, *advice["reasons"][-1:]])
+    if not tone(row) and "value" not in advice:
+        share = percent(row["confidence"])
+        headline = (
+            f"The {share} range shows no fault with {run_of(row).words}, but the record is too short to rule one out."
+        )
     misses = Trial.of(row).misses
     tails = ", ".join(f"{misses[side].share:.1%} fell {side}" for side in ("below", "above") if side in misses)
     words = f"{headline} It contained {contained(row):.1%} of the observations" + f" ({tails})" * bool(

@@ -84,7 +84,7 @@ def answer(found: Row) -> str:
     name, place = variable_named(found["variable"]).name_of(chosen["season"]), place_words(chosen["site"])
     return (
         f"From {years(found['baseline'])} to {years(chosen['period'])}, {name}{place} changes by "
-        f"{listed(parts, len(parts))}, with {percent(chosen['confidence'])} range{'s' * (len(parts) > 1)} in brackets."
+        f"{listed(parts, len(parts))}. Brackets give the {percent(chosen['confidence'])} range."
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
-from pandas import DataFrame, concat
+from pandas import DataFrame, Series, concat
 
 from truespread.core.arrays import Floats
 from truespread.plots.style import (
@@ -25,6 +25,7 @@ from truespread.plots.style import (
     quantity,
 )
 
+FEW_SHARES = 20  # with so few places, the shares of single times would look like a bar code
 IDEAL: dict[str, Any] = {"color": GUIDE, "linestyle": "--", "linewidth": 0.7, "zorder": 1}
 
 
@@ -59,8 +60,16 @@ def share_outside(rows: Rows, confidence: float) -> Drawing:
     figure, each = _panels(rows, "", "share outside", square=False)
     for axes, curve, tint in each:
         axes.axhline(1 - confidence, **IDEAL | {"zorder": 3})
-        axes.plot(curve.x, curve.y, color=tint, linewidth=0.8, marker="." * (len(curve.x) < 60))
-        axes.set_title(f"mean {np.nanmean(curve.y):.1%}, s.d. {np.nanstd(curve.y):.1%}", loc="right", size=7)
+        shares, span = Series(curve.y), len(curve.y) // 15
+        if len(curve.y) > 60 and shares.nunique() <= FEW_SHARES and shares.max() > 0.9:
+            shares = shares.rolling(span, center=True, min_periods=span // 2).mean()
+            axes.text(0.02, 0.97, f"running mean of {span} times", transform=axes.transAxes, va="top", size=7)
+        axes.plot(curve.x, shares, color=tint, linewidth=0.8, marker="." * (len(curve.x) < 60))
+        words = f"mean {np.nanmean(curve.y):.1%}, s.d. {np.nanstd(curve.y):.1%}"
+        if PAGE.width < WIDTH:
+            axes.text(0.98, 0.85, words, transform=axes.transAxes, ha="right", va="top", size=7)
+        else:
+            axes.set_title(words, loc="right", size=7)
         percent_axis(axes)
         date_axis(axes, curve.x[np.isfinite(curve.y)])
     axes.set_ylim(bottom=0)

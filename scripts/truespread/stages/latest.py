@@ -41,9 +41,9 @@ def snapshots(ensemble: Reader, ranges: Reader, shown: Shown) -> Iterator[Snapsh
 
 
 def well_known(ensemble: Reader) -> Mask:
-    """The places that have nearly as many cases as any."""
+    """The places that have over half as many cases as any."""
     cases = ensemble.values("learning_cases") + ensemble.values("validation_cases")
-    return cases >= 0.8 * cases.max()
+    return cases > cases.max() / 2
 
 
 def latest(ensemble: PathLike, ranges: PathLike, shown: Shown) -> dict[str, Any] | None:

@@ -9,13 +9,13 @@ from truespread.study.runs import RAW, Case, Run
 _CAPTIONS = {
     "width_ratio": (
         "How much each method widens (red) or narrows (blue) the ensemble's own {share} range: the logarithm of its "
-        "mean width Δ over the Gaussian method's, ΔG. Above each panel stand the mean and the standard deviation "
-        "over all places."
+        "mean width Δ over the Gaussian method's, ΔG. Above a panel of several places stand their mean and "
+        "standard deviation."
     ),
     "coverage_error": (
         "The stated confidence, c = {confidence:g}, less the share F of observations that fell in the range. Where it "
         "is red the range held fewer than it states, and where blue more; chance alone colours a place that has few "
-        "cases. Above each panel stand the mean and the standard deviation over all places."
+        "cases. Above a panel of several places stand their mean and standard deviation."
     ),
     "reliability": (
         "The share of observations in the range against the stated confidence, averaged over all places. Ranges that "

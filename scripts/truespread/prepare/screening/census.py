@@ -157,7 +157,7 @@ class Screen:
 
     def _places(self, chosen: NDArray[np.bool_]) -> object:
         if isinstance(self.space, Sites):
-            return Sites(tuple(np.array(self.space.labels)[chosen].tolist()))
+            return Sites(tuple(np.array(self.space.titles)[chosen].tolist()))
         return f"{chosen.sum():,} of {chosen.size:,} cells"
 
 
