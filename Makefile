@@ -16,7 +16,7 @@ install = $(1)/bin/python $(PINNED) $(WHEELS) --editable '$(2)' 2>$(1)/pinned.lo
 	$(1)/bin/python $(PIP) --prefer-binary --editable '$(2)'; }
 
 .PHONY: run test lint test-wheel test-faults test-slurm test-conda test-envs test-platforms test-newest test-lowest
-.PHONY: test-rehearsal test-long test-all bench results always
+.PHONY: test-rehearsal test-long test-all docs bench results always
 
 run: .venv/run
 	@$(BIN)/truespread run --cores $(CORES)
@@ -36,6 +36,11 @@ lint: .venv/test
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow/rules
 	$(BIN)/snakemake --lint
+
+# The manual as a site. A broken link fails it.
+docs: .venv/docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs site
+	@echo "The manual is in site/index.html"
 
 # Installs the wheel into a new environment, and runs the demo and a user's study from there.
 # Tries tools/venv.sh, and checks that the pinned versions have wheels for every platform under one Python.
@@ -91,11 +96,15 @@ results: .venv/run
 	@$(BIN)/python -m compileall -q scripts
 	@touch $@
 
+.venv/docs: .venv/run
+	@$(call install,.venv,.[docs])
+	@touch $@
+
 .venv/test: .venv/run
 	@echo "Installing the tools of the tests into .venv"
 	@$(call install,.venv,.[$(TEST_EXTRAS)])
 	$(BIN)/python $(PIP) --no-deps $(AR6)
-	touch $@
+	touch $@ .venv/docs
 
 .venv-bench/bench: .venv-bench/made pyproject.toml constraints.txt
 	.venv-bench/bin/python $(PINNED) --editable '.[bench]'

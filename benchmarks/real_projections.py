@@ -66,6 +66,17 @@ def wind(data: Path) -> Study:
     }
 
 
+def with_members(data: Path) -> Study:
+    """Of byte copies alone."""
+    folder, tail = data / "cmip6_gmst_members", "_ssp245_gmst.nc"
+    names = sorted(path.name.removesuffix(tail) for path in folder.glob(f"*{tail}"))
+    return CHANGE | {
+        "references": {"HadCRUT5": {"files": {"tas": str(data / OBSERVED["HadCRUT5"][0])}}},
+        "models": {name: {"files": {"tas": f"{folder}/{name}_*.nc"}, "units": "K"} for name in names},
+        "families": families_among(names, cmip_families()),
+    }
+
+
 def single_years(data: Path, observed: str, learning: list[int]) -> Study:
     periods = {"learning": learning, "validation": [learning[1] + 1, OBSERVED[observed][1]], "diagnostics": False}
     study = (
@@ -92,19 +103,21 @@ def family_test(data: Path) -> Table:
     with scratch() as folder:
         study = regions(data, folder)
         by_world = rows(study | {"constrained": {"sites": ["world"]}}, "change_scores", folder)
-        by_mean, of_wind = rows(study, "change_scores", folder), rows(wind(data), "change_scores", folder)
+        by_mean = rows(study, "change_scores", folder)
+        for name, other in {"wind, SSP5-8.5": wind(data), "world, SSP2-4.5": with_members(data)}.items():
+            by_mean += [row | {"name": name} for row in rows(other, "change_scores", folder)]
 
     def column(found: list[dict[str, str]], method: str) -> dict[str, str]:
         cells = {}
         for row in (row for row in found if row["method"] == method):
-            name = f"{scenario_title(row['scenario']) or 'wind, SSP5-8.5'}, {row['period'].replace('-', '–')}"
+            name = f"{row.get('name') or scenario_title(row['scenario'])}, {row['period'].replace('-', '–')}"
             skill = f", {float(row['crps_skill']):z.0%}" * (method != "models")
             cells[name] = f"{float(row['coverage']):.3f}, {float(row['interval_score']):.3f}{skill}"
         return cells
 
     return {
-        "`models`": column(by_mean + of_wind, "models"),
-        "`constrained` by the mean of all places": column(by_mean + of_wind, "constrained"),
+        "`models`": column(by_mean, "models"),
+        "`constrained` by the mean of all places": column(by_mean, "constrained"),
         "by `world`": column(by_world, "constrained"),
     }
 

@@ -40,9 +40,10 @@ def run() -> Iterator[Line]:
         work = "the paper's six rows and three figures on 35 models × 20 regions"
         targets = ["results/regions/summary.csv", "fig1", "fig2", "fig3"]
         yield faster(work, *(cost(partial(_snakemake, root, folder, study, targets), folder) for root in roots), 2)
-        demo = [cost(partial(_snakemake, root, folder, "demo", []), folder) for root in roots]
-        yield faster("the demo", *demo, 1.7)
-        yield smaller("the demo", *demo, 150)
+        as_released = roots[0] / "workflow/studies/demo.yaml"
+        demo = [cost(partial(_snakemake, root, folder, as_released, []), folder) for root in roots]
+        yield faster("the demo of release 1.0", *demo, 1.7)
+        yield smaller("the demo of release 1.0", *demo, 150)
 
 
 def released(folder: Path) -> Path:

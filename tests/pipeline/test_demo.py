@@ -5,7 +5,9 @@ import os
 import pytest
 from PIL import Image
 
+import truespread as ts
 from tests.archives.servers.base import Trap
+from tests.browser import assert_leads_with_the_answer
 from tests.running import BIN, command, rows_of
 from truespread.core.layout import ROOT, SNAKEFILE
 from truespread.evaluation.claims import VERDICTS
@@ -33,7 +35,7 @@ def test_each_of_the_papers_figures_is_drawn_and_labelled_synthetic(results, nam
 
 def test_calibration_mends_the_overconfidence_of_the_members(results):
     rows = rows_of(results / "summary.csv")
-    assert len(rows) == 5 * 6
+    assert len(rows) == 5 * 8
     assert all(float(row["coverage"]) < 0.8 for row in rows if row["method"] == "gaussian")
     assert all(abs(float(row["coverage"]) - 0.9) < 0.03 for row in rows if row["method"] == "asymmetric")
 
@@ -52,6 +54,12 @@ def test_the_figures_plot_the_numbers_of_the_summary(results):
         point for point in rows_of(results / "figures/figS18.csv") if point["panel"] == "RMSE-corrected, EGA weights"
     ]
     assert float(points[18]["predicted"]) == pytest.approx(float(row["width"]))
+
+
+def test_the_report_opens_with_the_recommended_methods_prediction(results):
+    sentence = assert_leads_with_the_answer(results / "report.html")
+    assert all(words in sentence for words in ("Paris", "2020", "°C", "90%"))
+    assert ts.Results(results).ranges("conformal", "avg", variable="pr")["time"].dt.year.max() == 2020
 
 
 def test_the_report_tests_all_eight_claims(results):

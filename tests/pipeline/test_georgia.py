@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 
 from tests.pipeline.conventions import assert_follows_cf
-from tests.running import rows_of, snakemake, write_study
+from tests.running import rows_of, snakemake, truespread, write_study
 
 MODELS = ["bcc-csm1-1", "CanCM4", "CNRM-CM5", "FGOALS-g2", "IPSL-CM5A-LR", "MIROC5", "MRI-CGCM3"]
 
@@ -63,3 +63,10 @@ def test_a_figure_as_target_draws_only_those_of_its_job(results):
 
 def test_the_files_follow_the_cf_conventions(results):
     assert_follows_cf([*results.glob("pr/MIROC4h/*.nc"), *results.glob("pr/MIROC4h/ega/**/*.nc")])
+
+
+def test_check_fits_a_page_for_48_models_and_says_what_it_assumed(data, tmp_path):
+    truespread(tmp_path, "init", data / "cmip5_georgia")
+    printed = truespread(tmp_path, "check", "study.yaml")
+    assert len(printed.splitlines()) < 50 and "48 models, tas" in printed and "\nAssumed\n" in printed
+    assert truespread(tmp_path, "check", "study.yaml", "--verbose").count("\nmodel ") >= 48

@@ -12,6 +12,7 @@ import xarray as xr
 from tests.archives import rehearsal
 from tests.archives.servers.base import Trap
 from tests.archives.servers.files import FileServer
+from tests.browser import assert_leads_with_the_answer
 from tests.hindcast.files import run, saved, study, world
 from tests.pipeline.conventions import assert_follows_cf
 from tests.running import planned_without_network, snakemake, truespread, write_study
@@ -40,7 +41,7 @@ def test_decadal_sst_goes_from_five_small_downloads_to_a_report(sst):
     found = summary_of(sst).loc["recalibrated", "all"]
     assert (found["coverage"], found["interval_score"]) == pytest.approx((0.924, 0.274), abs=0.002)
     page = html.unescape((sst / "report.html").read_text())
-    assert page.index("The forecast from 2017-12") < page.index("The scores of forecasts")
+    assert "2017" in assert_leads_with_the_answer(sst / "report.html")
     assert "learned with MPI-ESM too" in page
     assert "The models add skill at lead year 1 " in page and "synthetic" not in page.lower()
 

@@ -10,6 +10,7 @@ import xarray as xr
 import truespread as ts
 from benchmarks import real_projections
 from tests.archives import rehearsal
+from tests.browser import assert_leads_with_the_answer
 from tests.pipeline.conventions import assert_follows_cf
 from tests.projection import worlds
 from tests.running import planned, snakemake, write_study
@@ -58,7 +59,8 @@ def test_single_years_are_given_under_each_scenario_at_each_level(grid):
 def test_the_report_has_the_answer_its_test_and_its_figures(grid):
     *_, results, _ = grid
     page, figures = results.report.read_text(), results.folder / "figures/tas/obs"
-    assert all(words in page for words in ("From 1995–2014 to 2041–2060", "5 families", "CRPS", "Synthetic data"))
+    assert all(words in page for words in ("5 families", "CRPS", "Synthetic data"))
+    assert "From 1995–2014 to 2041–2060" in assert_leads_with_the_answer(results.report)
     assert {"scenarios", "change_2041-2060", "constraint"} <= {path.stem for path in figures.glob("*.png")}
     drawn = pd.read_csv(figures / "scenarios.csv").query("year == 2050 and scenario == 'high'")
     assert drawn["centre"].item() == pytest.approx(worlds.true_change("high"), abs=0.03)

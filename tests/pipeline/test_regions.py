@@ -97,7 +97,7 @@ def test_every_output_names_its_version_settings_and_inputs(run, data):
 
 def test_the_report_advises_and_admits_that_climatology_is_as_good(run):
     page = (run[0] / "report.html").read_text()
-    assert "the 90% range holds with avg / rmse" in page
+    assert "the 90% range holds with RMSE-corrected (equal weights)" in page
     assert "better than climatology, which is within sampling noise" in page
     assert "It needs the variable uas" in page
 

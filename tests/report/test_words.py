@@ -36,21 +36,25 @@ def row(method, coverage, score, *, above=0.0, noise=0.01, skill=0.1, weighting=
 @pytest.mark.parametrize(
     ("rows", "method", "words"),
     [
-        ([row("rmse", 0.89, 4), row("emos", 0.9, 5, above=1)], "rmse", "holds with avg / rmse. Use avg / rmse: its"),
+        (
+            [row("rmse", 0.89, 4), row("emos", 0.9, 5, above=1)],
+            "rmse",
+            "holds with RMSE-corrected (equal weights). Use RMSE-corrected (equal weights): its",
+        ),
         (
             [row("rmse", 0.85, 4), row("emos", 0.9, 4.1, above=0.1)],
             "emos",
-            "avg / rmse scores 2.4% lower, but is too narrow",
+            "RMSE-corrected (equal weights) scores 2.4% lower, but is too narrow",
         ),
         (
             [row("rmse", 0.85, 4), row("emos", 0.9, 5, above=1)],
             "rmse",
-            "The range holds with avg / emos, at a worse score",
+            "The range holds with EMOS (equal weights), at a worse score",
         ),
         (
             [row("rmse", 0.9, 4), row("emos", 0.9, 4.005, above=0.005)],
             "rmse",
-            "score of avg / emos differs from that of avg / rmse by no more",
+            "score of EMOS (equal weights) differs from that of RMSE-corrected (equal weights) by no more",
         ),
         ([row("rmse", 0.96, 4, skill=-0.05)], "rmse", "No method beats climatology"),
         ([row("rmse", 0.96, 4)], "rmse", "is too wide"),

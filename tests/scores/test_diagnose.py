@@ -93,7 +93,7 @@ def test_headlines():
         headlines.event_reliability(results)
         == "The raw ensemble beats climatology; skill is positive for 1 of 2 methods."
     )
-    assert headlines.members(results) == "The mean beats 8 of 8 members. Lowest CRPS: gaussian."
+    assert headlines.members(results) == "The mean beats 8 of 8 members. Lowest CRPS: Gaussian."
     assert said(results, "crps")[2].endswith("worse than the raw ensemble.")
 
 

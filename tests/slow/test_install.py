@@ -38,6 +38,15 @@ def test_the_worked_example_runs_from_the_wheel(programs, tmp_path):
     assert "Does the 90% range hold?" in (tmp_path / "results/europe/report.html").read_text()
 
 
+def test_the_readmes_two_commands_answer_for_published_files(programs, data, tmp_path):
+    (tmp_path / "my_files").mkdir()
+    for path in (data / "cmip6_gmst_members").iterdir():
+        if path.name.endswith(("_ssp245_gmst.nc", "_historical_gmst.nc", ".csv")):
+            (tmp_path / "my_files" / path.name).symlink_to(path)
+    printed = " ".join(follow("README.md", tmp_path, programs).split())
+    assert "to 2081–2100" in printed and "°C" in printed and printed.endswith("Report: results/study/report.html")
+
+
 def test_the_demo_draws_maps_from_a_git_address(programs, tmp_path):
     """Of the last commit. One figure stands for all, which `make run` draws."""
     command(tmp_path, programs / "python", *PIP, "install", "--no-deps", "--force-reinstall", f"git+{ROOT.as_uri()}")

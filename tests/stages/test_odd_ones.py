@@ -138,4 +138,4 @@ def test_among_real_mountain_stations_gaps_and_offsets_are_named_and_no_model_is
     write_ensemble(members, observed, Period("1961", "1974"), "climatology", None, tmp_path / "ensemble.nc")
     with Reader(tmp_path / "ensemble.nc") as file:
         thin, offset = file.provenance.warnings
-    assert "Only 12 of the 48 members reach 1 site (370500)" in thin and "by up to 6.9 degC" in offset
+    assert "Only 12 of the 48 members reach 1 site (PJATIGORSK)" in thin and "by up to 6.9 degC" in offset

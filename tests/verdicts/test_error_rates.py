@@ -64,7 +64,7 @@ def test_a_narrow_range_does_not_win_for_want_of_a_miss():
 
 def test_a_better_method_is_told_from_the_other_and_from_climatology():
     texts = advised(World(240, 5), 5, {PAPER[0]: {"scale": 2}, PAPER[1]: {}}, {"scale": 2})
-    assert share("Use avg / rmse", texts) == share("better than climatology.", texts) == 1
+    assert share("Use RMSE-corrected (equal weights)", texts) == share("better than climatology.", texts) == 1
     assert not share("noise", texts)
 
 

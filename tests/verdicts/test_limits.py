@@ -66,7 +66,7 @@ def said(*rows, trials=()):
 @pytest.mark.parametrize(("p", "real"), [(0.02, True), (0.03, False)])
 def test_a_winner_picked_from_many_needs_a_smaller_p(p, real):
     rivals = [row(name, 0.9, 5) | {"best_method_p": p} for name in ("emos", "asymmetric")]
-    assert ("differ from that of avg / rmse" not in said(row("rmse", 0.9, 4), *rivals)) == real
+    assert ("differ from that of RMSE-corrected (equal weights)" not in said(row("rmse", 0.9, 4), *rivals)) == real
     best = row("rmse", 0.9, 4) | {"interval_score_skill_p": p}
     assert ("10.0% better than climatology." in said(best, rivals[0])) == real
 
@@ -103,8 +103,13 @@ def test_members_as_truth_cannot_bring_back_a_range_that_the_observations_fault(
         for year in years
     ]
     text = said(row("rmse", 0.9, 4), row("emos", 0.8, 4), trials=trials)
-    assert "Use avg / rmse: the observations cannot tell the scores of 2 methods apart, and of those whose" in text
-    assert text.endswith("80.0% in 2050 to 2051. In those years avg / emos scores 20% lower, and covers 80.0%.")
+    assert (
+        "Use RMSE-corrected (equal weights): the observations cannot tell the scores of 2 methods apart, and of those"
+        in text
+    )
+    assert text.endswith(
+        "80.0% in 2050 to 2051. In those years EMOS (equal weights) scores 20% lower, and covers 80.0%."
+    )
 
 
 @pytest.mark.parametrize(("gap", "words"), [(0.015, "holds"), (0.03, "too few to tell"), (0.06, "does not hold")])

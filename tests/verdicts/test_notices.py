@@ -86,8 +86,8 @@ def test_the_run_ends_with_every_warning(study):
     assert all(line.startswith("Warning: ") and words in line for words, line in zip(WARNINGS, last, strict=True))
 
 
-def test_the_report_has_them_above_its_answer_and_as_text(study):
-    top = study[1].partition('id="answer"')[0]
+def test_the_report_has_them_above_its_evidence_and_as_text(study):
+    top = study[1].partition('id="evidence"')[0]
     assert all(top.count(words) == 1 for words in WARNINGS)
     assert "Model &lt;b&gt;" in top
 

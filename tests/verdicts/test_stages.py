@@ -34,9 +34,7 @@ def test_the_diagnostics_find_the_observed_cells_and_label_the_members_truly(fol
     assert not members["best_in_learning"][1] and not members["best_in_hindsight"][1]
 
 
-@pytest.mark.parametrize("candidates", [4, 200])
-def test_the_fan_chart_shows_the_observed_cells(folder, monkeypatch, candidates):
-    monkeypatch.setattr(fan, "CANDIDATES", candidates)
+def test_the_fan_chart_shows_the_observed_cells(folder):
     write_json(findings := folder / "findings.json", {"advice": [RUN._asdict()]})
     fan.write_fan(folder / "ensemble.nc", {RUN: folder / "calibration.nc"}, findings, 0.9, folder / "fan.json")
     assert [place["name"] for place in read_json(folder / "fan.json")["places"]] == ["0°N, 0°E", "0°N, 5°E"]

@@ -106,7 +106,7 @@ def test_a_method_gains_nothing_by_leaving_out_a_hard_site():
     assert emos["interval_score_skill"] == pytest.approx(1 - emos["interval_score"] / five)
     advised = advice(CASE, found)
     assert advised["method"] == "rmse"
-    assert "avg / emos gives no range for 120 of 720 cases, at s5." in advised["reasons"]
+    assert "EMOS (equal weights) gives no range for 120 of 720 cases, at s5." in advised["reasons"]
     assert any("ranked on the 600 cases that all of them have" in reason for reason in advised["reasons"])
 
 

@@ -6,12 +6,6 @@ from truespread.study.families import cmip_families
 ENSEMBLES = [f"{CASE}/ensemble.nc", *(f"{CASE}/scenarios/{name}.nc" for name in study.scenarios[1:])]
 
 
-def constraining(wildcards):
-    """The sources that an indicator reads, each with its variable: those of a named series, or else the reference."""
-    own = [] if study["table"] else [(study.references[wildcards.reference], wildcards.variable)]
-    return plan.constraining(case_of(wildcards)) or own
-
-
 rule indicator:
     """Form the yearly series that `constrained` is conditioned on, of each member and as observed."""
     input:

@@ -7,19 +7,46 @@ $defs:
     additionalProperties: false
     required: [project]
     properties:
-      project: {enum: [CMIP5, CMIP6]}
       # Each facet in the spelling of CMIP5, then of CMIP6. Either serves for both.
-      model: {$ref: "#/$defs/facet"}
-      source_id: {$ref: "#/$defs/facet"}
-      experiment: {$ref: "#/$defs/experiments"}
-      experiment_id: {$ref: "#/$defs/experiments"}
-      ensemble: {$ref: "#/$defs/member"}
-      member_id: {$ref: "#/$defs/member"}
-      variant_label: {$ref: "#/$defs/member"}
-      cmor_table: {$ref: "#/$defs/table"}
-      table_id: {$ref: "#/$defs/table"}
-      grid_label: {$ref: "#/$defs/facet"}
+      project:
+        markdownDescription: >-
+          `CMIP5` or `CMIP6`. It is required, as are the experiment and the member.
+        enum: [CMIP5, CMIP6]
+      experiment:
+        markdownDescription: One, or a list that joins into one series. It may hold `{scenario}`.
+        $ref: "#/$defs/experiments"
+      experiment_id:
+        markdownDescription: The same as `experiment`.
+        $ref: "#/$defs/experiments"
+      ensemble:
+        markdownDescription: One member, or a list.
+        $ref: "#/$defs/member"
+      member_id:
+        markdownDescription: The same as `ensemble`.
+        $ref: "#/$defs/member"
+      variant_label:
+        markdownDescription: The same as `ensemble`.
+        $ref: "#/$defs/member"
+      model:
+        markdownDescription: >-
+          As the index or the files spell it: `BCC-CSM1.1` or `bcc-csm1-1`. By default, the entry's name.
+        $ref: "#/$defs/facet"
+      source_id:
+        markdownDescription: The same as `model`.
+        $ref: "#/$defs/facet"
+      cmor_table:
+        markdownDescription: A table of monthly means; by default `Amon`.
+        $ref: "#/$defs/table"
+      table_id:
+        markdownDescription: The same as `cmor_table`.
+        $ref: "#/$defs/table"
+      grid_label:
+        markdownDescription: Of CMIP6. By default the grid that covers the periods, `gn` first.
+        $ref: "#/$defs/facet"
       starts:
+        markdownDescription: >-
+          Of [hindcasts](hindcasts.md): the first and last year that they are named for, as in `s1960`. For CMIP5, with
+          `experiment: decadal`. By default, the study's `starts`.
         type: array
         minItems: 2
         maxItems: 2

@@ -77,7 +77,8 @@ class Window:
 
     Args:
         size: How many verified dates each fit learns from.
-        lag: How long before the forecast date they must lie, such as "2 days" or "1 month".
+        lag: How long before the forecast date they must lie, in any unit from seconds to years, such as "2 days"
+            or "2D".
         periods: The periods whose dates get ranges.
     """
 

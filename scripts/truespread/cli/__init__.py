@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
@@ -19,7 +20,7 @@ def main() -> None:
     elif others:
         commands.error(f"unrecognized arguments: {' '.join(others)}")
     try:
-        with plainly():
+        with plainly(), suppress(BrokenPipeError):  # as `head` ends a pipe
             import_module(f"{__name__}.{arguments.command}").main(arguments)
     except KeyboardInterrupt:
         sys.exit(130)
@@ -47,6 +48,9 @@ def parser() -> argparse.ArgumentParser:
     init = command("init", "write a commented study file to start from")
     init.add_argument("folder", nargs="?", type=Path, help="a folder or a file to fill it in from")
     init.add_argument("--output", "-o", type=Path, default=Path("study.yaml"), help="default: study.yaml")
+
+    keys = command("keys", "describe the keys of a study file")
+    keys.add_argument("key", nargs="?", help="one key and those under it, such as drawing or models.esgf")
 
     check = command("check", "show what the headers of a study's files say, and every problem")
     locate = command("locate", "find a study's files in the archives and show their sizes, without downloading")

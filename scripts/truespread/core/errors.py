@@ -10,7 +10,7 @@ CHOICES_SHOWN = 40
 
 
 class UserError(Exception):
-    """Names the file or setting at fault, the cause and the cure."""
+    """What a mistake raises. It names the file or setting at fault, as `where`, with the `cause` and the `cure`."""
 
     def __init__(self, where: object, cause: str, cure: str) -> None:
         super().__init__(where, cause, cure)

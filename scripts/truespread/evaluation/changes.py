@@ -35,7 +35,7 @@ def doubts(provenance: Provenance, members: Sequence[str], known: Families, foun
             end = (
                 "too few are left for a range"
                 if len(provenance.members_under(scenario)) < 2
-                else "it rests on the others"
+                else "that scenario rests on the other models"
             )
             yield f"{names} {'has' if len(lacking) == 1 else 'have'} no {scenario}; {end}."
     if related := families_among(models, known):

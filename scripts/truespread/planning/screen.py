@@ -31,10 +31,10 @@ STAGES = {
 SECONDS_BETWEEN_LINES = 60
 LAST_LINES = 12  # of the log, that are shown of a failure which has left no message
 
-shown: "Screen | None" = None  # while `truespread run` has the terminal
+shown: "Progress | None" = None  # while `truespread run` has the terminal
 
 
-class Screen(logging.Handler):
+class Progress(logging.Handler):
     """It hears from Snakemake's logger which jobs start and finish."""
 
     def __init__(self, held: IO[bytes]) -> None:
@@ -125,7 +125,7 @@ def briefly() -> Iterator[None]:
     """Around a whole run of Snakemake in this process."""
     global shown
     with TemporaryFile() as held:
-        screen = shown = Screen(held)
+        progress = shown = Progress(held)
         _redirect(1, held.fileno())
         code: object = 1
         try:
@@ -136,7 +136,7 @@ def briefly() -> Iterator[None]:
             raise
         finally:
             shown = None
-            screen.end(failed=bool(code), explained=isinstance(code, str))
+            progress.end(failed=bool(code), explained=isinstance(code, str))
 
 
 def duration(seconds: float) -> str:

@@ -15,7 +15,7 @@ from truespread.core.arrays import Floats
 from truespread.core.scenarios import scenario_title
 from truespread.methods import MODELS
 from truespread.plots.series import OBSERVED
-from truespread.plots.style import GUIDE, PAGE, Drawing, colour, legend_columns, lettered, panels
+from truespread.plots.style import GUIDE, Drawing, colour, legend_below, lettered, panels, width_for
 from truespread.study.figures import percent
 
 PAST, THEIRS = "#8c8c8c", "#b4b4b4"
@@ -58,7 +58,10 @@ class Cloud:
 def scenario_fans(places: Sequence[Projection], label: str, confidence: float, learned_until: int) -> Drawing:
     bars = places[0].means.groupby(["period", "scenario", "method"]).ngroups
     periods = places[0].means["period"].nunique()
-    figure = Figure(figsize=(PAGE.width, 0.8 + len(places) * (3.0 if len(places) == 1 else 2.0)), layout="constrained")
+    figure = Figure(
+        figsize=(width_for(2 + periods / 4), 0.8 + len(places) * (3.0 if len(places) == 1 else 2.0)),
+        layout="constrained",
+    )
     shape = {"width_ratios": [1, float(np.clip(max(bars / 28, 0.17 * periods), 0.25, 0.9))], "wspace": 0.02}
     grid = figure.subplots(len(places), 2, squeeze=False, sharey="row", gridspec_kw=shape)
     colours, frames = scenario_colours(list(places[0].single)), []
@@ -81,13 +84,7 @@ def scenario_fans(places: Sequence[Projection], label: str, confidence: float, l
         for level in sorted(set(places[0].means["confidence"]))[:1]
         if level < confidence
     )
-    figure.legend(
-        handles=handles,
-        loc="outside lower center",
-        ncols=legend_columns(len(handles), 6),
-        title=title,
-        title_fontsize=7,
-    )
+    legend_below(figure, handles, [handle.get_label() for handle in handles], 6, title=title, title_fontsize=7)
     return Drawing(figure, concat(frames, ignore_index=True))
 
 
@@ -129,7 +126,7 @@ def constraints(
     grid[-1, (columns - 1) // 2].set_xlabel(labels[0])
     for axes in grid[:, 0]:
         axes.set_ylabel(labels[1])
-    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=legend_columns(6, 6))
+    legend_below(figure, *grid[0, 0].get_legend_handles_labels(), 6)
     return Drawing(figure, concat(frames, ignore_index=True))
 
 

@@ -79,7 +79,7 @@ def share_outside(rows: Rows, confidence: float) -> Drawing:
 def _panels(rows: Rows, across: str, up: str, *, square: bool) -> tuple[Figure, list[tuple[Axes, Curve, str]]]:
     figure, grid = panels(len(rows), len(rows[0]), 2.35 if square else 1.7, sharex=True, sharey=True)
     if square:
-        width = min(max(0.6 + 2.45 * len(rows[0]), 4.2), WIDTH) if PAGE.width == WIDTH else PAGE.width
+        width = min(max(0.6 + 2.45 * len(rows[0]), 4.2), WIDTH) if PAGE.width == WIDTH else figure.get_figwidth()
         side = 2.35 if PAGE.width == WIDTH else min((width - 0.5) / len(rows[0]), 3.2)
         figure.set_size_inches(width, 0.7 + side * len(rows))
     for axes in grid[-1]:

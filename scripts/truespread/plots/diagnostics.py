@@ -19,7 +19,7 @@ from truespread.core.arrays import Floats
 from truespread.diagnostics import headlines, verdicts
 from truespread.diagnostics.verdicts import Results, Scores
 from truespread.plots.multiples import HEADLINE, Multiples, headline_font, shortened
-from truespread.plots.style import GUIDE, PAGE, PALETTE, Drawing, colour, lettered, quantity
+from truespread.plots.style import GUIDE, PAGE, PALETTE, Drawing, colour, lettered, quantity, width_for
 
 RAW, METHOD, LEARNING, MEMBER = PALETTE[1], PALETTE[0], PALETTE[2], "#BBBBBB"
 IDEAL: dict[str, Any] = {"color": GUIDE, "linestyle": "--", "linewidth": 0.7}
@@ -118,7 +118,7 @@ def members(results: Results, units: str) -> Drawing:
         columns=["forecast", "rmse", "crps"],
     ).astype({"rmse": float, "crps": float})
     lower = 0.2 + 0.17 * len(whole)
-    figure = Figure(figsize=(PAGE.width, HEADLINE + 3.4 + lower), layout="constrained")
+    figure = Figure(figsize=(width_for(3), HEADLINE + 3.4 + lower), layout="constrained")
     top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=[3.0, 0.7 + lower]).flat
     headline = headlines.members(results)
     top.suptitle(headline, **headline_font(headline))

@@ -8,7 +8,16 @@ from matplotlib.figure import Figure
 from pandas import DataFrame, concat
 
 from truespread.plots.curves import IDEAL
-from truespread.plots.style import PAGE, Drawing, colour, legend_columns, lettered, panels, percent_axis, quantity
+from truespread.plots.style import (
+    Drawing,
+    colour,
+    legend_below,
+    lettered,
+    panels,
+    percent_axis,
+    quantity,
+    width_for,
+)
 from truespread.study.runs import in_words
 
 MARKERS = "os^Dv<>"
@@ -19,7 +28,7 @@ SMOOTHING_YEARS = 10
 def coverage_by_group(table: DataFrame, confidence: float) -> Drawing:
     """`table` has the rows of coverage.csv for one case, each run's `label`, and perhaps each group's `title`."""
     several = table.loc[table["by"].isin(["site", "latitude"]), "group"].nunique() > 1
-    figure = Figure(figsize=(PAGE.width, 5.3 if several else 3.2), layout="constrained")
+    figure = Figure(figsize=(width_for(2.5), 5.3 if several else 3.2), layout="constrained")
     mosaic = [["season", "tail"], *[["place", "place"]] * several]
     axes = figure.subplot_mosaic(mosaic, width_ratios=[2, 1])  # type: ignore[arg-type]
     cut = table.get("lower_at_bound", 0) * (1 - confidence) / 2  # what cannot fall below the range
@@ -114,7 +123,7 @@ def _dots(axes: Axes, table: DataFrame) -> None:
         axes.plot(x[run == index], value[run == index], linestyle="", label=in_words(label), **_marks(index))
     axes.plot(x, np.where(table["cut"], table["stated"], np.nan), "k_", markersize=7, markeredgewidth=0.7)
     names = [str(group)[:24] for group in groups]
-    axes.set_xticks(range(len(names)), names, rotation=90 * (len(names) * max(map(len, names)) > 12 * PAGE.width))
+    axes.set_xticks(range(len(names)), names, rotation=90 * (len(names) * max(map(len, names)) > 12 * width_for(2.5)))
     axes.set_xlim(-0.5, len(names) - 0.5)
 
 
@@ -123,6 +132,5 @@ def _marks(index: int) -> dict[str, Any]:
 
 
 def _with_legend(figure: Figure, axes: Axes) -> Figure:
-    handles, labels = axes.get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=legend_columns(len(labels), 3))
+    legend_below(figure, *axes.get_legend_handles_labels(), 3)
     return figure

@@ -18,11 +18,12 @@ from truespread.plots.style import (
     Drawing,
     colour,
     date_axis,
-    legend_columns,
+    legend_below,
     lettered,
     panels,
     percent_axis,
     quantity,
+    width_for,
 )
 from truespread.study.figures import percent
 from truespread.study.runs import in_words
@@ -94,6 +95,7 @@ def scores_by_lead(table: DataFrame, leads: Sequence[Lead], best: str, units: st
         "roc_area_upper": ("ROC area, upper tercile", 0.5),
     }
     figure, grid = panels(4, 2, 1.75, sharex=True)
+    figure.set_figwidth(width_for(2.7))
     lengths = np.array([lead.length for lead in leads])
     places = np.arange(len(leads)) + 0.6 * np.cumsum(np.r_[False, np.diff(lengths) > 0])
     labels = sorted(dict.fromkeys(table["label"]), key=lambda label: label != best)
@@ -131,4 +133,4 @@ def _legend(axes: Axes, columns: int) -> None:
     handles, labels = axes.get_legend_handles_labels()
     entries = dict(zip(labels, handles, strict=True))
     figure: Any = axes.get_figure()
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=legend_columns(columns, columns))
+    legend_below(figure, list(entries.values()), list(entries), columns)

@@ -19,7 +19,7 @@ from truespread.core.arrays import Floats, Indices
 from truespread.core.space import Grid, Mesh, Sites, Space, Zones
 from truespread.plots.mosaic import Mosaic
 from truespread.plots.sites import Page, dot_plots, draw_marks, name_marks, one_place
-from truespread.plots.style import DIVERGING, PAGE, WIDTH, Drawing, lettered, panels
+from truespread.plots.style import DIVERGING, PAGE, WIDTH, Drawing, lettered, panels, width_for
 from truespread.plots.views import Box, View, view_of
 from truespread.plots.zones import zonal_curves
 
@@ -152,7 +152,7 @@ def _site_maps(fields: Floats, sites: Sites, columns: int, colours: ScalarMappab
 
 def _empty_maps(view: View, rows: int, columns: int) -> Page:
     """As large as a page allows, but never too small to read."""
-    widest = min((PAGE.width - 0.2) / columns - 0.1, 0.8 * PAGE.width)
+    widest = min((width_for(columns) - 0.2) / columns - 0.1, 0.8 * PAGE.width)
     inches = float(np.clip(min(1.04 / rows, 0.535) * max(PAGE.width, WIDTH) / view.shape, 2.2, widest))
     figure, grid = panels(rows, columns, inches * view.shape + 0.48, subplot_kw={"projection": view.projection})
     figure.set_layout_engine("compressed", w_pad=0.1, h_pad=0.06)
@@ -185,7 +185,11 @@ def _add_colour_bar(page: Page, colours: ScalarMappable, fields: Floats, label: 
     extend = "both" if below and above else "min" if below else "max" if above else "neither"
     shape: dict[str, Any] = {"shrink": 0.6, "aspect": 36, "pad": 0.1 / page.figure.get_figheight(), "extend": extend}
     bar: Any = page.figure.colorbar(
-        colours, ax=page.axes, location="bottom", label=textwrap.fill(label, round(14.7 * PAGE.width)), **shape
+        colours,
+        ax=page.axes,
+        location="bottom",
+        label=textwrap.fill(label, round(14.7 * page.figure.get_figwidth())),
+        **shape,
     )
     bar.solids.set_visible(False)  # for a PDF, matplotlib would rasterise it on a whole page
     bar.ax.add_artist(Mosaic(np.arange(SHADES)[None], colours.cmap(np.arange(SHADES), bytes=True), bar.ax))

@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from truespread.plots.style import PAGE, legend_columns, lettered
+from truespread.plots.style import WIDTH, lettered, width_for
 
 MOST_COLUMNS = 5
 # In inches.
@@ -36,16 +36,17 @@ class Multiples:
         above: float = 0.0,
         below: float = 0.0,
     ) -> None:
-        rows = math.ceil(len(labels) / legend_columns(len(labels), MOST_COLUMNS))
+        self.width = width_for(3)
+        rows = math.ceil(len(labels) / min(round(MOST_COLUMNS * self.width / WIDTH), len(labels)))
         self.columns = math.ceil(len(labels) / rows)
-        width = min((PAGE.width - LEFT - RIGHT + gap) / self.columns - gap, LARGEST)
-        self._left = LEFT + (PAGE.width - LEFT - RIGHT + gap - self.columns * (width + gap)) / 2
+        width = min((self.width - LEFT - RIGHT + gap) / self.columns - gap, LARGEST)
+        self._left = LEFT + (self.width - LEFT - RIGHT + gap - self.columns * (width + gap)) / 2
         titles = [_wrapped(label, int((width + gap - 0.1) * 15.3)) for label in labels]
         heading = 0.1 + LINE * max(title.count("\n") + 1 + bool(notes) for title in titles)
         pitch = heading + aspect * width + below + TICKS
         self.height = HEADLINE + above + rows * pitch + BOTTOM
         self._middle = BOTTOM + (rows * pitch + TICKS - heading) / 2
-        self.figure = Figure(figsize=(PAGE.width, self.height))
+        self.figure = Figure(figsize=(self.width, self.height))
         self.figure.text(0.5, 0.98 - 0.19 / self.height, headline, ha="center", va="top", **headline_font(headline))
         self.axes: list[Axes] = []
         for index, title in enumerate(titles):
@@ -60,17 +61,17 @@ class Multiples:
     def strip(self, panel: Axes, gap: float, height: float) -> Axes:
         """Low axes under a panel, in the room that `below` kept."""
         box, first = panel.get_position(), self.axes.index(panel) % self.columns == 0
-        axes = self._placed(box.x0 * PAGE.width, box.y0 * self.height - gap - height, box.width * PAGE.width, height)
+        axes = self._placed(box.x0 * self.width, box.y0 * self.height - gap - height, box.width * self.width, height)
         axes.tick_params(labelleft=first)
         return axes
 
     def label(self, x: str, y: str) -> None:
-        self.figure.text((PAGE.width + LEFT - RIGHT) / 2 / PAGE.width, BOTTOM / self.height, x, ha="center", va="top")
-        place = (self._left - LEFT + 0.08) / PAGE.width, self._middle / self.height
+        self.figure.text((self.width + LEFT - RIGHT) / 2 / self.width, BOTTOM / self.height, x, ha="center", va="top")
+        place = (self._left - LEFT + 0.08) / self.width, self._middle / self.height
         self.figure.text(*place, y, ha="left", va="center", rotation=90)
 
     def _placed(self, left: float, bottom: float, width: float, height: float) -> Axes:
-        axes = self.figure.add_axes((left / PAGE.width, bottom / self.height, width / PAGE.width, height / self.height))
+        axes = self.figure.add_axes((left / self.width, bottom / self.height, width / self.width, height / self.height))
         axes.tick_params(labelsize=7, length=2.5, width=0.6, pad=2)
         # Fixed places spare matplotlib a measurement of all tick labels.
         axes.xaxis.set_label_coords(0.5, -TICKS / height)
@@ -79,7 +80,7 @@ class Multiples:
 
 
 def headline_font(headline: str) -> dict[str, Any]:
-    return {"fontsize": min(8.5, 120 * PAGE.width / len(headline)), "style": "italic"}
+    return {"fontsize": min(8.5, 120 * width_for(3) / len(headline)), "style": "italic"}
 
 
 def shortened(name: str, length: int) -> str:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pandas import DataFrame, concat
 
 from truespread.core.arrays import Floats, Times
-from truespread.plots.style import GUIDE, PAGE, Drawing, colour, date_axis, legend_columns, lettered, panels
+from truespread.plots.style import GUIDE, Drawing, colour, date_axis, legend_below, lettered, panels
 from truespread.study.figures import percent
 
 OBSERVED: dict[str, Any] = {
@@ -68,7 +68,7 @@ def comparisons(rows: Sequence[Sequence[Comparison]], label: str) -> Drawing:
             columns[f"{name} share outside"] = np.array(panel.outside[name])
         shares = [f"{name}\N{NO-BREAK SPACE}{share:.0%}" for name, share in panel.outside.items() if np.isfinite(share)]
         outside = (
-            textwrap.fill(f"outside: {', '.join(shares)}", round(8.8 * PAGE.width), break_on_hyphens=False)
+            textwrap.fill(f"outside: {', '.join(shares)}", round(8.8 * figure.get_figwidth()), break_on_hyphens=False)
             if shares
             else "no data"
         )
@@ -127,7 +127,5 @@ def _finished(figure: Figure, left: NDArray[Any], label: str, frames: list[DataF
     for axes in left:
         axes.set_ylabel(label)
     handles, names = left[0].get_legend_handles_labels()
-    figure.legend(
-        handles, names, loc="outside lower center", ncols=legend_columns(len(names), 4 if len(names) > 6 else 6)
-    )
+    legend_below(figure, handles, names, 4 if len(names) > 6 else 6)
     return Drawing(figure, concat(frames, ignore_index=True))

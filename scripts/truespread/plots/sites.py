@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from pandas import DataFrame
 
 from truespread.core.arrays import Floats
-from truespread.plots.style import GUIDE, PAGE, WIDTH, Drawing, colour, letter, panels
+from truespread.plots.style import GUIDE, PAGE, WIDTH, Drawing, colour, letter, panels, width_for
 from truespread.plots.views import View
 
 _NAMES_ACROSS = 72  # upright names that fit the width of the page
@@ -29,13 +29,13 @@ class Page(NamedTuple):
 
 def dot_plots(fields: Floats, labels: Sequence[str], columns: int, colours: ScalarMappable) -> Page:
     """A panel for each row of `fields`. Where the names need the whole width, the panels form one column."""
-    across = round(_NAMES_ACROSS * PAGE.width / WIDTH)
+    across = round(_NAMES_ACROSS * width_for(columns) / WIDTH)
     if len(labels) > across // columns:
-        columns = 1
+        columns, across = 1, round(_NAMES_ACROSS * PAGE.width / WIDTH)
     step = math.ceil(len(labels) / across)
     names = [_shortened(label) for label in labels[::step]]
     longest, rows = max(map(len, names)), len(fields) // columns
-    upright = (longest + 2) * len(names) > 16 * PAGE.width / columns
+    upright = (longest + 2) * len(names) > 16 * width_for(columns) / columns
     depth = 0.06 * longest if upright else 0.1  # inches that the names take
     repeated = depth < 0.4
     height = (1.8 if rows <= 3 else 1.15) + depth / (1 if repeated else rows)
@@ -49,7 +49,7 @@ def dot_plots(fields: Floats, labels: Sequence[str], columns: int, colours: Scal
         axes.tick_params("y", labelsize=7)
         guides = np.arange(0, len(labels), step)
         axes.vlines(guides, 0, 1, transform=axes.get_xaxis_transform(), color="#e6e6e6", linewidth=0.4, zorder=0)
-    return Page(figure, list(grid.flat), rows, (PAGE.width - 0.5) / columns - 0.2)
+    return Page(figure, list(grid.flat), rows, (width_for(columns) - 0.5) / columns - 0.2)
 
 
 def one_place(values: Floats, titles: Sequence[str], label: str, place: DataFrame) -> Drawing:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from string import ascii_lowercase
 from typing import Any
+from warnings import catch_warnings
 
 import matplotlib as mpl
 import numpy as np
@@ -20,6 +21,7 @@ from truespread.plots.fonts import font_families
 from truespread.study.figures import percent, unit_label
 
 WIDTH = 7.5  # inches: two columns of a journal page
+COLUMN = 2.2  # inches: the least for a panel with its title
 DIVERGING = "RdBu_r"  # ColorBrewer; safe for the common kinds of colour blindness
 # Okabe and Ito's palette, likewise safe.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
@@ -61,9 +63,19 @@ def use(width: float = WIDTH * 25.4, dpi: int = 300, formats: Sequence[str] = Pa
     PAGE.width, PAGE.formats, mpl.rcParams["savefig.dpi"] = width / 25.4, formats, dpi
 
 
-def legend_columns(count: int, most: int) -> int:
-    """`most` is what fits the usual width."""
-    return max(min(count, round(most * PAGE.width / WIDTH)), 1)
+def width_for(columns: float) -> float:
+    """The page's width, or as much more as type needs in so many columns of panels."""
+    return max(PAGE.width, COLUMN * min(columns, 3))
+
+
+def legend_below(figure: Figure, handles: Sequence[Any], labels: Sequence[str], most: int, **options: Any) -> None:
+    """In as many columns as fit, up to `most`."""
+    for columns in range(max(min(most, len(labels)), 1), 0, -1):
+        legend = figure.legend(handles, labels, loc="outside lower center", ncols=columns, **options)
+        with catch_warnings(action="ignore"):  # a script gets its font later, as the figure is saved
+            if columns == 1 or legend.get_window_extent().width < 0.98 * figure.bbox.width:
+                return
+        legend.remove()
 
 
 @dataclass(frozen=True)
@@ -82,7 +94,7 @@ def diverging(variable: str) -> str:
 
 def panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figure, NDArray[Any]]:
     """A figure of the page's width with a (rows, columns) array of axes, each `height` inches high."""
-    figure = Figure(figsize=(PAGE.width, 0.7 + rows * height), layout="constrained")
+    figure = Figure(figsize=(width_for(columns), 0.7 + rows * height), layout="constrained")
     return figure, np.asarray(figure.subplots(rows, columns, squeeze=False, **options))
 
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from truespread.core.arrays import Floats
 from truespread.core.space import Zones
 from truespread.plots.sites import Page
-from truespread.plots.style import GUIDE, PAGE, panels
+from truespread.plots.style import GUIDE, panels, width_for
 from truespread.plots.views import bearing, round_degrees
 
 MARKED = 60  # up to so many zones, each has a dot
@@ -18,7 +18,7 @@ _LABEL_INCHES = 0.33
 
 def zonal_curves(fields: Floats, zones: Zones, columns: int, label: str, *, signed: bool) -> Page:
     """A panel for each row of `fields`, all on one scale."""
-    rows, inches = len(fields) // columns, (PAGE.width - 0.6) / columns - 0.2
+    rows, inches = len(fields) // columns, (width_for(columns) - 0.6) / columns - 0.2
     figure, grid = panels(rows, columns, 1.9 if rows <= 3 else 1.4, sharex=True, sharey=True)
     for axes, field in zip(grid.flat, fields, strict=True):
         known = np.where(np.isfinite(field), field, np.nan)

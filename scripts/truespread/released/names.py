@@ -100,6 +100,8 @@ OLD_NAMES = {
     "space:Indices": "core.arrays:Indices",
     "spreadsheet": "store.spreadsheet",
     "stacking": "core.stacking",
+    "stages.fan:CANDIDATES": "released.retired:CANDIDATES",
+    "stages.fan:PLACES": "core.shown:PLACES",
     "stages.figure:Results": "stages.figure:FigureFiles",
     "stages.regrid:require_same_units": "released.retired:require_same_units",
     "stages.verify:during": "store.calibration:during",

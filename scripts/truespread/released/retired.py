@@ -1,4 +1,4 @@
-"""Functions of release 1.0 that truespread itself has no use for."""
+"""Names of release 1.0 that truespread itself has no use for."""
 
 import math
 import secrets
@@ -11,6 +11,7 @@ from truespread.stages.source_files import Origin
 from truespread.store import blocks
 from truespread.store.blocks import Block
 
+CANDIDATES = 200
 CASES = ["forecast", "observed", "verified"]
 RECORDS = Path(".snakemake")
 

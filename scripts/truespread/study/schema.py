@@ -104,7 +104,7 @@ def _explained(error: ValidationError) -> Iterator[tuple[Keys, str, str]]:
     keys, rule, schema, value = tuple(error.absolute_path), error.validator, error.schema, error.instance
     assert isinstance(schema, dict)
     shown = "nothing" if value is None else repr(value)[:80]
-    cure = f"Give {schema['description']}." if "description" in schema else "See docs/study.md."
+    cure = f"Give {schema['description']}." if "description" in schema else "`truespread keys` describes each key."
     if rule == "additionalProperties" and isinstance(value, dict):
         known = schema.get("properties", {})
         yield from (((*keys, key), f"unknown key {key!r}", _for_key(key, known)) for key in value if key not in known)

@@ -34,3 +34,9 @@ def code_of(script, weightings=None):
         return fingerprint(script, *(f"weights.{name}" for name in own if name != UNWEIGHTED), *methods)
 
     return code
+
+
+def constraining(wildcards):
+    """The sources that an indicator reads, each with its variable: those of a named series, or else the reference."""
+    own = [] if study["table"] else [(study.references[wildcards.reference], wildcards.variable)]
+    return plan.constraining(case_of(wildcards)) or own

@@ -1,0 +1,15 @@
+"""`truespread keys`."""
+
+import re
+from argparse import Namespace
+
+from truespread.planning.terminal import wrapped
+from truespread.study.keys import keys_under
+
+LINK = re.compile(r"\[([^]]+)\]\([^)]+\)")
+
+
+def main(arguments: Namespace) -> None:
+    for name, default, meaning in keys_under(arguments.key or ""):
+        heading = f"{name} (default: {default})" if default else name
+        print(*wrapped([heading, "  " + LINK.sub(r"\1", meaning)]), sep="\n")
