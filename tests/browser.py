@@ -34,12 +34,12 @@ def assert_leads_with_the_answer(report):
             )
             assert sentence["y"] < picture["y"] < trust["y"] < trust["y"] + trust["height"] <= height
             assert picture["width"] > 300 and picture["height"] > 100
-        folded = page.locator("details:not([open]):not(.unprinted) img").first
+        folded = page.locator("details:not([open]):not(.unprinted) table").first
         assert not folded.is_visible()
 
         page.emulate_media(media="print")
         page.set_viewport_size(dict(zip(("width", "height"), PAPER, strict=True)))
-        assert folded.evaluate("image => image.checkVisibility()") and _fits(page)
+        assert folded.evaluate("table => table.checkVisibility()") and _fits(page)
         assert page.pdf(format="A4").startswith(b"%PDF")
 
         page.emulate_media(media="screen")

@@ -52,7 +52,8 @@ def test_the_chosen_stations_are_drawn_by_name_in_the_chosen_month(narrow):
 def test_figures_have_the_chosen_size_and_formats_and_nothing_is_cut_off(narrow):
     with Image.open(narrow[2] / "tas/obs/answer.png") as image:
         assert image.width == pytest.approx(85 / 25.4 * 127, abs=1)
-    assert len(pictures := list(narrow[2].rglob("*.png"))) > 12 and not list(narrow[2].rglob("*.pdf"))
+    pictures = list(narrow[2].rglob("*.png"))
+    assert len(pictures) > 12 and not list(narrow[2].rglob("*.pdf"))
     for png in pictures:
         assert_whole(png)
         assert "<svg" in png.with_suffix(".svg").read_text()
@@ -77,7 +78,7 @@ def test_one_site_gets_one_chart_and_no_panels_of_one_dot(tmp_path):
     snakemake(tmp_path, stations(tmp_path, {"1": "Tromsø"}), options=["fig2"])
     with Image.open(png := tmp_path / "results/s/figures/fig2.png") as image:
         assert image.height < 0.45 * image.width
-    assert len(rows_of(png.with_suffix(".csv"))) == 6
+    assert sum("weights" in column for column in rows_of(png.with_suffix(".csv"))[0]) == 6
 
 
 def test_a_grid_gets_maps_of_its_limits_and_fans_at_its_points(tmp_path):
@@ -90,6 +91,8 @@ def test_a_grid_gets_maps_of_its_limits_and_fans_at_its_points(tmp_path):
     for name, cell in {"Cairo": {"lat": 30, "lon": 30}, "Lima": {"lat": 0, "lon": 270}}.items():
         centre = fan.loc[fan["panel"].str.contains(name), "centre"].dropna()
         assert centre.iloc[0] == pytest.approx(float(ranges["centre"].sel(cell)), abs=1e-3)
-    assert {row["panel"] for row in rows_of(case / "range.csv")} >= {"lower limit, July 1988", "upper limit, July 1988"}
+    maps = pd.read_csv(case / "range.csv")
+    widths = maps["(f) upper limit, July 1988"] - maps["(d) lower limit, July 1988"]
+    np.testing.assert_allclose(widths, (ranges["upper"] - ranges["lower"]).values.ravel(), atol=1e-3)
     for png in case.glob("*.png"):
         assert_whole(png)

@@ -41,7 +41,7 @@ def test_decadal_sst_goes_from_five_small_downloads_to_a_report(sst):
     found = summary_of(sst).loc["recalibrated", "all"]
     assert (found["coverage"], found["interval_score"]) == pytest.approx((0.924, 0.274), abs=0.002)
     page = html.unescape((sst / "report.html").read_text())
-    assert "2017" in assert_leads_with_the_answer(sst / "report.html")
+    assert "For 2018" in assert_leads_with_the_answer(sst / "report.html")
     assert "learned with MPI-ESM too" in page
     assert "The models add skill at lead year 1 " in page and "synthetic" not in page.lower()
 
@@ -102,4 +102,4 @@ def test_tiles_change_no_result_on_a_masked_grid(tmp_path):
         xr.testing.assert_allclose(xr.load_dataset(whole / file), xr.load_dataset(tiled / file).drop_vars(limits))
     assert_follows_cf([tiled / "ensemble.nc", *(tiled / file for file in files)])
     page = (tmp_path / "tiled/study/report.html").read_text()
-    assert page.index("Forecast range.") < page.index("Forecast terciles.") < page.index("Map of skill.")
+    assert page.index('alt="Forecast range') < page.index('alt="Forecast terciles') < page.index('alt="Map of skill')

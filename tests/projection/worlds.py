@@ -8,7 +8,7 @@ from truespread.methods.constrained.kinship import Kinship
 from truespread.prepare.indicator import indicator_of
 
 YEARS = np.arange(1981, 2061)
-FORCING = {"low": 0.0, "high": 1.0}  # how much faster than before a scenario warms from 2015
+FORCING = {"low": 0.0, "high": 1.0}  # how much faster than before a scenario warms from 2021
 RATES = {"A": 0.010, "B": 0.016, "C": 0.022, "D": 0.028, "E": 0.034, "F": 0.040}  # a year
 OBSERVED_RATE = 0.02
 LAT, LON = np.array([-60.0, 0.0, 60.0]), np.arange(0.0, 360, 90)
@@ -25,7 +25,7 @@ def indicator(simulated, observed):
 
 
 def warming(rate, scenario, years):
-    return rate * (years - 2000 + FORCING[scenario] * (years - 2015).clip(0))
+    return rate * (years - 2000 + FORCING[scenario] * (years - 2021).clip(0))
 
 
 def true_change(scenario, rate=OBSERVED_RATE):

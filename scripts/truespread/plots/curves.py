@@ -67,7 +67,7 @@ def share_outside(rows: Rows, confidence: float) -> Drawing:
         axes.plot(curve.x, shares, color=tint, linewidth=0.8, marker="." * (len(curve.x) < 60))
         words = f"mean {np.nanmean(curve.y):.1%}, s.d. {np.nanstd(curve.y):.1%}"
         if PAGE.width < WIDTH:
-            axes.text(0.98, 0.85, words, transform=axes.transAxes, ha="right", va="top", size=7)
+            axes.set_title(f"{axes.get_title('left')}\n{words}", loc="left")
         else:
             axes.set_title(words, loc="right", size=7)
         percent_axis(axes)
@@ -88,7 +88,7 @@ def _panels(rows: Rows, across: str, up: str, *, square: bool) -> tuple[Figure, 
         axes.set_ylabel(up)
     each = [(grid[r, c], curve, colour(r)) for r, row in enumerate(rows) for c, curve in enumerate(row)]
     for index, (axes, curve, _) in enumerate(each):
-        lettered(axes, index, textwrap.fill(curve.title, round(15 * (figure.get_figwidth() - 0.6) / len(rows[0]))))
+        lettered(axes, index, textwrap.fill(curve.title, round(15 * (figure.get_figwidth() - 0.6) / len(rows[0])) - 4))
     return figure, each
 
 

@@ -144,7 +144,7 @@ def _member_bars(ax: Axes, each: DataFrame, mean: float | None, units: str) -> N
         bar.set(**hatched if best else {})
     keys = {
         "ensemble mean": ax.axhline(np.nan if mean is None else mean, color=RAW),
-        "best in the learning period": Patch(facecolor=LEARNING),
+        "best in learning": Patch(facecolor=LEARNING),
         "best in hindsight": Patch(facecolor="white", **hatched),
     }
     ax.legend(keys.values(), keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0.1)
