@@ -18,6 +18,7 @@ from truespread.synthetic.cmip import write_model
 from truespread.synthetic.reanalysis import write_reanalysis
 
 BIN = Path(sys.executable).parent
+DRAFT = "drawing={dpi: 100, formats: [png]}"  # where the figures need not be fit to print
 PAPERS_MODELS = [
     *("bcc-csm1-1", "CanESM2", "CNRM-CM5", "IPSL-CM5A-LR"),
     *("MIROC5", "MIROC-ESM", "MRI-CGCM3", "MPI-ESM-LR"),

@@ -74,13 +74,6 @@ def test_another_size_only_draws_again(narrow):
     assert {"figure", "case_figures"} <= set(jobs) <= {"figure", "case_figures", "manifest", "report"}
 
 
-def test_one_site_gets_one_chart_and_no_panels_of_one_dot(tmp_path):
-    snakemake(tmp_path, stations(tmp_path, {"1": "Tromsø"}), options=["fig2"])
-    with Image.open(png := tmp_path / "results/s/figures/fig2.png") as image:
-        assert image.height < 0.45 * image.width
-    assert sum("weights" in column for column in rows_of(png.with_suffix(".csv"))[0]) == 6
-
-
 def test_a_grid_gets_maps_of_its_limits_and_fans_at_its_points(tmp_path):
     points = {"Cairo": {"lat": 30.1, "lon": 31.2}, "Lima": {"lat": -12, "lon": -77}}
     study = small_study(tmp_path, figures=["fig3"], methods=["rmse"], points=points, drawing={"width": 120, "dpi": 100})

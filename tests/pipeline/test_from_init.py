@@ -1,11 +1,11 @@
-"""Published data sets, from `init` to a report."""
+"""Published data sets, from `init` to a report. tests/slow/test_install.py has a projection, from the wheel."""
 
 import json
 
 import pandas as pd
 import pytest
 
-from tests.running import truespread
+from tests.running import DRAFT, truespread
 
 pytestmark = pytest.mark.long
 
@@ -20,7 +20,6 @@ EDITS = {
     "stations/uwme_temperature.csv": QUICK,
     "cmip6_zambia_precip": QUICK | {"methods": ["rmse"]},
     "zonal_mean_jja": {"figures": ["fig1"], "methods": ["rmse"], "variables": ["tas"]},
-    "cmip6_gmst_members": QUICK | {"use_references": ["HadCRUT_analysis_summary_series_global_annual"]},
 }
 
 
@@ -32,8 +31,6 @@ def test_at_most_three_edited_lines_lead_to_a_report(name, data, tmp_path):
     edits = [f"{key}: {json.dumps(value)}" for key, value in EDITS[name].items()]
     assert len(edits) <= 3
     study.write_text("\n".join(lines + edits))
-    truespread(tmp_path, "run", study, "--cores", "2")
+    truespread(tmp_path, "run", study, "--cores", "2", "--config", DRAFT)
     assert pd.read_csv(tmp_path / "results/study/summary.csv")["coverage"][0] == pytest.approx(0.9, abs=0.09)
-    report = (tmp_path / "results/study/report.html").read_text()
-    if name == "cmip6_gmst_members":
-        assert "anomaly from" in report and "averaged in time" in report
+    assert "is expected to be" in (tmp_path / "results/study/report.html").read_text()

@@ -15,7 +15,7 @@ from tests.archives.servers.files import FileServer
 from tests.browser import assert_leads_with_the_answer
 from tests.hindcast.files import run, saved, study, world
 from tests.pipeline.conventions import assert_follows_cf
-from tests.running import planned_without_network, snakemake, truespread, write_study
+from tests.running import DRAFT, planned_without_network, snakemake, truespread, write_study
 
 CLIMPRED = "https://raw.githubusercontent.com/pangeo-data/climpred-data/14ee1046dc9ec32753db85ad15ce8a2e428238d9"
 
@@ -89,7 +89,7 @@ def test_tiles_change_no_result_on_a_masked_grid(tmp_path):
     options = {"methods": ["recalibrated", "emos"], "events": {"warm": {"above": 15.5}}, "uninitialised": runs}
     options |= {"confidence": [0.66, 0.9]}
     path = study(tmp_path, {"A": forecast[:3], "B": forecast[3:]}, observed, **options)
-    snakemake(tmp_path, path, "results=tiled", "tiles=2")
+    snakemake(tmp_path, path, "results=tiled", "tiles=2", DRAFT)
     whole, tiled = run(path)[0], tmp_path / "tiled/study/tas/obs"
     likely, very_likely = (rows for _, rows in summary_of(tiled.parents[1]).groupby("confidence"))
     pd.testing.assert_frame_equal(summary_of(whole), very_likely, rtol=1e-5, check_dtype=False)

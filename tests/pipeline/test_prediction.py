@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 
 from tests.pipeline.conventions import assert_follows_cf
-from tests.running import rows_of, snakemake, truespread, write_study
+from tests.running import DRAFT, rows_of, snakemake, truespread, write_study
 
 FORECAST = "ar6_regions/tas_CMIP6_ssp245_ar6regions_195001-209912.nc"
 EUROPE = ["NEU", "WCE", "MED"]
@@ -31,7 +31,7 @@ def results(data, tmp_path_factory):
         methods=["rmse", "conformal"],
         perfect_model=True,
     )
-    snakemake(folder, study)
+    snakemake(folder, study, DRAFT)
     return folder / "results/future"
 
 
@@ -60,7 +60,8 @@ def test_members_as_truth_are_scored_by_lead(results):
 def test_nothing_is_scored_against_observations_that_do_not_exist(results):
     assert {row["coverage"] for row in rows_of(results / "summary.csv")} == {""}
     assert "no range was tested against observations" in (results / "report.html").read_text()
-    assert {path.name for path in (results / "figures").rglob("*.png")} == {"fan.png", "perfect_model.png"}
+    drawn = {path.stem for path in (results / "figures").rglob("*.png")}
+    assert drawn == {"answer", "fan", "perfect_model", "uncorrected", "bias"}
 
 
 @pytest.mark.parametrize("method", ["rmse", "conformal"])

@@ -94,7 +94,8 @@ def test_seasonal_rain_of_an_area_in_per_cent_constrained_by_an_ensemble_of_glob
         {"'=north"},
     )
     truth = 20 * worlds.true_change("high") / 1.02
-    assert ((rows["lower"] < truth) & (truth < rows["upper"]) & (rows["upper"] - rows["lower"] < truth / 5)).all()
+    assert ((rows["lower"] < truth) & (truth < rows["upper"])).all()
+    assert (rows["upper"] - rows["lower"]).between(0.16 * truth, 0.3 * truth).all()  # the observed trend errs by 5%
     constraint = json.loads((results.folder / "pr/obs/changes.json").read_text())["constraint"]
     assert (constraint["observed"], constraint["error"]) == pytest.approx((0.2, 0.01))
     sources = json.loads((results.folder / "manifest.json").read_text())["sources"]

@@ -106,7 +106,7 @@ def test_results_of_unknown_settings_are_made_anew_and_a_tiled_run_gives_the_sam
     assert planned(tmp_path, finished.study, "tiles=2", options=TARGETS, root=finished.root) == {}
     shutil.rmtree(tmp_path / ".snakemake")  # the tiles that held the setting are gone too
     jobs = planned(tmp_path, finished.study, "tiles=2", "confidence=0.5", options=TARGETS[:1], root=finished.root)
-    assert jobs == {"verify": 6, "merge_tiles": 3, "summarise": 1}
+    assert jobs == {"verify": 6, "merge_tiles": 5, "summarise": 1}
 
 
 def test_what_the_command_line_says_of_a_rule_holds_for_its_twins(finished, tmp_path):

@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 from tests.pipeline.conventions import assert_follows_cf
-from tests.running import rows_of, snakemake, truespread, write_study
+from tests.running import DRAFT, rows_of, snakemake, truespread, write_study
 
 MEMBERS = ["CMCG", "ETA", "GASP", "GFS", "JMA", "NGPS", "TCWB", "UKMO"]
 
@@ -28,7 +28,7 @@ def results(data, tmp_path_factory):
         validation=["2004-01-31", "2004-01-31"],
         figures=["fig3"],
     )
-    snakemake(folder, study)
+    snakemake(folder, study, DRAFT)
     return folder / "results/uwme"
 
 

@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 from tests.regrid.meshes import scattered, smooth, tilted
-from tests.running import snakemake, truespread, write_study
+from tests.running import DRAFT, snakemake, truespread, write_study
 from truespread.core.space import regular_grid
 
 pytestmark = [pytest.mark.long, pytest.mark.filterwarnings("ignore:Consolidated metadata")]
@@ -55,7 +55,7 @@ def folder(tmp_path_factory):
         figures=["fig1", "fig3"],
         tiles=2,
     )
-    snakemake(folder, "study.yaml")
+    snakemake(folder, "study.yaml", DRAFT)
     return folder
 
 

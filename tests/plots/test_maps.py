@@ -127,10 +127,16 @@ def test_the_scale_is_centred_on_zero_and_an_outlier_only_adds_an_arrow():
     assert (bar.vmin, bar.vmax, bar.extend) == (-0.4, 0.4, "max")
 
 
-@pytest.mark.parametrize("space", [GEORGIA, Sites(("only",))])
+@pytest.mark.parametrize(("value", "label"), [(0, "0.000"), (np.nan, "no value")])
+def test_one_site_gets_one_chart_of_bars_and_no_panels_of_one_dot(value, label):
+    figure = drawn(value, Sites(("only",)), 3, 2).figure
+    rendered(figure)
+    assert [[text.get_text() for text in axes.texts] for axes in figure.axes] == [[label] * 6]
+
+
 @pytest.mark.parametrize(("value", "mean"), [(0, "mean 0.00"), (np.nan, "mean n/a")])
-def test_a_field_of_zeros_or_with_no_value_is_drawn(space, value, mean):
-    figure = drawn(value, space).figure
+def test_a_field_of_zeros_or_with_no_value_is_drawn(value, mean):
+    figure = drawn(value, GEORGIA).figure
     rendered(figure)
     assert figure.axes[0].texts[0].get_text() == mean
     assert ("grey: no value" in figure.axes[-1].get_xlabel()) == np.isnan(value)

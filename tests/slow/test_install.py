@@ -45,6 +45,8 @@ def test_the_readmes_two_commands_answer_for_published_files(programs, data, tmp
             (tmp_path / "my_files" / path.name).symlink_to(path)
     printed = " ".join(follow("README.md", tmp_path, programs).split())
     assert "to 2081–2100" in printed and "°C" in printed and printed.endswith("Report: results/study/report.html")
+    scores = [row for row in rows_of(tmp_path / "results/study/change_scores.csv") if row["method"] == "constrained"]
+    assert [float(row["coverage"]) for row in scores] == pytest.approx([0.9, 0.9], abs=0.05)
 
 
 def test_the_demo_draws_maps_from_a_git_address(programs, tmp_path):
