@@ -12,7 +12,6 @@ release = __version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 
 myst_heading_anchors = 3
-smartquotes = False  # it would turn an option's two hyphens into a dash
 default_role = "literal"  # of the docstrings' backticks
 autodoc_default_options = {"members": True, "member-order": "bysource"}
 autodoc_typehints = "description"

@@ -25,7 +25,7 @@ def stations(folder, names, **settings):
     rows = pd.MultiIndex.from_product([names, time], names=["station", "date"]).to_frame(index=False)
     cycle = 10 - 8 * np.cos(np.pi * (rows["date"].dt.month - 1) / 6)
     for bias, source in enumerate(["obs", *"ABCD"]):
-        table = rows.assign(station_name=rows["station"].map(names), tas=cycle + bias + noise(size=len(rows)))
+        table = rows.assign(**{"Station Name": rows["station"].map(names)}, tas=cycle + bias + noise(size=len(rows)))
         table.to_csv(folder / f"{source}.csv", index=False)
     sources = {name: {"files": {"tas": f"{name}.csv"}, "units": "degC"} for name in ["obs", *"ABCD"]}
     periods = {"learning": [1981, 1990], "validation": [1991, 2000], "references": {"obs": sources.pop("obs")}}

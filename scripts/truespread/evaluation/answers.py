@@ -61,7 +61,7 @@ def latest_words(advice: Row, row: Row) -> str:
             f"the observed mean of {latest['learning']}. The {share} range at a place is on average "
             f"{shown(width)}{unit} wide."
         )
-    where = f" at {latest['place']}" * (latest["place"] not in changes.UNNAMED)
+    where = changes.place_words(latest["place"])
     anomaly = f", as the{anomaly_words(row['anomaly_from'])}" if row.get("anomaly_from") else ""
     words = (
         f"For {latest['time']}, {name}{where} is expected to be {shown(latest['centre'])}{unit}{anomaly}, "

@@ -113,7 +113,9 @@ def main_scores(found: Row) -> list[Row]:
 
 
 def place_words(place: str) -> str:
-    return " over the whole area" if place == WHOLE_AREA else "" if place in UNNAMED else f" at {place}"
+    if place == WHOLE_AREA:
+        return " over the whole area"
+    return "" if place in UNNAMED else f" at {'site ' * place.isdecimal()}{place}"
 
 
 def tested(found: Row, method: str) -> dict[str, float]:

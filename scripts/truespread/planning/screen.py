@@ -24,9 +24,9 @@ STAGES = {
     "reading and regridding": {"read": 1, "regrid": 1, "correct": 2, "join": 2, "merge_ensemble": 1, "indicator": 1},
     "calibrating": {"weigh": 2, "calibrate": 2},
     "testing the ranges": {"verify": 2, "merge": 1, "export": 1, "predict": 3, "project": 3, "perfect": 8},
-    "diagnosing": {"diagnose": 4, "summarise": 2, "fan": 2},
+    "assessing": {"diagnose": 4, "summarise": 2, "fan": 2},
     "drawing": {"figure": 6, "case_figures": 9, "hindcast_figures": 6},
-    "writing the report": {"report": 3, "manifest": 0, "": 0},
+    "writing the report": {"report": 3, "": 0},
 }
 SECONDS_BETWEEN_LINES = 60
 LAST_LINES = 12  # of the log, that are shown of a failure which has left no message
@@ -105,7 +105,8 @@ class Progress(logging.Handler):
     def _show(self) -> None:
         if self.ended.is_set() or not self.jobs:
             return
-        active = [self.jobs[number] for number in self.running if number in self.jobs] or self.jobs.values()
+        running = (self.jobs[number] for number in self.running if number in self.jobs)
+        active = [job for job in running if job[1]] or self.jobs.values()
         stage, now = list(STAGES)[min(active)[0]], time.monotonic()
         done = self.work - sum(work for _, work in self.jobs.values())
         words = f"{self.count - len(self.jobs)} of {self.count} jobs"

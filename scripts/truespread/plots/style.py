@@ -109,7 +109,9 @@ def letter(index: int) -> str:
 
 def date_axis(axes: Axes, time: NDArray[np.datetime64]) -> None:
     """Dates along the x axis. Their places are found once, where matplotlib would search again at each measurement."""
-    locator = AutoDateLocator(minticks=3, maxticks=8)
+    figure: Any = axes.get_figure()
+    inches = axes.get_position().width * figure.get_figwidth()
+    locator = AutoDateLocator(minticks=3, maxticks=8) if inches > 2.4 else AutoDateLocator(minticks=2, maxticks=5)
     axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
     margin = (time.max() - time.min()) // 40 or np.timedelta64(2, "D")
     axes.set_xlim(time.min() - margin, time.max() + margin)

@@ -94,4 +94,8 @@ def study_path(name: str) -> Path:
         return path.absolute()
     if name in bundled:
         return bundled[name]
-    raise UserError(name, "there is no such study file", f"Give a path, or one of: {', '.join(bundled)}.")
+    raise UserError(
+        name,
+        "there is no such study file",
+        f"Give a path, or one of: {', '.join(bundled)}. `truespread init FOLDER` writes one.",
+    )

@@ -104,7 +104,7 @@ def _keys(names: str) -> tuple[str, ...]:
 DATE = ("date", "datetime", "valid_time", "timestamp", "yearmonth", "year_month", "yyyymm", "time", "datum", "fecha")
 PARTS = (("year", "yr", "yyyy"), ("month", "mon", "mo", "mm"), ("day", "dy", "dd"), ("hour", "hr", "hh"))
 SITE = ("site", "station", "region", "site_id", "station_id", "id", "location", "station_name", "name")
-SITE_NAME = ("station_name", "site_name", "name")
+SITE_NAME = ("station_name", "station name", "site_name", "site name", "name")
 LATITUDE = ("latitude", "lat")
 LONGITUDE = ("longitude", "lon", "long", "lng")
 INCIDENTAL = ("elevation", "height", "height_m", "altitude", "index", "unnamed: 0")

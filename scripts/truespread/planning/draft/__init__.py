@@ -41,6 +41,8 @@ confidence: 0.9
 # aggregate: {time: annual, area: mean} # ranges for means, which cannot be had by averaging ranges
 # perfect_model: true # test each method with every model in turn as the truth
 # figures: [fig1, fig2, fig3] # default: all that the study can draw
+# points: {Paris: {lat: 48.9, lon: 2.4}} # places on a grid to give the answer for. Of sites: drawing: {sites: [NAME]}
+# `truespread keys` describes these and all other keys.
 """
 
 
