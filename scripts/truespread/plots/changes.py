@@ -126,7 +126,8 @@ def constraints(
     grid[-1, (columns - 1) // 2].set_xlabel(labels[0])
     for axes in grid[:, 0]:
         axes.set_ylabel(labels[1])
-    legend_below(figure, *grid[0, 0].get_legend_handles_labels(), most=6)
+    handles, names = grid[0, 0].get_legend_handles_labels()
+    legend_below(figure, handles, names, 6)
     return Drawing(figure, concat(frames, ignore_index=True))
 
 
