@@ -37,7 +37,7 @@ def test_importing_the_package_loads_no_library(tmp_path):
 @pytest.mark.parametrize("name", PUBLIC)
 def test_a_public_name_is_in_the_manual_and_documents_its_parameters(name):
     thing = getattr(ts, name)
-    assert f"ts.{name}" in (ROOT / "docs/library.md").read_text()
+    assert re.search(rf"^\.\. auto\w+:: {name}\b", (ROOT / "docs/api.md").read_text(), re.MULTILINE)
     if name not in ("Distribution", "UserError", "StoredCalibration"):  # users are given these, and never make one
         assert set(inspect.signature(thing).parameters) == set(
             re.findall(r"^ +\**(\w+): ", thing.__doc__, re.MULTILINE)

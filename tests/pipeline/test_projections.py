@@ -102,6 +102,7 @@ def test_seasonal_rain_of_an_area_in_per_cent_constrained_by_an_ensemble_of_glob
     assert ("constrained.reference", "tas") in {(each["name"], each["variable"]) for each in sources}
 
 
+@pytest.mark.thorough
 def test_a_further_scenario_and_level_get_the_numbers_of_a_study_of_their_own(tmp_path):
     shared = {"validation": "cross", "learning": [2005, 2014], "prediction": [2015, 2060], "figures": []}
     shared |= {"methods": ["rmse", "constrained"], "weightings": ["ega"], "diagnostics": False, "lacking": ()}

@@ -9,6 +9,8 @@ from tests.regrid.meshes import scattered, smooth, tilted
 from tests.running import DRAFT, snakemake, truespread, write_study
 from truespread.core.space import regular_grid
 
+pytestmark = pytest.mark.thorough
+
 pytestmark = [pytest.mark.long, pytest.mark.filterwarnings("ignore:Consolidated metadata")]
 
 MONTHS = xr.date_range("1971", "2020-12", freq="MS")
