@@ -1,4 +1,4 @@
-"""Published data sets, from `init` to a report. tests/slow/test_install.py has a projection, from the wheel."""
+"""Published data sets, from `init` to a report. tests/slow/test_install.py has one more, from the wheel."""
 
 import json
 
@@ -33,4 +33,5 @@ def test_at_most_three_edited_lines_lead_to_a_report(name, data, tmp_path):
     study.write_text("\n".join(lines + edits))
     truespread(tmp_path, "run", study, "--cores", "2", "--config", DRAFT)
     assert pd.read_csv(tmp_path / "results/study/summary.csv")["coverage"][0] == pytest.approx(0.9, abs=0.09)
-    assert "is expected to be" in (tmp_path / "results/study/report.html").read_text()
+    report = (tmp_path / "results/study/report.html").read_text()
+    assert ("changes by" if "\nchange:" in study.read_text() else "is expected to be") in report

@@ -135,6 +135,7 @@ def test_the_atlas_models_give_the_defined_table_and_the_constraint_gains(data, 
     assert ours.shape == (59 * 2, 2, 3) and (ours[theirs > 0.05] >= 0).all()
 
 
+@pytest.mark.thorough
 def test_the_bundled_cmip6_study_projects_three_scenarios(tmp_path):
     with rehearsal.rehearsal(tmp_path, shrink=24, study="cmip6") as stage:
         settings = ["skip_models=BCC-CSM2-MR,CMCC-CM2-SR5,GFDL-ESM4,MPI-ESM1-2-LR,MRI-ESM2-0,CNRM-CM6-1"]

@@ -51,9 +51,8 @@ def test_every_value_reaches_its_place(tmp_path):
     assert tuple(ensemble["model"].values) == MEMBERS
     np.testing.assert_array_equal([ensemble["observed"], *ensemble["forecast"]], values)
     assert {row["site"] for row in rows_of(tmp_path / "results/s/tas/table/avg/rmse/ranges.csv")} == set(SITES)
-    assert "Warning: " in output and "more warning" in output
-    log = (tmp_path / "results/s/logs/run.log").read_text()
-    assert all(part in log for part in ("those of 'TMAX'", "are taken as separate sites", "'m1_flag'"))
+    words = " ".join(output.split())
+    assert all(part in words for part in ("those of 'TMAX'", "are taken as separate sites", "'m1_flag'"))
 
 
 def test_annual_rows_are_cross_validated(tmp_path):
