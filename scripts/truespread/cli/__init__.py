@@ -2,7 +2,6 @@
 
 import argparse
 import sys
-from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
@@ -20,7 +19,7 @@ def main() -> None:
     elif others:
         commands.error(f"unrecognized arguments: {' '.join(others)}")
     try:
-        with plainly(), suppress(BrokenPipeError):  # as `head` ends a pipe
+        with plainly():
             import_module(f"{__name__}.{arguments.command}").main(arguments)
     except KeyboardInterrupt:
         sys.exit(130)

@@ -1,4 +1,11 @@
-"""How files name the confidence levels of a study that has several."""
+"""The confidence levels of a study that has several: the main one, and how files name the others."""
+
+from collections.abc import Iterable
+
+
+def main_level(levels: Iterable[float]) -> float:
+    """The nearest to 0.9."""
+    return min(levels, key=lambda level: abs(level - 0.9))
 
 
 def level_name(level: float) -> str:

@@ -11,7 +11,7 @@ from truespread.core.variables import variable_named
 from truespread.evaluation import changes
 from truespread.evaluation.judgement import Row, Trial
 from truespread.evaluation.recommendation import condemned, holds, run_of, verdict
-from truespread.study.figures import percent, unit_label
+from truespread.study.figures import percent, resolving, unit_words
 from truespread.study.runs import Case, Run
 
 
@@ -104,13 +104,3 @@ def short_verdict(row: Row) -> str:
     return (
         "untested" if row["coverage"] is None else verdict(row).removeprefix("is ") if tone(row) else "too few to tell"
     )
-
-
-def unit_words(units: str) -> str:
-    """What follows a number."""
-    return "" if units in ("", "1") else f" {unit_label(units)}"
-
-
-def resolving(width: float) -> str:
-    """The format that gives a range of this width two digits."""
-    return f".{max(1 - math.floor(math.log10(width)), 0)}f" if width > 0 else "#.3g"

@@ -9,12 +9,13 @@ from statistics import fmean
 from typing import Any
 
 from truespread.core.families import Families, families_among
+from truespread.core.levels import main_level
 from truespread.core.scenarios import by_forcing, scenario_title
 from truespread.core.variables import variable_named
 from truespread.evaluation.notices import listed
 from truespread.methods import CONSTRAINED, MODELS
 from truespread.store.provenance import Provenance
-from truespread.study.figures import percent, unit_label
+from truespread.study.figures import percent, resolving, unit_words
 
 Row = Mapping[str, Any]
 
@@ -53,7 +54,7 @@ def method_of(found: Row) -> str:
 
 
 def level_of(found: Row) -> float:
-    return min(found["axes"]["confidence"], key=lambda level: abs(level - 0.9))
+    return main_level(found["axes"]["confidence"])
 
 
 def years(period: str) -> str:
@@ -62,14 +63,13 @@ def years(period: str) -> str:
 
 def amount(value: float, width: float) -> str:
     """With its sign, and with the decimals that give a range of this width two digits."""
-    decimals = max(1 - math.floor(math.log10(width)), 0) if width > 0 else 2
-    return f"{value:+z.{decimals}f}".replace("-", "−")
+    return format(value, f"+z{resolving(width) if width > 0 else '.2f'}").replace("-", "−")
 
 
 def range_words(row: Row, units: str) -> str:
     """Such as "+1.8 °C (+1.1 to +2.5)"."""
     lower, centre, upper = (amount(row[name], row["upper"] - row["lower"]) for name in ("lower", "centre", "upper"))
-    unit = units if units == "%" else "" if units in ("", "1") else f" {unit_label(units)}"
+    unit = units if units == "%" else unit_words(units)
     return f"{centre}{unit} ({lower} to {upper})"
 
 
@@ -166,7 +166,7 @@ def constraint_words(found: Row) -> str:
     if not (about := found["constraint"]):
         return "The ranges are the models' own quantiles. Add `constrained` to the methods to use the observations."
     first, last = (end[:4] for end in found["learning"])
-    unit = "" if about["units"] in ("", "1") else f" {unit_label(about['units'])}"
+    unit = unit_words(about["units"])
     if not (trends := [trend for trend in about["trends"] if math.isfinite(trend) and trend]):
         return "The observations give no trend, so the ranges are not constrained."
     error = f" ± {about['error']:.2g}" * bool(about["error"])

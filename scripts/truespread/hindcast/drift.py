@@ -5,8 +5,9 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from truespread.core.arrays import Floats, Mask
+from truespread.core.missing import filled, mean_of_present, ratio
 from truespread.distributions.normal import Normal
-from truespread.hindcast.data import Fits, Folds, Hindcasts, filled, mean_of_present, ratio
+from truespread.hindcast.data import Fits, Folds, Hindcasts
 
 FEWEST_STARTS = 3  # that a model's drift is learned from
 ROUNDS = 30  # of aligning models that cover different starts

@@ -9,8 +9,9 @@ from typing import Self
 import numpy as np
 
 from truespread.core.arrays import Floats
+from truespread.core.missing import ratio
 from truespread.distributions.student import Student
-from truespread.hindcast.data import Fits, Folds, Hindcasts, ratio
+from truespread.hindcast.data import Fits, Folds, Hindcasts
 
 FLAT = 1e-12  # of a sum of squares: what is left of it after centring is rounding error below this
 FEWEST_STARTS = 4  # that leave a line in x and t a degree of freedom

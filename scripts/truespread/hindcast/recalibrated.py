@@ -12,10 +12,11 @@ import numpy as np
 
 from truespread.core.arrays import Floats
 from truespread.core.leads import Lead
+from truespread.core.missing import ratio
 from truespread.distributions.base import Distribution
 from truespread.distributions.student import SquaredStudent
 from truespread.hindcast import lines
-from truespread.hindcast.data import Fits, Folds, Hindcasts, ratio
+from truespread.hindcast.data import Fits, Folds, Hindcasts
 from truespread.hindcast.drift import members_mean, model_levels
 from truespread.hindcast.lines import ABSENT, Line, Sample, Scatter, weighted
 

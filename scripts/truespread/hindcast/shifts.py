@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from truespread.core.arrays import Floats
-from truespread.hindcast.data import Hindcasts, Schedule, filled, mean_of_present, ratio
+from truespread.core.missing import filled, mean_of_present, ratio
+from truespread.hindcast.data import Hindcasts, Schedule
 
 CLEARLY = 1.5  # standard errors of the difference between two correlations, in Fisher's z
 LEAST_FIT = 2.5  # standard errors by which the better one must differ from none

@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from truespread.core.arrays import Floats, Indices, Mask
+from truespread.core.missing import filled, mean_of_present, ratio
 from truespread.core.periods import Period
 from truespread.distributions.base import Distribution
-from truespread.hindcast.data import Hindcasts, filled, mean_of_present, ratio
+from truespread.hindcast.data import Hindcasts
 from truespread.hindcast.drift import members_mean, model_levels
 from truespread.hindcast.outlook import Outlook, each_lead
 from truespread.scores.intervals import interval_score, tails

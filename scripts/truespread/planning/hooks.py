@@ -72,9 +72,8 @@ def succeed(
     left = []
     if old := leftovers(plan.folder, outputs):
         names = abridged([str(path.relative_to(plan.folder)) for path in old], SHOWN)
-        print(
-            *(left := [f"Left from earlier settings, and not brought up to date: {names}"]), file=sys.stderr, flush=True
-        )
+        left = [f"Left from earlier settings, and not brought up to date: {names}"]
+        print(*left, file=sys.stderr, flush=True)
     fresh = findings.exists() and findings.stat().st_mtime >= started
     if fresh or str(findings) in asked:
         lines = list((closing_lines if fresh else warning_lines)(found := read_json(findings)))

@@ -26,10 +26,8 @@ from truespread.evaluation.answers import (
     answers,
     change_of,
     contained,
-    resolving,
     short_verdict,
     tone,
-    unit_words,
 )
 from truespread.evaluation.claims import tested_claims
 from truespread.evaluation.judgement import MATERIAL, TOLERANCE, Trial
@@ -38,7 +36,7 @@ from truespread.evaluation.recommendation import run_of, verdict
 from truespread.scores.noise import binomial_interval
 from truespread.store.lineage import Lineage
 from truespread.store.software import versions_by_rule
-from truespread.study.figures import percent, unit_label
+from truespread.study.figures import percent, resolving, unit_label, unit_words
 from truespread.study.runs import in_words
 
 PIXELS = 1100

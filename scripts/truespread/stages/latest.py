@@ -8,6 +8,7 @@ import numpy as np
 
 from truespread.core.arrays import Floats, Mask
 from truespread.core.files import PathLike
+from truespread.core.missing import mean_of_present
 from truespread.core.periods import Period, calendar_month
 from truespread.core.shown import Shown, time_title
 from truespread.core.space import Sites
@@ -83,6 +84,5 @@ def _mean(ensemble: Reader, times: Mask) -> Floats:
     mean, chosen = np.full(ensemble.space.shape, np.nan), np.flatnonzero(times)
     for block in blocks(ensemble.space, len(times)) if len(chosen) else ():
         values = ensemble.values("observed", block | {"time": slice(chosen[0], chosen[-1] + 1)})[chosen - chosen[0]]
-        count = np.isfinite(values).sum(axis=0)
-        mean[tuple(block.values())] = np.nansum(values, axis=0) / np.where(count > 0, count, np.nan)
+        mean[tuple(block.values())] = mean_of_present(values, 0)[0]
     return mean

@@ -6,6 +6,7 @@ from pandas import DataFrame
 from truespread.core.arrays import Floats, Indices
 from truespread.core.files import PathLike
 from truespread.core.means import SEASONS
+from truespread.core.missing import mean_of_present, ratio
 from truespread.core.periods import Period, calendar_month, year_of
 from truespread.core.shown import MONTHS, PLACES, Shown
 from truespread.core.space import Sites
@@ -94,23 +95,17 @@ def _sums(data: Reader, times: slice, group: Indices, *, by_month: bool) -> tupl
         error = raw.reshape(members, *observed.shape) - observed
         counts = among @ np.isfinite(error)
         errors, normal = (
-            _ratio(among @ np.nan_to_num(error), counts),
-            _ratio(among @ np.nan_to_num(observed), among @ np.isfinite(observed)),
+            ratio(among @ np.nan_to_num(error), counts),
+            ratio(among @ np.nan_to_num(observed), among @ np.isfinite(observed)),
         )
         parts = np.concatenate([errors, normal[None]])
         curves += [np.nan_to_num(parts) @ area, np.isfinite(parts) @ area]
-        bias = errors if by_month else _mean(errors, 1)[:, None]
+        bias = errors if by_month else mean_of_present(errors, 1)
         moments += [
             (each @ area).sum(axis=1) for each in (np.nan_to_num(bias), np.nan_to_num(bias) ** 2, np.isfinite(bias))
         ]
-        mean_bias[tuple(block.values())] = _mean(_mean(bias, 1), 0).reshape(area_of(data.space, block).shape)
-    means = _ratio(*curves)
-    return np.vstack([means[:-1] + means[-1], means[-1]]), _ratio(moments[:2], moments[2]), mean_bias
-
-
-def _mean(values: Floats, axis: int) -> Floats:
-    return _ratio(np.nansum(values, axis=axis), np.isfinite(values).sum(axis=axis))
-
-
-def _ratio(total: Floats, count: Floats) -> Floats:
-    return total / np.where(count > 0, count, np.nan)
+        mean_bias[tuple(block.values())] = mean_of_present(mean_of_present(bias, 1), 0).reshape(
+            area_of(data.space, block).shape
+        )
+    means = ratio(*curves)
+    return np.vstack([means[:-1] + means[-1], means[-1]]), ratio(moments[:2], moments[2]), mean_bias

@@ -96,3 +96,13 @@ def percent(fraction: float) -> str:
 def unit_label(units: str) -> str:
     """CF's spelling as print has it."""
     return {"degC": "°C"}.get(units, units.replace("-1", "⁻¹").replace("-2", "⁻²"))
+
+
+def unit_words(units: str) -> str:
+    """What follows a number."""
+    return "" if units in ("", "1") else f" {unit_label(units)}"
+
+
+def resolving(width: float) -> str:
+    """The format that gives a range of this width two digits."""
+    return f".{max(1 - math.floor(math.log10(width)), 0)}f" if width > 0 else "#.3g"

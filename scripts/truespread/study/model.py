@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from truespread.core.leads import Leads
+from truespread.core.levels import main_level
 from truespread.core.means import kind_named
 from truespread.core.periods import Period, earlier, hull
 from truespread.core.variables import variable_named
@@ -113,8 +114,8 @@ class Study:
 
     @property
     def confidence(self) -> float:
-        """The level that is judged and drawn: of several, the nearest to 0.9."""
-        return min(self.levels, key=lambda level: abs(level - 0.9))
+        """The level that is judged and drawn."""
+        return main_level(self.levels)
 
     @property
     def other_levels(self) -> list[float]:

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from truespread.core.families import families_among
+from truespread.core.periods import year_of
 from truespread.inputs.field import Field
 from truespread.inputs.inventory import Dataset, Inventory
 from truespread.planning.draft.lines import pattern_of, quoted, relative
@@ -38,7 +39,7 @@ def last_year(datasets: Sequence[Dataset]) -> int:
     """The last that all of them hold to its end, or with seasonal means to the end of its season."""
     fields = (field for each in datasets for field in each.fields.values())
     ends = (field.months[-1] + np.timedelta64(1 if field.means in (None, "annual") else 12, "M") for field in fields)
-    return min((int(end.astype("M8[Y]").astype(int)) + 1969 for end in ends), default=0)
+    return min((int(year_of(end)) - 1 for end in ends), default=0)
 
 
 def projection_lines(members: Sequence[Dataset], scenarios: Sequence[str]) -> Iterator[str]:
@@ -46,9 +47,7 @@ def projection_lines(members: Sequence[Dataset], scenarios: Sequence[str]) -> It
         yield f"scenarios: {quoted(scenarios)} # each fills {SCENARIO} below. The first is the one that is validated"
     if (last := min(last_year(members), 2100)) < FAR:
         return
-    first = max(
-        int(field.months[0].astype("M8[Y]").astype(int)) + 1971 for each in members for field in each.fields.values()
-    )
+    first = max(int(year_of(field.months[0])) + 1 for each in members for field in each.fields.values())
     baseline = BASELINE if first <= BASELINE[0] else (first, first + YEARS - 1)
     periods = dict.fromkeys([MIDCENTURY, (last - YEARS + 1, last)])
     yield f"change: {{baseline: {list(baseline)}, periods: {list(map(list, periods))}}} # for rain, add percent: true"

@@ -12,6 +12,7 @@ from pandas import DataFrame
 from truespread.core.arrays import Floats, Mask, Times
 from truespread.core.files import PathLike, read_json, write_json
 from truespread.core.leads import ALL, Lead, leads_in_words
+from truespread.core.missing import mean_of_present, ratio
 from truespread.core.periods import MONTH, Period
 from truespread.core.shown import Shown
 from truespread.core.space import Sites
@@ -19,7 +20,6 @@ from truespread.core.variables import variable_named
 from truespread.evaluation.by_lead import LeadScores
 from truespread.evaluation.notices import listed
 from truespread.evaluation.recommendation import run_of
-from truespread.hindcast.data import mean_of_present, ratio
 from truespread.methods import BASELINES
 from truespread.plots.leads import Plume, plumes, scores_by_lead
 from truespread.plots.maps import SEQUENTIAL, map_panels

@@ -6,10 +6,10 @@ import numpy as np
 
 from truespread.core.arrays import Floats, Mask
 from truespread.core.files import PathLike
+from truespread.core.missing import filled, ratio
 from truespread.core.periods import Period
 from truespread.core.shown import Shown
 from truespread.core.space import Sites
-from truespread.hindcast.data import filled, ratio
 from truespread.stages.latest import Snapshot, quoted
 from truespread.store.hindcasts import HindcastFile, newest_start
 from truespread.store.reader import Reader
